@@ -1,10 +1,6 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { Breakpoints } from "../debugger/breakpoints/breakpoints";
-import { FINDING_KINDS } from "../debugger/checks";
-import type { Command, Message, Stop, Subject } from "../debugger/control/types";
-import { NotStopped } from "../debugger/errors";
-import type { Session, SessionListener } from "../debugger/session";
-import type { Scene } from "../debugger/views/scene";
+import { Breakpoints, FINDING_KINDS, NotStopped } from "../debugger";
+import type { Command, Message, Scene, Session, SessionListener, Stop, Subject } from "../debugger/types";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { Client } from "./client";

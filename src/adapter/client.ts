@@ -1,7 +1,7 @@
 import { sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { basename, dirname, resolve } from "pathe";
+import { basename, dirname, resolve } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 

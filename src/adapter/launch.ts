@@ -1,6 +1,6 @@
-import { basename, resolve } from "pathe";
-import { isEntryFile, loadProgram, type Program } from "../debugger/program";
-import { Session } from "../debugger/session";
+import { basename, resolve } from "../formats/paths";
+import { isEntryFile, loadProgram, Session } from "../debugger";
+import type { Program } from "../debugger/types";
 import { type Diagnostic, formatDiagnostic, UserError } from "../formats/diagnostic";
 import type { Adapter, Run } from "./adapter";
 import { findMisspelledSettings, type LaunchConfiguration, readLaunchConfiguration } from "./launch-configuration";

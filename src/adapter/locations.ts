@@ -1,6 +1,6 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { basename } from "pathe";
-import type { Sources } from "../debugger/sources";
+import { basename } from "../formats/paths";
+import type { Sources } from "../debugger/types";
 import { type SourcePosition, UserError } from "../formats/diagnostic";
 import type { Client } from "./client";
 import type { Place } from "./protocol";

@@ -1,5 +1,4 @@
-import type { Subject } from "../debugger/control/types";
-import type { Children, Item } from "../debugger/values/types";
+import type { Children, Item, Subject } from "../debugger/types";
 import { UserError } from "../formats/diagnostic";
 
 export interface FrameReference {

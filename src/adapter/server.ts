@@ -1,6 +1,6 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { DebugSession, ErrorDestination, Event, Response } from "vscode-debugadapter";
-import { describeError, NotStopped } from "../debugger/errors";
+import { describeError, NotStopped } from "../debugger";
 import { UserError } from "../formats/diagnostic";
 import type { Adapter, Connection } from "./adapter";
 import { REQUESTS } from "./requests";

@@ -1,10 +1,8 @@
 /** How stops and findings read in the protocol. */
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { formatAddress } from "../debugger/addresses";
-import { FINDING_KINDS } from "../debugger/checks";
-import type { Finding } from "../debugger/checks/types";
-import type { Stop } from "../debugger/control/types";
-import type { Session } from "../debugger/session";
+import { formatAddress } from "../formats/addresses";
+import { FINDING_KINDS } from "../debugger";
+import type { Finding, Session, Stop } from "../debugger/types";
 import type { Locations } from "./locations";
 import type { ScreenBody } from "./protocol";
 import { threadIdOf } from "./thread-ids";

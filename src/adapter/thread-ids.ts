@@ -1,5 +1,5 @@
 import { FIRST_THREAD_ID } from "../formats/thread-ids";
-import type { Subject } from "../debugger/control/types";
+import type { Subject } from "../debugger/types";
 import { UserError } from "../formats/diagnostic";
 
 /** Core n is DAP thread n + 1. Kernel threads keep their own ids. */

@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, extname, resolve } from "pathe";
+import { dirname, extname, resolve } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import { ELF_MAGIC } from "../formats/elf";
 import { ENVIRONMENT } from "./installation";

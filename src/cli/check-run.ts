@@ -1,7 +1,6 @@
 /** One run of a race search. */
-import { runKernel, type RunResult } from "../debugger/checks";
-import type { Finding } from "../debugger/checks/types";
-import { loadProgram, type Program } from "../debugger/program";
+import { loadProgram, runKernel } from "../debugger";
+import type { Finding, Program, RunResult } from "../debugger/types";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { ENVIRONMENT } from "./installation";
 

@@ -1,6 +1,6 @@
 /** Sums up the runs of one program. */
-import { basename } from "pathe";
-import type { Finding } from "../debugger/checks/types";
+import { basename } from "../formats/paths";
+import type { Finding } from "../debugger/types";
 import type { Exercised, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
 import type { Outcome, Run } from "./check-run";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { isMainThread } from "node:worker_threads";
-import { resolve } from "pathe";
+import { resolve } from "../formats/paths";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import type { CheckProgress, CheckReport } from "../formats/check-report";
 import { formatJunit, formatText } from "./check-formats";

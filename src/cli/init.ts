@@ -1,5 +1,5 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "pathe";
+import { dirname, join, resolve } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import { libraryTypings } from "../toolchain/typings";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";

@@ -1,4 +1,4 @@
-import { join, resolve } from "pathe";
+import { join, resolve } from "../formats/paths";
 import { openUserCache } from "../host/disk-cache";
 import { nodeHost } from "../host/node-host";
 

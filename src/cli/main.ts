@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "pathe";
+import { join } from "../formats/paths";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { cacheCompiledCode } from "../host/code-cache";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";

@@ -1,5 +1,6 @@
-import { resolve } from "pathe";
-import { loadProgram, type Program } from "../debugger/program";
+import { resolve } from "../formats/paths";
+import { loadProgram } from "../debugger";
+import type { Program } from "../debugger/types";
 import { formatDiagnostic } from "../formats/diagnostic";
 import { ENVIRONMENT } from "./installation";
 

@@ -1,7 +1,7 @@
 /** An assignment's stage tests: programs named `stage-<n>-<name>.ts`, whose first comment says how to run them. */
-import { join } from "pathe";
-import { type RunResult, runKernel } from "../debugger/checks";
-import { loadProgram } from "../debugger/program";
+import { join } from "../formats/paths";
+import { loadProgram, runKernel } from "../debugger";
+import type { RunResult } from "../debugger/types";
 import { MAX_CORES } from "../debugger/settings";
 import { type SourcePosition, UserError } from "../formats/diagnostic";
 import type { Stage, StageResult } from "../formats/stage-report";

@@ -11,7 +11,7 @@ import {
 import type { DebugInfo } from "../debuginfo/types";
 import type { SourcePosition } from "../formats/diagnostic";
 import type { Core, GuestMemory } from "../machine/types";
-import type { Target } from "./stack/types";
+import type { Target } from "./basics/target";
 
 export interface Flow {
   readonly kind: "call" | "return" | "other";

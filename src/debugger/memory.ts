@@ -1,7 +1,7 @@
 /** Guest memory as a memory view needs it. */
 import { UserError } from "../formats/diagnostic";
 import type { GuestMemory } from "../machine/types";
-import { formatAddress } from "./addresses";
+import { formatAddress } from "../formats/addresses";
 
 /** Memory is mapped by whole pages, so a gap can only end where one begins. */
 const PAGE_BYTES = 4096;

@@ -1,4 +1,4 @@
-import { extname } from "pathe";
+import { extname } from "../formats/paths";
 import { loadDebugInfo } from "../debuginfo";
 import type { DebugInfo } from "../debuginfo/types";
 import { type Diagnostic, UserError } from "../formats/diagnostic";

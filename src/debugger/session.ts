@@ -1,6 +1,7 @@
-import { basename } from "pathe";
+import { basename } from "../formats/paths";
 import type { FileHost } from "../formats/file-host";
 import { createMachine } from "../machine";
+import { createTarget } from "./basics/target";
 import type { Breakpoints } from "./breakpoints/breakpoints";
 import { createChecks } from "./checks";
 import { Controller } from "./control/controller";
@@ -67,7 +68,7 @@ export class Session {
   ) {
     const { program, host, libraryFolder, cores, seed, initrd, breakpoints } = options;
     const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
-    const target = { machine, info: program.info };
+    const target = createTarget(machine, program.info);
     const kernel = createKernelModel(target, options.hints ?? {});
     const checks = createChecks(target, kernel);
     this.timeline = createTimeline(target, kernel);

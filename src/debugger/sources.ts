@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import { basename } from "pathe";
+import { basename } from "../formats/paths";
 import { type SourcePosition, UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { decodeText } from "../formats/text";

@@ -1,4 +1,4 @@
-import { basename } from "pathe";
+import { basename } from "../formats/paths";
 import type { SourcePosition } from "../formats/diagnostic";
 import { DW_AT } from "../formats/dwarf";
 import type { LineProgram, LineState, Sequence } from "./dwarf/line-program";

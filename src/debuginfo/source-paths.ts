@@ -1,4 +1,4 @@
-import { basename, dirname, isAbsolute, join, normalize } from "pathe";
+import { basename, dirname, isAbsolute, join, normalize } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { firstAnswer, lazy, memoize } from "./lazy";

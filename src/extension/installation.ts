@@ -1,5 +1,5 @@
 /** Where the files that ship with the extension are. */
-import { join } from "pathe";
+import { join } from "../formats/paths";
 
 /** The bundles lie in dist/. */
 export const EXTENSION_FOLDER = join(__dirname, "..");

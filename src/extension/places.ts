@@ -1,5 +1,5 @@
 /** Between the adapter's places, which count from 1, and the editor's. */
-import { normalize, relative } from "pathe";
+import { normalize, relative } from "../formats/paths";
 import * as vscode from "vscode";
 import type { Place } from "../adapter/protocol";
 import { nodeHost } from "../host/node-host";

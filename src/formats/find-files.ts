@@ -1,4 +1,4 @@
-import { join } from "pathe";
+import { join } from "./paths";
 import type { FileHost } from "./file-host";
 
 export interface FileSearch {

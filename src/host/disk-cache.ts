@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "pathe";
+import { join } from "../formats/paths";
 import type { Cache } from "../formats/file-host";
 
 const MAX_ENTRIES = 100;

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { normalize } from "pathe";
+import { normalize } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost, FileStatus } from "../formats/file-host";
 

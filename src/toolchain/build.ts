@@ -1,4 +1,4 @@
-import { dirname } from "pathe";
+import { dirname } from "../formats/paths";
 import { type Diagnostic, UserError } from "../formats/diagnostic";
 import { assemble, assembleText } from "./assembler";
 import { compile } from "./compiler";

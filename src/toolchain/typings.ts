@@ -1,4 +1,4 @@
-import { dirname, join } from "pathe";
+import { dirname, join } from "../formats/paths";
 import ts from "typescript";
 import { UserError } from "../formats/diagnostic";
 import { decodeText } from "../formats/text";

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { complete, evaluate } from "../../src/debugger/expressions";
 import { coreFrames, stackSlots } from "../../src/debugger/stack";
-import type { Target } from "../../src/debugger/stack/types";
+import { createTarget, type Target } from "../../src/debugger/basics/target";
 import { scopesOf } from "../../src/debugger/values";
 import type { Children } from "../../src/debugger/values/types";
 import { UserError } from "../../src/formats/diagnostic";
@@ -78,7 +78,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("damaged debug informat
       const damaged = Uint8Array.from(image);
       for (const [{ offset, size }, at, bytes] of edits)
         damaged.set(bytes.slice(0, size - (at % size)), offset + (at % size));
-      expect(lookAtEverything({ machine, info: debugInfoOf(elf, damaged) }, source).length).toBeGreaterThan(0);
+      expect(lookAtEverything(createTarget(machine, debugInfoOf(elf, damaged)), source).length).toBeGreaterThan(0);
     });
     fc.assert(property, effort);
   });
@@ -88,7 +88,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("damaged debug informat
     const image = Uint8Array.from(readFileSync(elf));
     damage(findSection(parseElf(image, elf), section)!.data);
     const { machine } = runToMark(bootTarget(elf), `${folder}/main.cc`, "forgets").target;
-    const target = { machine, info: debugInfoOf(elf, image) };
+    const target = createTarget(machine, debugInfoOf(elf, image));
     const frames = lookAtEverything(target, `${folder}/main.cc`);
     expect(target.info.warnings.map(({ message }) => message)).toEqual([expect.stringContaining(section)]);
     expect(frames.slice(0, 2).map(({ name }) => name)).toEqual(["forgets", "main"]);

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "pathe";
-import type { Target } from "../../src/debugger/stack/types";
+import type { Target } from "../../src/debugger/basics/target";
 import { SEGMENT_TYPE } from "../../src/formats/elf";
 import { parseElf } from "../../src/formats/elf-reader";
 import type { RegisterName } from "../../src/machine/types";

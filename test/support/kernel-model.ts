@@ -1,3 +1,4 @@
+import { createTarget } from "../../src/debugger/basics/target";
 import { createKernelModel } from "../../src/debugger/kernel";
 import type { KernelHints } from "../../src/debugger/kernel/types";
 import type { Program } from "../../src/debugger/program";
@@ -6,7 +7,7 @@ import { createMachine } from "../../src/machine";
 /** A machine at its first instruction, with only the kernel model watching. */
 export function modelOf({ image, path, info }: Program, cores = 1, hints: KernelHints = {}) {
   const machine = createMachine({ image, imageName: path, cores, seed: 0 });
-  const kernel = createKernelModel({ machine, info }, hints);
+  const kernel = createKernelModel(createTarget(machine, info), hints);
   const runToProbe = (dispose: () => void) => {
     const stop = machine.run({ untilTime: machine.time + 1e9 });
     dispose();

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "pathe";
 import { loadDebugInfo } from "../../src/debuginfo";
 import { coreFrames } from "../../src/debugger/stack";
-import type { Target } from "../../src/debugger/stack/types";
+import { createTarget, type Target } from "../../src/debugger/basics/target";
 import type { Context } from "../../src/debugger/values/types";
 import { formatDiagnostic } from "../../src/formats/diagnostic";
 import { nodeHost } from "../../src/host/node-host";
@@ -27,10 +27,7 @@ export function buildTypeScript(entry: string) {
 
 /** A machine at the first instruction of the kernel, with no session around it. */
 export function bootTarget(imagePath: string, cores = 1, image: Uint8Array = readFileSync(imagePath)): Target {
-  return {
-    machine: createMachine({ image, imageName: imagePath, cores, seed: 0 }),
-    info: debugInfoOf(imagePath, image),
-  };
+  return createTarget(createMachine({ image, imageName: imagePath, cores, seed: 0 }), debugInfoOf(imagePath, image));
 }
 
 /** Runs until a core stands before one of the addresses, and gives that core. */

@@ -1,9 +1,8 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../debugger/addresses";
-import type { Breakpoint, BreakpointLocation, BreakpointRequest, WatchedData } from "../../debugger/breakpoints/types";
-import { FINDING_KINDS } from "../../debugger/checks";
-import { evaluate } from "../../debugger/expressions";
+import { formatAddress } from "../../formats/addresses";
+import { evaluate, FINDING_KINDS } from "../../debugger";
+import type { Breakpoint, BreakpointLocation, BreakpointRequest, WatchedData } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT } from "../validation";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { Command, StepCommand } from "../../debugger/control/types";
+import type { Command, StepCommand } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { COUNT, INTEGER, TEXT } from "../validation";

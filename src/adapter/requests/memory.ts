@@ -1,8 +1,8 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../debugger/addresses";
-import { type DisassembledRow, Disassembler } from "../../debugger/disassembly";
-import { readWithGap, writeWhole } from "../../debugger/memory";
+import { formatAddress } from "../../formats/addresses";
+import { Disassembler, readWithGap, writeWhole } from "../../debugger";
+import type { DisassembledRow } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { FLAG, INTEGER, integerBetween, TEXT } from "../validation";

@@ -1,9 +1,8 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../debugger/addresses";
-import { canRewind } from "../../debugger/control/step-back";
-import type { Subject } from "../../debugger/control/types";
-import type { Frame } from "../../debugger/stack/types";
+import { formatAddress } from "../../formats/addresses";
+import { canRewind } from "../../debugger";
+import type { Frame, Subject } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { exceptionInfoBody } from "../stops";

@@ -1,9 +1,8 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../debugger/addresses";
-import { assign, complete, evaluate, execute, isAssignment } from "../../debugger/expressions";
-import type { Children, Context, Item } from "../../debugger/values/types";
-import { type FrameScope, frameScopes } from "../../debugger/views/scopes";
+import { formatAddress } from "../../formats/addresses";
+import { assign, complete, evaluate, execute, frameScopes, isAssignment } from "../../debugger";
+import type { Children, Context, FrameScope, Item } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import type { FrameReference } from "../references";

@@ -1,7 +1,7 @@
 /** The custom requests that feed the extension's views. */
 import * as v from "valibot";
-import { formatAddress } from "../../debugger/addresses";
-import { stackPictures } from "../../debugger/views/stack-pictures";
+import { formatAddress } from "../../formats/addresses";
+import { stackPictures } from "../../debugger";
 import type { Run } from "../adapter";
 import type { CustomRequests, StateBody, TimelineBody } from "../protocol";
 import { screenBody } from "../stops";

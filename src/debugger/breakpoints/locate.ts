@@ -1,9 +1,9 @@
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { DebugInfo } from "../../debuginfo/types";
 import { type SourcePosition, UserError } from "../../formats/diagnostic";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import type { Sources } from "../sources";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import type { BreakpointLocation } from "./types";
 
 export interface LocationScope {

@@ -1,7 +1,7 @@
 import type { MachineStop, Moment } from "../../machine/types";
 import type { History } from "../history/history";
 import type { KernelModel } from "../kernel/types";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { watchAssertions } from "./faults/assertions";
 import { ExceptionCheck } from "./faults/exceptions";
 import { Inquiry } from "./inquiry";

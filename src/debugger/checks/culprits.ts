@@ -3,7 +3,8 @@ import { lazy } from "../../debuginfo/lazy";
 import { mayPointAtThread, threadTypesOf } from "../kernel/threads/thread-classes";
 import { schedulerTest } from "../kernel/scheduler/ownership";
 import type { KernelModel } from "../kernel/types";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 
 /** Gets a core's frames, innermost first. */
 export type FramePicker = (frames: readonly Frame[]) => Frame | undefined;

@@ -1,5 +1,5 @@
 import type { KernelModel } from "../kernel/types";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Checks } from "./types";
 

@@ -1,14 +1,15 @@
 /** What a check can do once the machine has stopped: try things out, and look into the past. */
-import { dirname } from "pathe";
+import { dirname } from "../../formats/paths";
 import { lazy } from "../../debuginfo/lazy";
 import type { AddressRange } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, Dispose, MemoryAccess, Moment } from "../../machine/types";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import type { History } from "../history/history";
 import type { KernelModel, Switch } from "../kernel/types";
 import { coreFrames } from "../stack";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import { describeAddress } from "../values";
 import { finish } from "../work";
 import { type Culprits, culpritsOf, type FramePicker } from "./culprits";

@@ -2,10 +2,11 @@
 import { createMachine } from "../../machine";
 import type { Screen } from "../../machine/types";
 import { History } from "../history/history";
+import { createTarget } from "../basics/target";
 import { createKernelModel } from "../kernel";
 import type { KernelHints, KernelModel } from "../kernel/types";
 import type { Program } from "../program";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Finding } from "./types";
 
@@ -49,7 +50,7 @@ const HISTORY_BYTES = 48 * 2 ** 20;
 export function runKernel(program: Pick<Program, "path" | "image" | "info">, options: RunOptions): RunResult {
   const { cores, seed, initrd } = options;
   const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
-  const target = { machine, info: program.info };
+  const target = createTarget(machine, program.info);
   const kernel = options.checks === "all" ? createKernelModel(target, options.hints) : undefined;
   const checks = new AllChecks(target, kernel);
   const history = new History(machine, kernel ? [kernel, checks] : [checks], { maxBytes: HISTORY_BYTES });

@@ -1,7 +1,7 @@
 /** Probes only notice that something may be wrong. Finding out takes trials and replays, which wait for the stop. */
 import type { Moment } from "../../machine/types";
 import type { Observer } from "../observer";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import type { Inquiry, Verdict } from "./inquiry";
 
 export type Examination = (inquiry: Inquiry) => Verdict | undefined;

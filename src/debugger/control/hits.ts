@@ -1,6 +1,6 @@
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { DebugInfo } from "../../debuginfo/types";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import type { Breakpoint, Hit } from "../breakpoints/types";
 import { focusOnLine, spotAt } from "./code-map";
 import type { Stop } from "./types";

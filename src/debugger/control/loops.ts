@@ -1,6 +1,6 @@
 import type { Core } from "../../machine/types";
 import { flowAt } from "../disassembly";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { isSameFunction, type Spot, spotAt } from "./code-map";
 
 const MAX_REGION_INSTRUCTIONS = 5000;

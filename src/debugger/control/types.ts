@@ -6,7 +6,8 @@ import type { Breakpoint } from "../breakpoints/types";
 import type { Checks, Finding } from "../checks/types";
 import type { History } from "../history/history";
 import type { KernelModel } from "../kernel/types";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 
 /** What a command acts on: a core, or a kernel thread. */
 export type Subject = { readonly kind: "core"; readonly id: number } | { readonly kind: "thread"; readonly id: number };

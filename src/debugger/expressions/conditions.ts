@@ -3,7 +3,7 @@
 import { UserError } from "../../formats/diagnostic";
 import type { Core, RegisterName } from "../../machine/types";
 import { CoreState } from "../stack/core-state";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { isTagged } from "../values/builtin-types";
 import { textOf } from "../values/text";
 import type { Place, Value } from "../values/types";

@@ -3,7 +3,7 @@
 import type { Type } from "../../debuginfo/types";
 import { bigintFromBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { MAX_COMPUTED_BYTES, computed, partAt, requireInteger, valueAt, writeInteger } from "../values/access";
 import { isFloat, isRaw, isScalar, isTagged } from "../values/builtin-types";
 import { baseOffset, isObject, throughReference, virtualBasesOf, withDynamicType } from "../values/objects";

@@ -1,7 +1,7 @@
 /** Expressions in a frame of a stopped machine. Every function throws `UserError` for what it cannot do. */
 
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { requireInteger, valueAt } from "../values/access";
 import { arrayOf, isScalar, rawType } from "../values/builtin-types";
 import { itemOf } from "../values/items";

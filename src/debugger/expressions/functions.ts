@@ -1,7 +1,7 @@
 /** The functions that an expression may call. The debugger computes them itself: it never runs the kernel's code. */
 
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { computed, requireInteger, valueAt } from "../values/access";
 import { isTagged, rawType } from "../values/builtin-types";
 import { scriptValueOf } from "../values/structure";

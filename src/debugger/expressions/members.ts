@@ -1,8 +1,8 @@
 /** Member access, indexing and following pointers. A value's own type decides how, whatever the frame's language. */
 
 import { UserError } from "../../formats/diagnostic";
-import { formatAddress } from "../addresses";
-import type { Target } from "../stack/types";
+import { formatAddress } from "../../formats/addresses";
+import type { Target } from "../basics/target";
 import { computed, partAt, requireInteger, valueAt } from "../values/access";
 import { NUMBER, STRING, TAGGED, isScalar, isTagged, rawType } from "../values/builtin-types";
 import { staticMembersOf, staticValue } from "../values/items";

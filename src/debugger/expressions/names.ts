@@ -2,7 +2,7 @@
 
 import type { FunctionInfo, Language, Type, Variable } from "../../debuginfo/types";
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { computed, valueAt } from "../values/access";
 import { BOOL, BOOLEAN, INT, NUMBER, TAGGED, VOID, pointerTo, rawType } from "../values/builtin-types";
 import { staticMembersOf } from "../values/items";

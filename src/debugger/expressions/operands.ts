@@ -2,7 +2,7 @@
 
 import type { Type } from "../../debuginfo/types";
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { reasonOf, requireInteger, requireNumber } from "../values/access";
 import { BOOLEAN, FRACTION, NUMBER, isScalar, isTagged, pointerTo } from "../values/builtin-types";
 import { throughReference } from "../values/objects";

@@ -1,4 +1,4 @@
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { Model } from "./model";
 import type { KernelHints, KernelModel } from "./types";
 

@@ -1,5 +1,6 @@
 import type { Dispose } from "../../machine/types";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import { type SwitchSite, SwitchSites } from "./code/switch-sites";
 import { ThreadNames } from "./names";
 import { Objects } from "./objects/objects";

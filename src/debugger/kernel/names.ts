@@ -1,7 +1,7 @@
 /** Names threads after the variables that hold them, as their author would. */
 import { FIRST_THREAD_ID } from "../../formats/thread-ids";
-import { formatAddress } from "../addresses";
-import type { Target } from "../stack/types";
+import { formatAddress } from "../../formats/addresses";
+import type { Target } from "../basics/target";
 import { fieldsOf } from "../values/objects";
 import { pointedStruct } from "./objects/layout";
 import type { GuestObject, Objects } from "./objects/objects";

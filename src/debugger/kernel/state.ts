@@ -1,7 +1,8 @@
 /** Puts together what the views show of the kernel. It only reads. */
 import { RangeMap } from "../../debuginfo/ranges";
-import { formatAddress } from "../addresses";
-import type { Frame, Target } from "../stack/types";
+import { formatAddress } from "../../formats/addresses";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import type { ThreadNames } from "./names";
 import type { GuestObject, Part } from "./objects/objects";
 import { isReference } from "./objects/walk";

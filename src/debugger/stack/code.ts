@@ -5,7 +5,7 @@ import type { AddressRange } from "../../debuginfo/types";
 import type { WordSize } from "./convention";
 import { decodeInstruction, isCall, type Instruction } from "./instructions";
 import { SymbolicState, isOnFirstStack, type Term } from "./symbolic-state";
-import type { Target } from "./types";
+import type { Target } from "../basics/target";
 
 /** One way in which the code goes on from an address, with the state there. */
 export type Exit = { readonly state: SymbolicState } & (

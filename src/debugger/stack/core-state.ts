@@ -4,7 +4,8 @@ import { Code } from "./code";
 import { cfaByRule, unaccountedBytes } from "./departures";
 import { stateOfFrame } from "./frame-state";
 import { readUnsigned } from "./register-file";
-import type { Frame, Target } from "./types";
+import type { Target } from "../basics/target";
+import type { Frame } from "./types";
 import { coreFrames } from "./unwind";
 
 /** The top frame of whichever core stands at one address. It unwinds nothing, so it is cheap enough for probes. */

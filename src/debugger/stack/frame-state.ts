@@ -5,7 +5,8 @@ import { Code } from "./code";
 import { framesFrom } from "./frames";
 import { readUnsigned } from "./register-file";
 import { canTailCallItself } from "./tail-calls";
-import type { Frame, Target } from "./types";
+import type { Target } from "../basics/target";
+import type { Frame } from "./types";
 
 /** An argument that was itself passed on is followed through so many callers. */
 const MAX_ENTRY_VALUE_DEPTH = 8;

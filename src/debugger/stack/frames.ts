@@ -1,6 +1,6 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import { findCaller, lookupPcOf, type Activation } from "./callers";
 import type { Code } from "./code";
 import { stackPointerOf } from "./register-file";

@@ -4,7 +4,8 @@ import { describeAddress } from "../values/addresses";
 import { localsOf } from "../values/locals";
 import { registerLabel } from "./convention";
 import { readUnsigned, stackPointerOf } from "./register-file";
-import type { Frame, StackSlot, Target } from "./types";
+import type { Target } from "../basics/target";
+import type { Frame, StackSlot } from "./types";
 
 const MAX_SLOTS = 65_536;
 

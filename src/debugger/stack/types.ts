@@ -1,12 +1,6 @@
-import type { DebugInfo, FunctionInfo } from "../../debuginfo/types";
+import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
-import type { Machine, RegisterName } from "../../machine/types";
-
-/** A program on a machine. */
-export interface Target {
-  readonly machine: Machine;
-  readonly info: DebugInfo;
-}
+import type { RegisterName } from "../../machine/types";
 
 /** Registers whose value is unknown are absent. */
 export type Registers = Readonly<Partial<Record<RegisterName, bigint>>>;

@@ -3,7 +3,8 @@ import { isThreadStart } from "./callers";
 import { Code } from "./code";
 import { REGISTERS } from "./convention";
 import { framesFrom } from "./frames";
-import type { Frame, Registers, Target, UnwindOptions } from "./types";
+import type { Target } from "../basics/target";
+import type { Frame, Registers, UnwindOptions } from "./types";
 
 /** Endless recursion on a boot stack of 1 MiB has more, but nobody reads them. */
 const MAX_FRAMES = 10_000;

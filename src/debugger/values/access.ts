@@ -3,9 +3,9 @@
 import type { BitField, Type } from "../../debuginfo/types";
 import { bigintToBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import { readUnsigned } from "../stack/register-file";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { isFloat, isSigned } from "./builtin-types";
 import { floatFromBits, floatToBits } from "./floats";
 import type { Place, Value } from "./types";

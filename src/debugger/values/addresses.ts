@@ -1,5 +1,5 @@
 import type { DebugInfo, Type, Variable } from "../../debuginfo/types";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import { isTagged } from "./builtin-types";
 import { baseOffset, fieldsOf } from "./objects";
 

@@ -1,7 +1,7 @@
 /** Values as the rows of a tree. Children are read only when they are opened. */
 
 import type { StructType, Variable } from "../../debuginfo/types";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { readInteger, storageSize } from "./access";
 import { isRaw, isScalar, isTagged } from "./builtin-types";
 import { locate, surroundingsOf } from "./locals";

@@ -4,7 +4,8 @@ import type { RegisterName } from "../../machine/types";
 import { CALLEE_SAVED, REGISTERS } from "../stack/convention";
 import { isTopFrame, stateOfFrame } from "../stack/frame-state";
 import { collect, fromRegister } from "../stack/register-file";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import { MAX_COMPUTED_BYTES, OPTIMISED_OUT } from "./access";
 import type { NamedValue, Place, Value } from "./types";
 

@@ -1,7 +1,7 @@
 /** Classes and arrays as C++ lays them out. TypeScript's objects are such classes too. */
 
 import type { Member, StructType, Type } from "../../debuginfo/types";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { partAt, readInteger, valueAt } from "./access";
 import { LONG_LONG, INT } from "./builtin-types";
 import type { Value } from "./types";

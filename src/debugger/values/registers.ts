@@ -3,7 +3,8 @@
 import type { BitField, Type } from "../../debuginfo/types";
 import { GENERAL_REGISTERS, type RegisterName } from "../../machine/types";
 import { REGISTERS, registerLabel, type WordSize } from "../stack/convention";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import { partAt, readInteger } from "./access";
 import { BOOL, rawType, scalar } from "./builtin-types";
 import { itemOf, namedChildren } from "./items";

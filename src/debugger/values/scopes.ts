@@ -1,6 +1,7 @@
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { Variable } from "../../debuginfo/types";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 import { namedChildren, staticValue, type Row } from "./items";
 import { localsOf } from "./locals";
 import { registerChildren } from "./registers";

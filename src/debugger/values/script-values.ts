@@ -1,7 +1,7 @@
 /** TypeScript's values, read by docs/object-layout.md. */
 
 import type { StructType, Type } from "../../debuginfo/types";
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { readInteger, valueAt } from "./access";
 import { TAGGED } from "./builtin-types";
 import { fieldValue, fieldsOf, findField, type ObjectValue } from "./objects";

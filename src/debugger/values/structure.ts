@@ -1,6 +1,6 @@
 /** What a value consists of and leads to, in either language. */
 
-import type { Target } from "../stack/types";
+import type { Target } from "../basics/target";
 import { partAt, readInteger, valueAt } from "./access";
 import { isTagged } from "./builtin-types";
 import { fieldValue, fieldsOf, isObject, qualifiedFieldName, virtualBasesOf, withDynamicType } from "./objects";

@@ -1,8 +1,8 @@
 /** A value on one line, as its language would show it. */
 
 import type { ArrayType, EnumType, PointerType, ScalarType } from "../../debuginfo/types";
-import { formatAddress } from "../addresses";
-import type { Target } from "../stack/types";
+import { formatAddress } from "../../formats/addresses";
+import type { Target } from "../basics/target";
 import { readInteger, reasonOf } from "./access";
 import { describeAddress } from "./addresses";
 import { isRaw, isScalar } from "./builtin-types";

@@ -1,6 +1,7 @@
 import type { BitField, Type } from "../../debuginfo/types";
 import type { RegisterName } from "../../machine/types";
-import type { Frame, Target } from "../stack/types";
+import type { Target } from "../basics/target";
+import type { Frame } from "../stack/types";
 
 /** Where names are looked up. Without a frame there are only globals and symbols. */
 export interface Context {

@@ -1,6 +1,6 @@
 import type { AddressRange, ScalarType } from "../../debuginfo/types";
 import type { Core } from "../../machine/types";
-import { formatAddress } from "../addresses";
+import { formatAddress } from "../../formats/addresses";
 import type { Subject } from "../control/types";
 import type { KernelThread } from "../kernel/types";
 import { stackSlots } from "../stack";

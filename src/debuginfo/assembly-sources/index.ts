@@ -3,7 +3,7 @@
  * A source gives lines only if all its code is there, byte for byte.
  */
 
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import { type ElfSymbol, SYMBOL_TYPE } from "../../formats/elf";
 import type { FileHost } from "../../formats/file-host";
 import { sourceWithIncludes } from "../../toolchain/assembler";

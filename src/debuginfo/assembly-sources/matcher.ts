@@ -1,4 +1,4 @@
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { AssemblerOptions } from "../../toolchain/assembler";
 import { type Attempt, FlagSearch, isMatch } from "./flag-search";
 import type { LinkedCode, RecordedFile } from "./linked-code";

@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from "pathe";
+import { basename, dirname, resolve } from "../../formats/paths";
 import { UserError } from "../../formats/diagnostic";
 import type { FileHost } from "../../formats/file-host";
 import { findFiles } from "../../formats/find-files";

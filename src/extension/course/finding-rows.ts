@@ -1,5 +1,5 @@
 /** What the Race Search view shows for a report. */
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { LaunchArguments, Place } from "../../adapter/protocol";
 import type { ProgramReport, ReportedFinding } from "../../formats/check-report";
 import { counted } from "../plain-text";

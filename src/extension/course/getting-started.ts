@@ -1,7 +1,7 @@
 /** Ways to a first project: the walkthrough, the examples and a new assignment. */
 import { cpSync } from "node:fs";
 import { homedir } from "node:os";
-import { basename, join, resolve } from "pathe";
+import { basename, join, resolve } from "../../formats/paths";
 import * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";

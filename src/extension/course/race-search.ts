@@ -1,5 +1,5 @@
 /** Runs `stubs check` and offers what it finds for replay. */
-import { dirname } from "pathe";
+import { dirname } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { CheckProgress, CheckReport, ProgramReport } from "../../formats/check-report";
 import { UserError } from "../../formats/diagnostic";

@@ -1,5 +1,5 @@
 /** An assignment's stages in the Test Explorer. */
-import { basename, dirname } from "pathe";
+import { basename, dirname } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { Stage, StageResult } from "../../formats/stage-report";
 import { nodeHost } from "../../host/node-host";

@@ -1,5 +1,5 @@
 /** Starts the adapter, and fills in what a launch configuration leaves out. */
-import { relative, resolve } from "pathe";
+import { relative, resolve } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
 import { command } from "../commands";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { join } from "pathe";
+import { join } from "../../formats/paths";
 import type { Diagnostic } from "../../formats/diagnostic";
 import { EXTENSION_FOLDER } from "../installation";
 import type { CheckRequest } from "./check-worker";

@@ -1,5 +1,5 @@
 /** Fills Problems: from every build, and while the user types in a StuBS project. */
-import { normalize } from "pathe";
+import { normalize } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { Diagnostic } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";

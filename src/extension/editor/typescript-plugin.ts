@@ -3,7 +3,7 @@
  * extension; a folder without a tsconfig.json then also gets the kernel's standard library instead of the browser's.
  */
 import type ts from "typescript";
-import { join, normalize } from "pathe";
+import { join, normalize } from "../../formats/paths";
 import { LIBRARY_FOLDER } from "../installation";
 import { findProjects, projectOf } from "../project/discovery";
 import { isInside } from "../project/files";

@@ -1,5 +1,5 @@
 /** Finds the kernel that the user means when nothing names one. */
-import { basename, join } from "pathe";
+import { basename, join } from "../../formats/paths";
 import * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";

@@ -1,6 +1,6 @@
 /** Recognises StuBS projects by what is in their files. */
 import { closeSync, openSync, readSync } from "node:fs";
-import { basename, dirname, join } from "pathe";
+import { basename, dirname, join } from "../../formats/paths";
 import { ELF_MAGIC, ELF_TYPE } from "../../formats/elf";
 import { MULTIBOOT_SEARCH_BYTES, findMultibootHeader } from "../../formats/multiboot";
 import { nodeHost } from "../../host/node-host";

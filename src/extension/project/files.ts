@@ -1,4 +1,4 @@
-import { dirname, join } from "pathe";
+import { dirname, join } from "../../formats/paths";
 import { decodeText } from "../../formats/text";
 import { nodeHost } from "../../host/node-host";
 

@@ -1,4 +1,4 @@
-import { dirname, resolve } from "pathe";
+import { dirname, resolve } from "../../formats/paths";
 import * as vscode from "vscode";
 import { nodeHost } from "../../host/node-host";
 import { setContext } from "../commands";

@@ -1,5 +1,5 @@
 /** What the Threads tree shows for a state of the kernel. */
-import { basename } from "pathe";
+import { basename } from "../../formats/paths";
 import type { Place, StateBody } from "../../adapter/protocol";
 import { counted } from "../plain-text";
 import { threadColorId } from "../thread-colors";

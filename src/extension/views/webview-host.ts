@@ -1,5 +1,5 @@
 /** Puts a webview into the workbench and feeds it from its source. */
-import { join } from "pathe";
+import { join } from "../../formats/paths";
 import * as vscode from "vscode";
 import { messageOf } from "../commands";
 import { Follower } from "../debug/follower";

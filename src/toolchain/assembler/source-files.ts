@@ -1,4 +1,4 @@
-import { dirname, resolve } from "pathe";
+import { dirname, resolve } from "../../formats/paths";
 import { UserError } from "../../formats/diagnostic";
 import type { FileHost } from "../../formats/file-host";
 import { decodeTextAndEncoding } from "../../formats/text";

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { createTarget } from "../../../src/debugger/basics/target";
 import { createTimeline } from "../../../src/debugger/kernel";
 import { Lane } from "../../../src/debugger/kernel/timeline/lane";
 import { ThinningList } from "../../../src/debugger/kernel/timeline/thinning-list";
@@ -61,7 +62,7 @@ it("keeps an even sample of old events, and all recent ones", () => {
 it("keeps the future while the run goes back and repeats itself, and drops it for a new one", async () => {
   const { program } = await buildKernel({ base: "typescript" });
   const { kernel, machine, runSwitches } = modelOf(program, 2);
-  const timeline = createTimeline({ machine, info: program.info }, kernel);
+  const timeline = createTimeline(createTarget(machine, program.info), kernel);
   const view = () => timeline.view({ resolution: 100_000 });
   const run = (switches: number) => (runSwitches(switches), timeline.settle());
   const seen: { moment: number; core: number; to?: number }[] = [];

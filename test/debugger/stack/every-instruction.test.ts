@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
 import { stackLoadsAround } from "../../../src/debugger/stack";
-import type { Target } from "../../../src/debugger/stack/types";
+import type { Target } from "../../../src/debugger/basics/target";
 import { buildValues } from "../../debuginfo/programs";
 import { buildCppKernel, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";

@@ -2,7 +2,8 @@ import { FlowControl, Mnemonic } from "iced-x86";
 import { coreFrames, stackLoadsAround } from "../../../src/debugger/stack";
 import { CALLEE_SAVED, REGISTERS } from "../../../src/debugger/stack/convention";
 import { decodeInstruction, isCall, type Instruction } from "../../../src/debugger/stack/instructions";
-import type { Frame, Target } from "../../../src/debugger/stack/types";
+import type { Target } from "../../../src/debugger/basics/target";
+import type { Frame } from "../../../src/debugger/stack/types";
 import type { RegisterName } from "../../../src/machine/types";
 import { runTo } from "../../support/target";
 

@@ -1,7 +1,7 @@
 import { basename, join } from "pathe";
 import { describe, expect, it } from "vitest";
 import { coreFrames } from "../../../src/debugger/stack";
-import type { Target } from "../../../src/debugger/stack/types";
+import type { Target } from "../../../src/debugger/basics/target";
 import { elementsOf, localsOf, membersOf, readInteger } from "../../../src/debugger/values";
 import { staticValue } from "../../../src/debugger/values/items";
 import { throughReference } from "../../../src/debugger/values/objects";

@@ -1,7 +1,8 @@
 /** Stops where a kernel gives up: in the TypeScript library's fault routine, or in a C++ assertion's handler. */
 import type { Core } from "../../../machine/types";
 import { readArgument } from "../../kernel/code/arguments";
-import type { Frame, Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
+import type { Frame } from "../../stack/types";
 import { FAULT_SYMBOL, type Inquiry, type Verdict } from "../inquiry";
 import type { Suspicions } from "../suspicions";
 import { asNullSwitch } from "./null-switch";

@@ -1,9 +1,9 @@
 /** Explains CPU exceptions, and the stops from which the machine cannot go on. */
 import type { Core, CpuException, MachineStop } from "../../../machine/types";
-import { formatAddress } from "../../addresses";
+import { formatAddress } from "../../../formats/addresses";
 import { instructionAt, leaves, operandAddress } from "../../kernel/code/instructions";
 import { FIRST_OBJECT_ADDRESS } from "../../kernel/objects/objects";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { Inquiry, Spot, Verdict } from "../inquiry";
 import type { Check, Suspicions } from "../suspicions";
 import { describeRecursion } from "../threads/overflow";

@@ -2,7 +2,7 @@
 import type { KernelModel } from "../../kernel/types";
 import { describeAddress } from "../../values";
 import { isObject, nameOf } from "../../kernel/objects/walk";
-import { formatAddress } from "../../addresses";
+import { formatAddress } from "../../../formats/addresses";
 import type { Inquiry, Spot, Verdict } from "../inquiry";
 import { lockersFrame, takerOf } from "./holders";
 

@@ -2,7 +2,7 @@
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { instructionsIn } from "../../kernel/code/instructions";
 import { trace } from "../../kernel/code/trace";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 
 export interface Spin {
   /** The word that it waits for, if the loop is a lock's. */

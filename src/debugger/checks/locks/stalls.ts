@@ -2,7 +2,8 @@
 import type { Core, Moment } from "../../../machine/types";
 import type { KernelModel } from "../../kernel/types";
 import { coreFrames } from "../../stack";
-import type { Frame, Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
+import type { Frame } from "../../stack/types";
 import type { Inquiry, Verdict } from "../inquiry";
 import type { Suspicions } from "../suspicions";
 import { examineDeadlock, type Waiter } from "./deadlock";

@@ -4,7 +4,7 @@ import { OptionalProbes } from "../../kernel/probes";
 import type { Queue } from "../../kernel/scheduler/queues";
 import { PERIOD } from "../../kernel/threads/tracker";
 import type { KernelModel } from "../../kernel/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { Spot } from "../inquiry";
 import type { Check, Suspicions } from "../suspicions";
 

@@ -1,5 +1,5 @@
 /** Explains switches to a thread that should not have been available. */
-import { basename } from "pathe";
+import { basename } from "../../../formats/paths";
 import type { Ending } from "../../kernel/scheduler/endings";
 import type { Handover } from "../../kernel/threads/tracker";
 import type { KernelModel } from "../../kernel/types";

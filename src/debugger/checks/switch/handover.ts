@@ -7,7 +7,7 @@ import { NO_CORE, type ThreadRecord } from "../../kernel/threads/registry";
 import { isNear } from "../../kernel/threads/stack-bounds";
 import type { Handover } from "../../kernel/threads/tracker";
 import type { KernelModel } from "../../kernel/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { examineEndedThread, examineTwoCores } from "../scheduler/wrong-thread";
 import type { Check, Suspicions } from "../suspicions";
 import { examineLostContext, examineNullSwitch, examineOverwrite, examineWrongSave } from "./handover-faults";

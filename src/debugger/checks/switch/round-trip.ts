@@ -7,7 +7,7 @@ import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../kernel/code/trac
 import { isNear } from "../../kernel/threads/stack-bounds";
 import { CALLEE_SAVED } from "../../stack/convention";
 import type { GeneralRegister } from "../../stack/instructions";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 
 /** A step, with the word that it put into memory or a register. */
 export interface Move extends TracedStep {

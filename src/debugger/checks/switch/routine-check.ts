@@ -2,7 +2,7 @@
 import type { Core, Dispose } from "../../../machine/types";
 import type { KernelModel } from "../../kernel/types";
 import { CALLEE_SAVED } from "../../stack/convention";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { Check, Examination, Suspicions } from "../suspicions";
 import { type Leg, markerOf, roundTrip } from "./round-trip";
 import { faultIn, type RoutineFault } from "./routine-faults";

@@ -3,7 +3,7 @@ import { GENERAL_REGISTERS } from "../../../machine/types";
 import { type Instruction, SP } from "../../kernel/code/instructions";
 import { CALLEE_SAVED, registerLabel } from "../../stack/convention";
 import type { GeneralRegister } from "../../stack/instructions";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { type Leg, markerOf, type Move, type RoundTrip } from "./round-trip";
 
 export interface RoutineFault {

@@ -6,7 +6,7 @@ import { instructionAt, leaves } from "../../kernel/code/instructions";
 import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../kernel/code/trace";
 import { mayPointAtThread } from "../../kernel/threads/thread-classes";
 import type { GeneralRegister } from "../../stack/instructions";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 
 export interface Arrival {
   readonly pc: number;

@@ -1,5 +1,5 @@
 /** Judges the function that a new thread starts in, and its argument. */
-import { formatAddress } from "../../addresses";
+import { formatAddress } from "../../../formats/addresses";
 import { offsetsOfBases } from "../../kernel/objects/layout";
 import type { ThreadRecord } from "../../kernel/threads/registry";
 import type { Handover } from "../../kernel/threads/tracker";

@@ -1,5 +1,5 @@
 /** Judges where a new thread's stack lies. */
-import { formatAddress } from "../../addresses";
+import { formatAddress } from "../../../formats/addresses";
 import { asPart, partsAt } from "../../kernel/objects/objects";
 import { NO_CORE, type ThreadRecord } from "../../kernel/threads/registry";
 import type { Handover } from "../../kernel/threads/tracker";

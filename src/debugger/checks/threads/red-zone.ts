@@ -3,7 +3,7 @@ import { memoize } from "../../../debuginfo/lazy";
 import type { FunctionInfo } from "../../../debuginfo/types";
 import { BP, type Instruction, instructionsIn, type MemoryOperand, SP } from "../../kernel/code/instructions";
 import type { KernelModel } from "../../kernel/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { Suspicions } from "../suspicions";
 
 export const RED_ZONE_BYTES = 128;

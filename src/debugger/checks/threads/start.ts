@@ -3,7 +3,7 @@ import type { ThreadRecord } from "../../kernel/threads/registry";
 import { threadTypesOf } from "../../kernel/threads/thread-classes";
 import type { Handover } from "../../kernel/threads/tracker";
 import type { KernelModel } from "../../kernel/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { Inquiry, Verdict } from "../inquiry";
 import type { Suspicions } from "../suspicions";
 import { type Arrival, arrive } from "./arrival";

@@ -1,7 +1,7 @@
 /** Instructions as plain records, with just what it takes to follow registers and stack words through a switch. */
 import * as iced from "iced-x86";
 import { GENERAL_REGISTERS, type Core } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 
 export const SP = GENERAL_REGISTERS.indexOf("rsp");
 export const BP = GENERAL_REGISTERS.indexOf("rbp");

@@ -2,7 +2,7 @@
 import { lazy, memoize } from "../../../debuginfo/lazy";
 import type { FunctionInfo } from "../../../debuginfo/types";
 import { GENERAL_REGISTERS } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { BP, type Instruction, instructionAt, instructionsIn, leaves, type MemoryOperand, SP } from "./instructions";
 
 /** An instruction that gives the stack pointer a new value, and may be the heart of a context switch. */

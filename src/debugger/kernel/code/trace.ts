@@ -1,6 +1,6 @@
 /** Steps through a trial and tells what each instruction did. */
 import type { Trial } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { type Instruction, instructionAt, operandAddress } from "./instructions";
 
 export interface TracedStep {

@@ -2,7 +2,7 @@
 import { lazy } from "../../../debuginfo/lazy";
 import { RangeMap } from "../../../debuginfo/ranges";
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { fieldsOf } from "../../values/objects";
 import { genericName, isTaggedWord } from "./layout";
 

@@ -3,7 +3,7 @@ import { memoize } from "../../../debuginfo/lazy";
 import type { Core, Moment } from "../../../machine/types";
 import { coreFrames } from "../../stack";
 import { Code } from "../../stack/code";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { readArgument } from "../code/arguments";
 import { pointedStruct } from "../objects/layout";
 import { Listeners } from "../probes";

@@ -1,6 +1,6 @@
 /** Reads queues as they are in memory, wrong or not. */
 import type { StructType } from "../../../debuginfo/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { baseOffset, type Field } from "../../values/objects";
 import { pointedStruct } from "../objects/layout";
 import { type Elements, FIRST_OBJECT_ADDRESS, type GuestObject } from "../objects/objects";

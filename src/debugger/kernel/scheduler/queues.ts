@@ -1,6 +1,6 @@
 /** Finds what could be a queue of threads, by its type. Which of them is the ready list is for behaviour to show. */
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { baseOffset, type Field, fieldsOf } from "../../values/objects";
 import { areRelated, isInteger, isTaggedWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
 import type { GuestObject } from "../objects/objects";

@@ -1,5 +1,5 @@
 /** Learns where the kernel keeps its ready list, its waiting queues and its life pointers. */
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { pointedStruct } from "../objects/layout";
 import type { GuestObject } from "../objects/objects";
 import { isReference, nameOf, type Place } from "../objects/walk";

@@ -1,7 +1,8 @@
 /** A look at all of the guest's data, to find threads that no switch has shown yet. */
 import { GENERAL_REGISTERS, type Core } from "../../../machine/types";
 import { coreFrames } from "../../stack";
-import type { Frame, Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
+import type { Frame } from "../../stack/types";
 import { localsOf } from "../../values";
 import type { Value } from "../../values/types";
 import type { GuestObject, Objects, Part } from "../objects/objects";

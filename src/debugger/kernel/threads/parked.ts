@@ -1,7 +1,8 @@
 /** A parked thread's registers are those that it would get from a switch, which is tried on a scratch state. */
 import { GENERAL_REGISTERS, type RegisterName, type Trial } from "../../../machine/types";
 import { unwind } from "../../stack";
-import type { Frame, Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
+import type { Frame } from "../../stack/types";
 import { instructionAt, leaves, SP } from "../code/instructions";
 import type { SwitchSite } from "../code/switch-sites";
 import { MAX_SWITCH_STEPS, trace } from "../code/trace";

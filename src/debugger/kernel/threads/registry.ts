@@ -1,7 +1,7 @@
 /** The threads known so far, and how a word that a switch loads leads to one of them. */
 import { FIRST_THREAD_ID } from "../../../formats/thread-ids";
 import type { Core, Moment } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { SwitchSite } from "../code/switch-sites";
 import { FIRST_OBJECT_ADDRESS, type GuestObject, type Objects, type Part } from "../objects/objects";
 import { type Census, objectsInReach, takeCensus } from "./census";

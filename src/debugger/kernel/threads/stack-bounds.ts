@@ -1,7 +1,7 @@
 /** Finds the memory that a stack was given. Most kernels store no bounds, so they come from the array around it. */
 import type { AddressRange } from "../../../debuginfo/types";
-import { formatAddress } from "../../addresses";
-import type { Target } from "../../stack/types";
+import { formatAddress } from "../../../formats/addresses";
+import type { Target } from "../../basics/target";
 import { areRelated, leavesOf, pointedStruct } from "../objects/layout";
 import { asPart, type GuestObject, type Objects, type Part, partsAt } from "../objects/objects";
 import { FRESH_FRAME_WORDS } from "./thread-classes";

@@ -1,6 +1,6 @@
 /** Notes each new peak of a stack, and an overflow with it: a core's stack limit is its thread's lowest point so far. */
 import type { Core } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { instructionAt, SP } from "../code/instructions";
 import { Listeners } from "../probes";
 import type { BootStacks } from "./boot-stacks";

@@ -1,6 +1,6 @@
 /** Learns which classes are threads: those that own the word from which a switch loads the stack pointer. */
 import type { StructType, Type } from "../../../debuginfo/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { baseOffset, derivesFrom, fieldsOf } from "../../values/objects";
 import { areRelated, isInteger, isRawWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
 import type { GuestObject, Objects } from "../objects/objects";

@@ -1,6 +1,6 @@
 /** Follows each core from stack to stack. `stackLoaded` runs at every switch, so its usual path is kept short. */
 import type { Core, Dispose } from "../../../machine/types";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import { operandAddress } from "../code/instructions";
 import type { SwitchSite, SwitchSites } from "../code/switch-sites";
 import { Listeners, OptionalProbes } from "../probes";

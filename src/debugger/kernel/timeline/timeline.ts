@@ -3,7 +3,7 @@ import { lazy } from "../../../debuginfo/lazy";
 import type { Moment } from "../../../machine/types";
 import type { Finding } from "../../checks/types";
 import type { Observer } from "../../observer";
-import type { Target } from "../../stack/types";
+import type { Target } from "../../basics/target";
 import type { KernelModel } from "../types";
 import { Lane, type Span } from "./lane";
 import { ThinningList } from "./thinning-list";

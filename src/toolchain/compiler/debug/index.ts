@@ -1,4 +1,4 @@
-import { dirname } from "pathe";
+import { dirname } from "../../../formats/paths";
 import ts from "typescript";
 import { ByteWriter } from "../../../formats/byte-writer";
 import { DW_LANG, DW_OP, TYPESCRIPT_PRODUCER } from "../../../formats/dwarf";

@@ -1,4 +1,4 @@
-import { dirname, join, normalize } from "pathe";
+import { dirname, join, normalize } from "../../../formats/paths";
 import ts from "typescript";
 import { UserError } from "../../../formats/diagnostic";
 import type { FileHost } from "../../../formats/file-host";

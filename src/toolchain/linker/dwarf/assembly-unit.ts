@@ -1,4 +1,4 @@
-import { dirname } from "pathe";
+import { dirname } from "../../../formats/paths";
 import { DW_AT, DW_LANG, DW_TAG } from "../../../formats/dwarf";
 import type { DebugAttribute, DebugEntry, DebugUnit, Label, LineSequence } from "../../object-file";
 import type { PlacedObject, PlacedSection } from "../placement";

@@ -1,3 +1,0 @@
-export function formatAddress(address: number | bigint): string {
-  return `0x${address.toString(16)}`;
-}

@@ -1,0 +1,12 @@
+/** What the adapter and the command may call. The types that they may use are in `types.ts`. */
+export { Breakpoints } from "./breakpoints/breakpoints";
+export { FINDING_KINDS, formatFinding, runKernel } from "./checks";
+export { canRewind } from "./control/step-back";
+export { Disassembler } from "./disassembly";
+export { describeError, NotStopped } from "./errors";
+export { assign, complete, evaluate, execute, isAssignment } from "./expressions";
+export { readWithGap, writeWhole } from "./memory";
+export { isEntryFile, loadProgram } from "./program";
+export { Session } from "./session";
+export { frameScopes } from "./views/scopes";
+export { stackPictures } from "./views/stack-pictures";
