@@ -5,6 +5,7 @@ import type { AddressRange } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, Dispose, MemoryAccess, Moment } from "../../machine/types";
 import { formatAddress } from "../../formats/addresses";
+import { FAULT_SYMBOL } from "../basics/kernel-names";
 import type { History } from "../history/history";
 import type { KernelModel, Switch } from "../kernel/types";
 import { coreFrames } from "../stack";
@@ -41,9 +42,6 @@ export function beforeLoad({ moment, core, pc, from }: Switch): Spot {
   return { moment: moment - 1, core, pc, thread: from };
 }
 
-/** The symbol of the TypeScript library's fault routine, which lies in a subfolder of the library. */
-export const FAULT_SYMBOL = "stubs_fault";
-
 const MAX_FRAMES = 24;
 /** About a second of replaying. A cause further back goes unnamed. */
 const MAX_SEARCH_STEPS = 100_000_000;
@@ -67,6 +65,7 @@ export class Inquiry {
 
   private readonly culprits = lazy(() => culpritsOf(this.target, this.kernel));
 
+  /** The fault routine lies in a subfolder of the library. */
   private readonly libraryFolder = lazy((): string | undefined => {
     const { info } = this.target;
     const symbol = info.findSymbol(FAULT_SYMBOL);

@@ -10,7 +10,7 @@ const MAX_REGION_INSTRUCTIONS = 5000;
  * the function, or go on at an address that only running tells. Undefined if the instruction is one, or there are too many.
  */
 export function findExits(
-  { machine, info }: Target,
+  { memory, info }: Target,
   core: Core,
   entersCalls: boolean,
   mayEndAt: (spot: Spot) => boolean,
@@ -20,7 +20,7 @@ export function findExits(
   const exits: number[] = [];
   for (const pc of reached) {
     const spot = spotAt(info, pc);
-    const { kind, successors } = flowAt(machine.memory, pc, core.bits);
+    const { kind, successors } = flowAt(memory, pc, core.bits);
     const isExit = !isSameFunction(spot.functions.at(0), home) || mayEndAt(spot) || (entersCalls && kind === "call");
     if (isExit || !successors) exits.push(pc);
     else for (const successor of successors) reached.add(successor);

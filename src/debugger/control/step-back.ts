@@ -40,10 +40,10 @@ const MAX_VISITS_IN_LINE = 2000;
 
 /** Goes to just before the core's previous instruction, over any interrupts. Undefined if history has none. */
 export function* stepBackInstruction(debuggee: Debuggee, start: Core): Work<Focus | undefined> {
-  const { machine, history } = debuggee;
+  const { memory, history } = debuggee;
   const { pc } = start;
   for (let core = start; yield* history.undoStep(core);) {
-    if (!flowAt(machine.memory, core.pc, core.bits).isInterruptReturn) return { core: core.id };
+    if (!flowAt(memory, core.pc, core.bits).isInterruptReturn) return { core: core.id };
     const interrupted = yield* goBeforeInterrupt(debuggee, core);
     if (interrupted?.pc !== pc) return { core: (interrupted ?? core).id };
     core = interrupted;

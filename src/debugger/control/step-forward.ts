@@ -238,7 +238,7 @@ export class Stepper {
 
   private flow(): Flow {
     const { debuggee, core } = this.follower;
-    return flowAt(debuggee.machine.memory, core.pc, core.bits);
+    return flowAt(debuggee.memory, core.pc, core.bits);
   }
 
   private spot(): Spot {

@@ -1,6 +1,7 @@
 /** Names threads after the variables that hold them, as their author would. */
 import { FIRST_THREAD_ID } from "../../formats/thread-ids";
 import { formatAddress } from "../../formats/addresses";
+import { isNameMember } from "../basics/kernel-names";
 import type { Target } from "../basics/target";
 import { fieldsOf } from "../values/objects";
 import { pointedStruct } from "./objects/layout";
@@ -77,9 +78,9 @@ export class ThreadNames {
 
   /** The text that a thread calls itself by, if it has one. */
   private labelOf({ address, type }: GuestObject): string | undefined {
-    const field = fieldsOf(type).find(({ name }) => /^(_|m_?)?name_?$/i.test(name));
+    const field = fieldsOf(type).find(({ name }) => isNameMember(name));
     if (!field) return undefined;
-    const { memory } = this.target.machine;
+    const { memory } = this.target;
     const start = field.type.kind === "array" ? address + field.offset : this.objects.read(address + field.offset);
     const element =
       field.type.kind === "array" ? field.type.element : field.type.kind === "pointer" && field.type.target;

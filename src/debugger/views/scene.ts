@@ -1,5 +1,6 @@
 import { UserError } from "../../formats/diagnostic";
 import type { Core } from "../../machine/types";
+import { isSchedulingClass } from "../basics/kernel-names";
 import { guiltyFrameOf } from "../control/blame";
 import type { Debuggee, Stop, Subject } from "../control/types";
 import type { KernelState, KernelThread } from "../kernel/types";
@@ -8,9 +9,6 @@ import type { Frame } from "../stack/types";
 import type { Row } from "../values/items";
 import type { Context } from "../values/types";
 import type { SwitchOrigins } from "./switch-origins";
-
-/** Classes whose methods stand between a thread's own code and the switch. It only decides which line a view names. */
-const SCHEDULING_CLASSES = /(dispatcher|scheduler|organi[sz]er)\w*$/i;
 
 /** The cores and threads at one moment, read once for all the requests about it. */
 export class Scene {
@@ -90,7 +88,7 @@ export class Scene {
     const isMachinery = (frame: Frame): boolean =>
       frame.kind === "interrupt" ||
       this.debuggee.kernel.isInSwitch(frame.lookupPc) ||
-      SCHEDULING_CLASSES.test(frame.function?.scope ?? "");
+      isSchedulingClass(frame.function?.scope ?? "");
     const outside = frames.slice(frames.findLastIndex(isMachinery) + 1);
     return (
       outside.find((frame) => frame.function && frame.function.scope === thread.object?.type.name) ??

@@ -1,22 +1,20 @@
 /** Stops where a kernel gives up: in the TypeScript library's fault routine, or in a C++ assertion's handler. */
 import type { Core } from "../../../machine/types";
+import { FAULT_SYMBOL, isAssertionHandler } from "../../basics/kernel-names";
 import { readArgument } from "../../kernel/code/arguments";
 import type { Target } from "../../basics/target";
 import type { Frame } from "../../stack/types";
-import { FAULT_SYMBOL, type Inquiry, type Verdict } from "../inquiry";
+import type { Inquiry, Verdict } from "../inquiry";
 import type { Suspicions } from "../suspicions";
 import { asNullSwitch } from "./null-switch";
 
-/** As in the StuBS handouts, glibc and newlib. */
-const ASSERTION_HANDLER = /assert(ion)?_?fail|^__assert(_func)?$/i;
 const MAX_MESSAGE_BYTES = 1000;
 
 export function watchAssertions({ info, machine }: Target, suspicions: Suspicions): void {
-  for (const { kind, linkageName, address } of info.symbols) {
-    const examine =
-      linkageName === FAULT_SYMBOL ? examineFault : ASSERTION_HANDLER.test(linkageName) && examineAssertion;
-    if (kind !== "code" || !examine) continue;
-    machine.onExecute(address, (core) => suspicions.raise("assertion", (inquiry) => examine(inquiry, core)));
+  for (const symbol of info.symbols) {
+    const examine = symbol.linkageName === FAULT_SYMBOL ? examineFault : isAssertionHandler(symbol) && examineAssertion;
+    if (symbol.kind !== "code" || !examine) continue;
+    machine.onExecute(symbol.address, (core) => suspicions.raise("assertion", (inquiry) => examine(inquiry, core)));
   }
 }
 
@@ -36,8 +34,8 @@ function examineFault(inquiry: Inquiry, core: Core): Verdict {
 }
 
 function examineAssertion(inquiry: Inquiry, core: Core): Verdict {
-  const { machine, info } = inquiry.target;
-  const condition = textAt(inquiry.target, readArgument(core, machine.memory, info.pointerSize, 0) ?? 0);
+  const { memory, info } = inquiry.target;
+  const condition = textAt(inquiry.target, readArgument(core, memory, info.pointerSize, 0) ?? 0);
   const isReadable = /^[\x20-\x7e]+$/.test(condition);
   const at = { ...inquiry.here(core), pick: (frames: readonly Frame[]) => frames.find(({ pc }) => pc !== core.pc) };
   return {
@@ -48,8 +46,8 @@ function examineAssertion(inquiry: Inquiry, core: Core): Verdict {
   };
 }
 
-function textAt({ machine }: Target, address: number): string {
-  const bytes = machine.memory.read(address, MAX_MESSAGE_BYTES);
+function textAt({ memory }: Target, address: number): string {
+  const bytes = memory.read(address, MAX_MESSAGE_BYTES);
   const end = bytes.indexOf(0);
   return new TextDecoder().decode(bytes.slice(0, end < 0 ? undefined : end));
 }

@@ -117,7 +117,7 @@ export class ExceptionCheck implements Check {
   /** The access is to the top of a stack that has grown into an unmapped page. */
   private isOutOfStack({ sp }: Core, address = 0): boolean {
     const isAtTop = address >= sp - RED_ZONE_BYTES && address < sp + PAGE_BYTES;
-    return isAtTop && sp >= PAGE_BYTES && this.target.machine.memory.readNumber(sp + PAGE_BYTES, 1) !== undefined;
+    return isAtTop && sp >= PAGE_BYTES && this.target.memory.readNumber(sp + PAGE_BYTES, 1) !== undefined;
   }
 
   /** What the core did, and what to check. */

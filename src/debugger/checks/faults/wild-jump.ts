@@ -8,7 +8,7 @@ import type { ThreadStarts } from "../threads/start";
 /** The core is outside the code, or stands at an instruction that faults on its way there. */
 export function examineWildJump(inquiry: Inquiry, core: Core, starts: ThreadStarts | undefined): Verdict {
   const { target } = inquiry;
-  const { info, machine } = target;
+  const { info, memory } = target;
   const crash = inquiry.here(core);
   let destination = info.isCode(core.pc) ? undefined : goToDeparture(inquiry, core);
   if (!info.isCode(core.pc)) {
@@ -24,7 +24,7 @@ export function examineWildJump(inquiry: Inquiry, core: Core, starts: ThreadStar
   const at = inquiry.here(core);
   const { flow, reads, source } = instructionAt(target, core.pc);
   const from = reads && operandAddress(reads, core);
-  destination ??= from === undefined ? core.getNumber(source ?? 0) : machine.memory.readNumber(from, info.pointerSize);
+  destination ??= from === undefined ? core.getNumber(source ?? 0) : memory.readNumber(from, info.pointerSize);
   const isExact = destination !== undefined && Number.isSafeInteger(destination);
   const where =
     destination === 0

@@ -1,16 +1,15 @@
 /** Finds out from history who took a lock. */
+import { isLockOrItsHelper } from "../../basics/kernel-names";
 import { instructionAt } from "../../kernel/code/instructions";
 import type { Frame } from "../../stack/types";
 import type { Inquiry, Spot } from "../inquiry";
-import { LOCK_FUNCTION } from "./spin";
 
 /** A ticket lock's two counters lie side by side. */
 const NEIGHBOURHOOD = 8;
-const LOCK_WRAPPER = /guard(ed)?(::|\.)(enter|guard)|secure|atomic|pause/i;
 
 /** The line that asked for the lock, rather than the lock's own code. */
 export function lockersFrame(frames: readonly Frame[]): Frame | undefined {
-  return frames.find(({ name }) => !LOCK_FUNCTION.test(name.replace(/block|clock/gi, "")) && !LOCK_WRAPPER.test(name));
+  return frames.find(({ name }) => !isLockOrItsHelper(name));
 }
 
 /**
@@ -18,7 +17,7 @@ export function lockersFrame(frames: readonly Frame[]): Frame | undefined {
  * word, and a ticket lock by the one that drew the ticket which it shows.
  */
 export function takerOf(inquiry: Inquiry, lock: number): Spot | undefined {
-  const { memory } = inquiry.target.machine;
+  const { memory } = inquiry.target;
   const valueAt = (address: number, size: number): number =>
     memory.readNumber(address, size === 1 || size === 2 ? size : 4) ?? 0;
   inquiry.goTo(inquiry.origin);

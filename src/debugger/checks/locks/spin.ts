@@ -1,5 +1,6 @@
 /** Tells whether a core is in a loop that only somebody else can end. */
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
+import { isLockFunction } from "../../basics/kernel-names";
 import { instructionsIn } from "../../kernel/code/instructions";
 import { trace } from "../../kernel/code/trace";
 import type { Target } from "../../basics/target";
@@ -15,7 +16,6 @@ export interface Spin {
 const MAX_LOOP_STEPS = 96;
 const STACK_REACH = 256;
 const MAX_LOCK_FUNCTION_BYTES = 4096;
-export const LOCK_FUNCTION = /lock|mutex|acquire/i;
 
 export function spinOf(target: Target, core: number): Spin | undefined {
   return target.machine.trial(core, (trial) => {
@@ -56,7 +56,7 @@ function examineLoop(target: Target, trial: Trial, length: number): Spin | undef
 /** As opposed to a loop that waits for a flag. */
 function isInLock(target: Target, pc: number): boolean {
   const functions = target.info.functionsAt(pc);
-  if (functions.some(({ name }) => LOCK_FUNCTION.test(name))) return true;
+  if (functions.some(({ name }) => isLockFunction(name))) return true;
   const range = functions.at(0)?.ranges.at(0);
   const isSmall = range !== undefined && range.end - range.start <= MAX_LOCK_FUNCTION_BYTES;
   return isSmall && instructionsIn(target, range.start, range.end).some(({ isAtomic }) => isAtomic);

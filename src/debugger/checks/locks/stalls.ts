@@ -1,5 +1,6 @@
 /** Looks, ever more rarely, at cores that have not switched for a while. It needs no probe, so it costs a run nothing. */
 import type { Core, Moment } from "../../../machine/types";
+import { isPanic } from "../../basics/kernel-names";
 import type { KernelModel } from "../../kernel/types";
 import { coreFrames } from "../../stack";
 import type { Target } from "../../basics/target";
@@ -26,7 +27,6 @@ const LONGEST_PAUSE = 50_000_000;
 const INTERRUPTS_TO_GIVE_UP = 3;
 const TIME_TO_GIVE_UP = 2e9;
 const INTERRUPT_FLAG = 0x200n;
-const PANIC = /panic/i;
 const MAX_FRAMES = 6;
 
 /** What it knows is no part of snapshots: it only decides when to look. */
@@ -101,8 +101,8 @@ export class StallCheck {
   /** The earlier sighting, if nothing has changed since. */
   private sightingOf(core: Core, lock: number | undefined): Sighting | undefined {
     if (lock === undefined) return undefined;
-    const { memory, moment, time } = this.target.machine;
-    const [value, turn] = [memory.readNumber(lock, 4), this.turnOf(core)];
+    const { moment, time } = this.target.machine;
+    const [value, turn] = [this.target.memory.readNumber(lock, 4), this.turnOf(core)];
     const earlier = this.sightings[core.id];
     if (earlier?.lock === lock && earlier.value === value && earlier.turn === turn) return earlier;
     return { lock, value, turn, moment, time, interrupts: this.kernel.tracker.interrupts[core.id] };
@@ -123,11 +123,11 @@ export class StallCheck {
   private checkPanic(core: Core): void {
     this.raise(`panic ${core.id}`, (inquiry) => {
       const frames = coreFrames(this.target, core.id, MAX_FRAMES);
-      const panic = frames.findLast(({ name }) => PANIC.test(name));
+      const panic = frames.findLast(({ name }) => isPanic(name));
       // The TypeScript library's panic has been reported with its message.
       if (!panic || panic.function?.language === "typescript") return undefined;
       const pick = (shown: readonly Frame[]): Frame | undefined =>
-        shown[shown.findLastIndex(({ name }) => PANIC.test(name)) + 1];
+        shown[shown.findLastIndex(({ name }) => isPanic(name)) + 1];
       const at = { ...inquiry.here(core), pick };
       return {
         kind: "assertion",

@@ -55,7 +55,7 @@ export function lastCut(inquiry: Inquiry, list: Queue, last: ThreadRecord, again
   const [lastLink, againLink] = [linkOf(list, last), linkOf(list, again)];
   if (!lastLink || !againLink) return undefined;
   const pick = inquiry.blame.enqueuer;
-  const { memory } = inquiry.target.machine;
+  const { memory } = inquiry.target;
   return inquiry.last<Spot>((found) => {
     let cleared: { core: number; steps: number } | undefined;
     return inquiry.watchWrites([lastLink, againLink], (core, { pc, address }) => {

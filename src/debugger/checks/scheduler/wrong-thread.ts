@@ -1,12 +1,11 @@
 /** Explains switches to a thread that should not have been available. */
 import { basename } from "../../../formats/paths";
+import { endingKindOf, isUnlockFunction } from "../../basics/kernel-names";
 import type { Ending } from "../../kernel/scheduler/endings";
 import type { Handover } from "../../kernel/threads/tracker";
 import type { KernelModel } from "../../kernel/types";
 import { beforeLoad, type Inquiry, type Spot, type Verdict } from "../inquiry";
 import { lastEnqueue } from "./list-history";
-
-const UNLOCK = /unlock|release|leave/i;
 
 export function examineTwoCores(inquiry: Inquiry, kernel: KernelModel, handover: Handover): Verdict | undefined {
   const { entered, core, otherCore } = handover;
@@ -45,7 +44,7 @@ export function examineTwoCores(inquiry: Inquiry, kernel: KernelModel, handover:
 
 function lastUnlock(inquiry: Inquiry, after: Spot): Spot | undefined {
   const entries = inquiry.target.info.symbols.flatMap(({ kind, name, address }) =>
-    kind === "code" && UNLOCK.test(name) ? [address] : [],
+    kind === "code" && isUnlockFunction(name) ? [address] : [],
   );
   const spot = inquiry.lastVisit(entries, ({ core }) => core === after.core, after.moment);
   return spot && { ...spot, pick: inquiry.blame.scheduler };
@@ -65,7 +64,7 @@ export function examineEndedThread(
   const call: Spot | undefined = isInHistory ? inquiry.here(inquiry.target.machine.cores[ending.core]) : undefined;
   const caller: Spot | undefined = call && {
     ...call,
-    pick: (frames) => frames.find(({ name }) => !name.endsWith(ending.kind)),
+    pick: (frames) => frames.find(({ name }) => endingKindOf(name) !== ending.kind),
   };
 
   const cause = caller && { message: `${name} ${ending.kind === "exit" ? "exited" : "was killed"} here.`, at: caller };

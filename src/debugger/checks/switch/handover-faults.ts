@@ -126,8 +126,8 @@ export function examineOverwrite(
   thread: ThreadRecord,
   words: readonly AddressRange[],
 ): Verdict | undefined {
-  const { info, machine } = inquiry.target;
-  const valueOf = ({ start }: AddressRange): number | undefined => machine.memory.readNumber(start, info.pointerSize);
+  const { info, memory } = inquiry.target;
+  const valueOf = ({ start }: AddressRange): number | undefined => memory.readNumber(start, info.pointerSize);
   const now = words.map(valueOf);
   const name = inquiry.nameOf(thread.id);
   const changed = inquiry.goTo(thread.leftAt) ? words.filter((word, index) => valueOf(word) !== now[index]) : words;

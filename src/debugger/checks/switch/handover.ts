@@ -142,7 +142,7 @@ export class HandoverCheck implements Check {
   }
 
   private checksum({ sp, slot }: ThreadRecord, { onStack, besideSlot }: SavedContext): number {
-    const { memory } = this.target.machine;
+    const { memory } = this.target;
     let sum = 0;
     for (const offset of onStack) sum = (Math.imul(sum, 31) + (memory.readNumber(sp + offset, 4) ?? 0)) | 0;
     if (slot === 0) return sum;

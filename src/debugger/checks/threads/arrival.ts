@@ -1,6 +1,7 @@
 /** Tries out where a new thread's first switch leads, past any assembly trampolines. */
 import type { FunctionInfo, StructType } from "../../../debuginfo/types";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
+import { isKickoff } from "../../basics/kernel-names";
 import { placeOfArgument, readArgument } from "../../kernel/code/arguments";
 import { instructionAt, leaves } from "../../kernel/code/instructions";
 import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../kernel/code/trace";
@@ -79,6 +80,6 @@ function argumentOf(
 function threadParameterOf({ name, parameterTypes }: FunctionInfo, threadTypes: readonly StructType[]): number {
   const typed = parameterTypes.findLastIndex((type) => mayPointAtThread(type, threadTypes));
   const last = parameterTypes.at(-1);
-  const isUntyped = /kickoff$/i.test(name) && last?.kind === "pointer" && last.target.kind === "void";
+  const isUntyped = isKickoff(name) && last?.kind === "pointer" && last.target.kind === "void";
   return typed < 0 && isUntyped ? parameterTypes.length - 1 : typed;
 }

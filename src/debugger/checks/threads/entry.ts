@@ -1,5 +1,6 @@
 /** Judges the function that a new thread starts in, and its argument. */
 import { formatAddress } from "../../../formats/addresses";
+import { isPushHelper } from "../../basics/kernel-names";
 import { offsetsOfBases } from "../../kernel/objects/layout";
 import type { ThreadRecord } from "../../kernel/threads/registry";
 import type { Handover } from "../../kernel/threads/tracker";
@@ -86,5 +87,5 @@ function wasPrepared(inquiry: Inquiry, kernel: KernelModel, { slot }: ThreadReco
 
 /** A helper that stores one word says less than the line that called it. */
 function pastPushHelper(frames: readonly Frame[]): Frame | undefined {
-  return frames.find(({ name }) => !/(^|\W)push/i.test(name));
+  return frames.find(({ name }) => !isPushHelper(name));
 }

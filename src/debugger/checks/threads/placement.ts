@@ -163,13 +163,13 @@ function deadFrameAround(
 }
 
 function causeOf(inquiry: Inquiry, { slot }: ThreadRecord): { message: string; at: Spot } | undefined {
-  const { machine, info } = inquiry.target;
+  const { memory, info } = inquiry.target;
   if (slot === 0) return undefined;
   const writer = inquiry.last<Spot>((found) => {
-    let value = machine.memory.readNumber(slot, info.pointerSize) ?? 0;
+    let value = memory.readNumber(slot, info.pointerSize) ?? 0;
     return inquiry.watchWrites([{ start: slot, end: slot + 1 }], (core, { pc }) => {
       const before = value;
-      value = machine.memory.readNumber(slot, info.pointerSize) ?? 0;
+      value = memory.readNumber(slot, info.pointerSize) ?? 0;
       // Pushes only lower it by a word each.
       if (before - value !== info.pointerSize) found(inquiry.justBefore(core, pc));
     });

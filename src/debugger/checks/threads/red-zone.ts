@@ -14,7 +14,7 @@ const FIRST_INTERRUPT = 32;
 const MAX_FUNCTION_BYTES = 4096;
 
 export function watchRedZones(target: Target, kernel: KernelModel, suspicions: Suspicions): void {
-  const { machine, info } = target;
+  const { machine, memory, info } = target;
   if (info.pointerSize !== 8) return;
   const bodyOf = memoize((routine: FunctionInfo): Instruction[] => {
     const [range] = routine.ranges;
@@ -29,7 +29,7 @@ export function watchRedZones(target: Target, kernel: KernelModel, suspicions: S
   machine.onInterrupt((core, vector, pc) => {
     const slots = vector >= FIRST_INTERRUPT ? liveSlotsAt(pc) : [];
     if (slots.length === 0) return false;
-    const sp = machine.memory.readNumber(core.sp + SAVED_SP_OFFSET, 8) ?? 0;
+    const sp = memory.readNumber(core.sp + SAVED_SP_OFFSET, 8) ?? 0;
     const isOverwritten = ({ base, displacement }: MemoryOperand): boolean => {
       const address = (base === SP ? sp : core.getNumber(BP)) + displacement;
       return address < core.sp + FRAME_BYTES && address >= sp - RED_ZONE_BYTES && address < sp;

@@ -1,13 +1,12 @@
 /** Judges the return of a thread's first function, which has no caller. */
 import type { Core, Trial } from "../../../machine/types";
+import { endingKindOf, isFailureHandler } from "../../basics/kernel-names";
 import { instructionAt } from "../../kernel/code/instructions";
-import { EXIT } from "../../kernel/scheduler/endings";
 import type { KernelModel } from "../../kernel/types";
 import type { Inquiry, Spot, Verdict } from "../inquiry";
 
 /** Enough for an `exit` to get to its switch, or for a panic to print its message. */
 const MAX_STEPS = 5000;
-const GIVES_UP = /panic|abort|fail/i;
 
 /** The core has just arrived at the prepared return address, which is code: fine if that ends the thread properly. */
 export function examineReturn(inquiry: Inquiry, kernel: KernelModel, core: Core): Verdict | undefined {
@@ -39,8 +38,8 @@ function givesUp({ target }: Inquiry, kernel: KernelModel, trial: Trial): boolea
     const { pc } = core;
     const symbol = target.info.symbolAt(pc);
     const name = symbol?.address === pc ? (target.info.functionsAt(pc).at(0)?.name ?? symbol.name) : "";
-    if (EXIT.test(name) || (name !== "" && kernel.isInSwitch(pc))) return false;
-    if (GIVES_UP.test(name)) return true;
+    if (endingKindOf(name) === "exit" || (name !== "" && kernel.isInSwitch(pc))) return false;
+    if (isFailureHandler(name)) return true;
     if (!trial.step()) return instructionAt(target, pc).mnemonic === "hlt";
     if (core.pc === pc && instructionAt(target, pc).flow === "jump") return true;
   }

@@ -55,7 +55,7 @@ export class Objects {
 
   /** 0 where there is no memory. */
   read(address: number): number {
-    return this.target.machine.memory.readNumber(address, this.word) ?? 0;
+    return this.target.memory.readNumber(address, this.word) ?? 0;
   }
 
   /** The whole object that has a vtable pointer at the address. */
@@ -67,7 +67,7 @@ export class Objects {
 
   /** What a pointer of this declared target type leads to. */
   behind(pointer: number, declared: StructType | undefined): GuestObject | undefined {
-    if (pointer < FIRST_OBJECT_ADDRESS || this.target.machine.memory.readNumber(pointer, 1) === undefined) {
+    if (pointer < FIRST_OBJECT_ADDRESS || this.target.memory.readNumber(pointer, 1) === undefined) {
       return undefined;
     }
     if (declared && !declared.hasVtable && declared.language !== "typescript") {

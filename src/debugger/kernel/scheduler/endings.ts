@@ -1,6 +1,7 @@
 /** Notices threads that end: by calls of the scheduler's `exit` and `kill`, whose names the assignment fixes. */
 import { memoize } from "../../../debuginfo/lazy";
 import type { Core, Moment } from "../../../machine/types";
+import { endingKindOf, endingKindOfSymbol } from "../../basics/kernel-names";
 import { coreFrames } from "../../stack";
 import { Code } from "../../stack/code";
 import type { Target } from "../../basics/target";
@@ -44,10 +45,7 @@ export interface EndingsState {
   readonly endings: readonly (Ending | undefined)[];
 }
 
-const MANGLED = /^_Z.*4(exit|kill)E?[^.]*$/;
-export const EXIT = /(^|::|\.)exit$/;
 const MAX_FRAMES = 6;
-const PLAIN = /(?:^|\.)(exit|kill)$/;
 
 export class Endings {
   readonly ended = new Listeners<Ending>();
@@ -63,10 +61,10 @@ export class Endings {
     private readonly tracker: ThreadTracker,
     private readonly scheduler: SchedulerModel,
   ) {
-    for (const { kind, linkageName, address } of target.info.symbols) {
-      const name = kind === "code" ? (MANGLED.exec(linkageName) ?? PLAIN.exec(linkageName))?.[1] : undefined;
+    for (const symbol of target.info.symbols) {
+      const name = endingKindOfSymbol(symbol);
       if (!name) continue;
-      target.machine.onExecute(address, (core) => {
+      target.machine.onExecute(symbol.address, (core) => {
         if (name === "exit") this.exitCalled(core);
         else this.killCalled(core);
         return false;
@@ -120,7 +118,7 @@ export class Endings {
     const returnAddress = registry.objects.read(core.sp);
     if (this.blockingCalls.has(returnAddress)) return false;
     const frames = coreFrames(this.target, core.id, MAX_FRAMES);
-    const index = frames.findIndex(({ name }) => !EXIT.test(name));
+    const index = frames.findIndex(({ name }) => endingKindOf(name) !== "exit");
     const caller = frames[index]?.function ? frames[index] : undefined;
     // The thread's first function has called it last of all.
     if (!caller) return true;
@@ -130,18 +128,18 @@ export class Endings {
     const isThreads = isOutermost || (type?.kind === "struct" ? isThread(type, registry.classes) : scope === "");
     // A tail call may have left no frame.
     const called = Code.of(this.target).callBefore(caller.pc)?.target;
-    const isDirect = !called || this.target.info.functionsAt(called).some(({ name }) => EXIT.test(name));
+    const isDirect = !called || this.target.info.functionsAt(called).some(({ name }) => endingKindOf(name) === "exit");
     if (!(isThreads && isDirect) && index === 1) this.blockingCalls.add(returnAddress);
     return isThreads && isDirect;
   }
 
   private killCalled(core: Core): void {
-    const { info, machine } = this.target;
+    const { info, machine, memory } = this.target;
     const { registry } = this.tracker;
     const parameters = info.functionsAt(core.pc).at(0)?.parameterTypes ?? [];
     const index = parameters.findLastIndex(pointedStruct);
     if (index < 0) return;
-    const pointer = readArgument(core, machine.memory, info.pointerSize, index) ?? 0;
+    const pointer = readArgument(core, memory, info.pointerSize, index) ?? 0;
     const classes = registry.classes.length > 0 ? registry.classes : registry.census().classes;
     const victim = registry.threadClasses.threadAt(pointer, pointedStruct(parameters[index]), classes);
     if (!victim) return;

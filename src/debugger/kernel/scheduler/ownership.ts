@@ -1,10 +1,8 @@
 /** Which class a piece of the kernel's data belongs to. */
 import type { DebugInfo, FunctionInfo } from "../../../debuginfo/types";
+import { SCHEDULER_METHODS } from "../../basics/kernel-names";
 import { fieldOf, type Place } from "../objects/walk";
 import type { Queue } from "./queues";
-
-/** What the assignment calls a scheduler's methods. They tell it from the classes of its queue. */
-const SCHEDULER_METHODS = ["exit", "resume", "schedule", "yield"];
 
 /** Tells the functions of the class that declares the ready list, or of its file if no class does. */
 export function schedulerTest(info: DebugInfo, { place }: Queue): (routine: FunctionInfo) => boolean {

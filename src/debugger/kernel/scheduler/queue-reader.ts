@@ -100,7 +100,7 @@ export class QueueReader {
   }
 
   private valueOf({ address, size }: Index): number {
-    return this.target.machine.memory.readNumber(address, size === 1 || size === 2 || size === 4 ? size : 8) ?? 0;
+    return this.target.memory.readNumber(address, size === 1 || size === 2 || size === 4 ? size : 8) ?? 0;
   }
 
   threadAt(pointer: number, declared: StructType | undefined): GuestObject | undefined {

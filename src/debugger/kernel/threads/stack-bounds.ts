@@ -106,8 +106,8 @@ export class StackFinder {
   }
 
   private describeNonStack(sp: number, thread: GuestObject | undefined): string | undefined {
-    const { info, machine } = this.target;
-    if (sp < USUAL_STACK_BYTES || machine.memory.readNumber(sp - 1, 1) === undefined) return "where there is no memory";
+    const { info, memory } = this.target;
+    if (sp < USUAL_STACK_BYTES || memory.readNumber(sp - 1, 1) === undefined) return "where there is no memory";
     const isInThread = thread && thread.address <= sp && sp < thread.address + thread.type.size;
     const part = (isInThread ? partsAt(asPart(thread), sp) : this.objects.globalPartsAt(sp)).at(-1);
     const object = this.objects.heapObjectAt(sp);

@@ -1,0 +1,107 @@
+/**
+ * Every name from a student's kernel that the debugger looks for. All else is learned from behaviour and types.
+ *
+ * Names are compared as whole words, so `spin_lock` and `Guard::tryLock` mention a lock, and `waitForClock` does not.
+ * A term may span neighbouring words: "kickoff" is found in `kickoff`, `kickOff` and `thread_kick_off`.
+ */
+import { lastIdentifier, withoutTemplateArguments } from "../../debuginfo/qualified-names";
+import type { ProgramSymbol } from "../../debuginfo/types";
+
+/** The TypeScript library calls this routine for every run-time error and failed assertion. */
+export const FAULT_SYMBOL = "stubs_fault";
+
+/** The assignment gives a scheduler these methods. They tell its class from the classes of its queue. */
+export const SCHEDULER_METHODS = ["exit", "resume", "schedule", "yield"];
+
+/** English writes these as one word, so each kind of lock has to be listed. */
+const LOCK = ["lock", "locked", "locking", "spinlock", "ticketlock", "rwlock", "trylock", "mutex", "acquire"];
+const UNLOCK = ["unlock", "spinunlock"];
+const PANIC = ["panic", "kernelpanic"];
+const FAILED_ASSERTION = ["assertfail", "assertfailed", "assertfailure", "assertionfail", "assertionfailed", "assertionfailure"]; // prettier-ignore
+
+/** g++ adds these to the name of a copy or a piece of a function. */
+const CLONE_SUFFIX = /(\.(cold|part|isra|constprop|lto_priv|localalias)(\.\d+)?)+$/;
+
+/** Whether the function is the `exit` or the `kill` of the assignment. `kill_flag_set` and `exitCode` are neither. */
+export function endingKindOf(name: string): "exit" | "kill" | undefined {
+  const own = lastIdentifier(name);
+  return own === "exit" || own === "kill" ? own : undefined;
+}
+
+/** Like `endingKindOf`, and cheap enough to ask of every symbol at start-up, as it demangles only a few. */
+export function endingKindOfSymbol(symbol: ProgramSymbol): "exit" | "kill" | undefined {
+  return symbol.kind === "code" && /exit|kill/.test(symbol.linkageName) ? endingKindOf(symbol.name) : undefined;
+}
+
+/** Whether a failed `assert` calls this function, as in the StuBS handouts, glibc and newlib. */
+export function isAssertionHandler(symbol: ProgramSymbol): boolean {
+  if (symbol.kind !== "code" || !/assert/i.test(symbol.linkageName)) return false;
+  const own = ownNameOf(symbol.name);
+  return own === "__assert" || own === "__assert_func" || mentions(own, FAILED_ASSERTION);
+}
+
+/** A core that halts in such a function has failed, and not just finished. */
+export function isPanic(name: string): boolean {
+  return mentions(name, PANIC);
+}
+
+/** A thread whose first function returns into such a function has not ended properly. */
+export function isFailureHandler(name: string): boolean {
+  return mentions(name, [...PANIC, ...FAILED_ASSERTION, "abort", "fail", "failed", "failure"]);
+}
+
+/** A loop in such a function waits for a lock, and not for a flag. */
+export function isLockFunction(name: string): boolean {
+  return mentions(name, [...LOCK, ...UNLOCK]);
+}
+
+/** A finding about a lock skips these frames, to show the line that asked for the lock. */
+export function isLockOrItsHelper(name: string): boolean {
+  return isLockFunction(name) || mentions(name, ["guardenter", "guardguard", "guardedenter", "guardedguarded", "secure", "atomic", "pause"]); // prettier-ignore
+}
+
+/** A finding may name the call of such a function as the place where a lock was released. */
+export function isUnlockFunction(name: string): boolean {
+  return mentions(name, [...UNLOCK, "release", "leave"]);
+}
+
+/** The assignment's first function of a thread. Its last parameter is the thread, even if it is declared `void*`. */
+export function isKickoff(name: string): boolean {
+  const words = wordsOf(ownNameOf(name));
+  return words.some((_, index) => words.slice(index).join("") === "kickoff");
+}
+
+/** A finding skips a helper that puts one word on a new stack, to show the line that called it. */
+export function isPushHelper(name: string): boolean {
+  return mentions(name, ["push", "pushq", "pushl"]);
+}
+
+/** A view skips the methods of these classes, to show what a parked thread's own code is doing. */
+export function isSchedulingClass(name: string): boolean {
+  return mentions(ownNameOf(name), ["dispatcher", "scheduler", "organizer", "organiser"]);
+}
+
+/** A thread's member of this name holds the text that it calls itself by: `name`, `_name`, `name_` or `m_name`. */
+export function isNameMember(name: string): boolean {
+  return ["name", "mname"].includes(wordsOf(name).join(""));
+}
+
+/** In lower case: `MCSLock<T>::try_lock2` has the words mcs, lock, try, lock and 2. */
+export function wordsOf(name: string): string[] {
+  const words = withoutTemplateArguments(name).match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? [];
+  return words.map((word) => word.toLowerCase());
+}
+
+/** Without its classes and namespaces. */
+function ownNameOf(name: string): string {
+  return lastIdentifier(name.replace(CLONE_SUFFIX, ""));
+}
+
+/** Whether one of the terms is a word of the name, or several neighbouring words joined. */
+function mentions(name: string, terms: readonly string[]): boolean {
+  const words = wordsOf(name);
+  return words.some((_, first) => {
+    let joined = "";
+    return words.slice(first).some((word) => terms.includes((joined += word)));
+  });
+}
