@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, extname, resolve } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import { ELF_MAGIC } from "../formats/elf";
+import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 import { EXIT_COULD_NOT_START, EXIT_FINE, onePositional, parseCommandLine, UsageError } from "./options";
 import { loadAndReport } from "./program";
@@ -9,7 +10,7 @@ import { loadAndReport } from "./program";
 /** `stubs build`: compiles a TypeScript kernel to a Multiboot ELF. */
 export async function buildCommand(args: string[]): Promise<number> {
   const { values, positionals } = parseCommandLine(args, { output: { type: "string", short: "o" } });
-  const entry = onePositional(positionals, "entry file");
+  const entry = findProgram(onePositional(positionals, "entry file"));
   if (extname(entry).toLowerCase() !== ".ts") throw new UsageError(`The entry file must be a .ts file, not ${entry}.`);
   if (!values.output) throw new UsageError("Name the file to write with -o.");
   const output = resolve(values.output);

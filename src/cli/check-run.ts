@@ -2,6 +2,7 @@
 import { loadProgram, runKernel } from "../debugger";
 import type { Finding, Program, RunResult } from "../debugger/types";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
+import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 
 export interface Run {
@@ -55,7 +56,7 @@ export class Runner {
 }
 
 async function load(path: string): Promise<Program> {
-  const { program, diagnostics } = await loadProgram({ path, ...ENVIRONMENT });
+  const { program, diagnostics } = await loadProgram({ path: findProgram(path), ...ENVIRONMENT });
   if (!program) throw new UserError(diagnostics.map(formatDiagnostic).join("\n"));
   return program;
 }

@@ -3,9 +3,11 @@ import { isMainThread } from "node:worker_threads";
 import { resolve } from "../formats/paths";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import type { CheckProgress, CheckReport } from "../formats/check-report";
+import { UserError } from "../formats/diagnostic";
 import { formatJunit, formatText } from "./check-formats";
 import { type Plan, Search } from "./check-search";
 import { runInWorkers, serveRuns } from "./check-workers";
+import { findProgram } from "./find-program";
 import {
   EXIT_COULD_NOT_START,
   EXIT_FAULT,
@@ -34,11 +36,10 @@ export async function checkCommand(args: string[]): Promise<number> {
     initrd: { type: "string" },
     progress: { type: "boolean" },
   });
-  if (positionals.length === 0) throw new UsageError("Name at least one program.");
   const format = parseChoice("--format", values.format, ["text", "json", "junit"]);
   const jobs = parseInteger("--jobs", values.jobs, 1, MAX_JOBS);
   const plan = shardOf(values.shard, {
-    programs: [...new Set(positionals.map((path) => resolve(path)))],
+    programs: [...new Set(positionals.length > 0 ? positionals.map(programOrFolder) : [findProgram(undefined)])],
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
     time: parseDuration("--time", values.time),
@@ -56,6 +57,16 @@ export async function checkCommand(args: string[]): Promise<number> {
     format === "json" ? JSON.stringify(report, null, 2) : format === "junit" ? formatJunit(report) : formatText(report),
   );
   return exitStatusOf(report);
+}
+
+/** A folder without a program is reported as not started, so that it does not keep the others from being checked. */
+function programOrFolder(path: string): string {
+  try {
+    return findProgram(path);
+  } catch (error) {
+    if (error instanceof UserError) return resolve(path);
+    throw error;
+  }
 }
 
 /** Several programs are dealt out whole, so that each has one report; the seeds of a single one are dealt out. */

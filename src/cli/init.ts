@@ -1,5 +1,6 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "../formats/paths";
+import { dirname, join, relative, resolve } from "../formats/paths";
+import { findFiles } from "../formats/find-files";
 import { UserError } from "../formats/diagnostic";
 import { libraryTypings } from "../toolchain/typings";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";
@@ -25,7 +26,7 @@ const TSCONFIG = {
 
 /** `stubs init`: writes the assignment, or nothing at all if one of its files is in the way. */
 export async function initCommand(args: string[]): Promise<number> {
-  const folder = resolve(onePositional(parseCommandLine(args, {}).positionals, "folder", "."));
+  const folder = resolve(onePositional(parseCommandLine(args, {}).positionals, "folder") ?? ".");
   const files = assignmentFiles();
 
   try {
@@ -48,18 +49,11 @@ export async function initCommand(args: string[]): Promise<number> {
 
 function assignmentFiles(): Files {
   const files: Files = new Map();
-  addFolder(files, join(PACKAGE_FOLDER, "templates/assignment"), "");
+  const template = join(PACKAGE_FOLDER, "templates/assignment");
+  for (const path of findFiles(ENVIRONMENT.host, [template], { skipped: /^$/, keepsLinks: true }).paths) {
+    files.set(relative(template, path), ENVIRONMENT.host.readFile(path) ?? "");
+  }
   files.set("tsconfig.json", `${JSON.stringify(TSCONFIG, null, 2)}\n`);
   for (const [name, text] of libraryTypings(ENVIRONMENT)) files.set(join(TYPINGS_FOLDER, name), text);
   return files;
-}
-
-function addFolder(files: Files, root: string, folder: string): void {
-  const { host } = ENVIRONMENT;
-  for (const entry of host.listDirectory(join(root, folder))) {
-    const name = join(folder, entry);
-    const content = host.readFile(join(root, name));
-    if (content) files.set(name, content);
-    else addFolder(files, root, name);
-  }
 }

@@ -15,17 +15,17 @@ interface Command {
 const COMMANDS = new Map<string, Command>(
   Object.entries({
     build: {
-      usage: "<main.ts> -o <kernel.elf>",
+      usage: "[main.ts] -o <kernel.elf>",
       summary: "Compile a TypeScript kernel and its assembly to a Multiboot ELF.",
       run: async (args) => (await import("./build")).buildCommand(args),
     },
     run: {
-      usage: "<program> [--cores N] [--seed N] [--time 2s] [--screen] [--initrd FILE]",
+      usage: "[program] [--cores N] [--seed N] [--time 2s] [--screen] [--initrd FILE]",
       summary: "Run a kernel, copying its serial port to stdout.",
       run: async (args) => (await import("./run")).runCommand(args),
     },
     check: {
-      usage: "<program>... [--cores 1,2,4] [--seeds N] [--time 50ms] [--format text|json|junit] [--shard i/n]",
+      usage: "[program]... [--cores 1,2,4] [--seeds N] [--time 50ms] [--format text|json|junit] [--shard i/n]",
       summary: "Search kernels for mistakes and races, over many interleavings.",
       run: async (args) => (await import("./check")).checkCommand(args),
     },
@@ -53,7 +53,7 @@ function usageOf(name: string, { usage }: Command): string {
 
 function help(): string {
   const commands = [...COMMANDS].map(([name, command]) => `  ${usageOf(name, command)}\n      ${command.summary}`);
-  return `Usage:\n${commands.join("\n")}\n\nA program is a .ts entry file or a Multiboot ELF.`;
+  return `Usage:\n${commands.join("\n")}\n\nA program is a .ts entry file, a Multiboot ELF, or a folder with one. The default is the current folder.`;
 }
 
 function version(): string {

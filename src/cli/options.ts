@@ -23,11 +23,9 @@ export function parseCommandLine<const Known extends Options>(args: string[], op
   }
 }
 
-export function onePositional(positionals: string[], what: string, fallback?: string): string {
+export function onePositional(positionals: string[], what: string): string | undefined {
   if (positionals.length > 1) throw new UsageError(`Expected one ${what}, but got ${positionals.join(", ")}.`);
-  const value = positionals[0] ?? fallback;
-  if (value === undefined) throw new UsageError(`The ${what} is missing.`);
-  return value;
+  return positionals.at(0);
 }
 
 export function parseInteger(option: string, text: string, min: number, max: number): number {

@@ -1,4 +1,3 @@
-import { resolve } from "../formats/paths";
 import { loadProgram } from "../debugger";
 import type { Program } from "../debugger/types";
 import { formatDiagnostic } from "../formats/diagnostic";
@@ -6,7 +5,7 @@ import { ENVIRONMENT } from "./installation";
 
 /** Builds or reads a program and prints its diagnostics. Undefined if one of them is an error. */
 export async function loadAndReport(path: string): Promise<Program | undefined> {
-  const { program, diagnostics } = await loadProgram({ path: resolve(path), ...ENVIRONMENT });
+  const { program, diagnostics } = await loadProgram({ path, ...ENVIRONMENT });
   for (const diagnostic of diagnostics) console.error(formatDiagnostic(diagnostic));
   return program;
 }

@@ -3,6 +3,7 @@ import { formatFinding, runKernel } from "../debugger";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { CP437 } from "../formats/cp437";
 import { UserError } from "../formats/diagnostic";
+import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 import {
   EXIT_COULD_NOT_START,
@@ -36,7 +37,7 @@ export async function runCommand(args: string[]): Promise<number> {
     time: parseDuration("--time", values.time ?? DEFAULT_TIME),
     initrd: values.initrd === undefined ? undefined : readInitrd(resolve(values.initrd)),
   };
-  const program = await loadAndReport(path);
+  const program = await loadAndReport(findProgram(path));
   if (!program) return EXIT_COULD_NOT_START;
 
   const serial = new SerialOutput();

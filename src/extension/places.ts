@@ -1,9 +1,8 @@
 /** Between the adapter's places, which count from 1, and the editor's. */
-import { normalize, relative } from "../formats/paths";
+import { isInside, normalize, relative } from "../formats/paths";
 import * as vscode from "vscode";
 import type { Place } from "../adapter/protocol";
 import { nodeHost } from "../host/node-host";
-import { isInside } from "./project/files";
 
 /** The path in the form that `FileHost` uses. */
 export function pathOf(uri: vscode.Uri): string {

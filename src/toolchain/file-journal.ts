@@ -16,7 +16,7 @@ const QUESTIONS = {
   },
   /** One question for the whole search, so that other files can come and go. */
   assemblyFiles(host: FileHost, folder: string): readonly string[] {
-    const { paths, isComplete } = findFiles(host, [folder], /\.asm$/i, MAX_FOLDER_ENTRIES);
+    const { paths, isComplete } = findFiles(host, [folder], { name: /\.asm$/i, maxEntries: MAX_FOLDER_ENTRIES });
     if (isComplete) return paths;
     throw new UserError(
       `${folder} holds more than ${MAX_FOLDER_ENTRIES} files, too many to search for .asm files. ` +

@@ -95,7 +95,7 @@ describe.skipIf(lacks("g++", "nasm", "make"))("stubs check", () => {
 });
 
 it.each([
-  [[], "Name at least one program."],
+  [[], "kernels. Name one of them"],
   [["x", "--cores", "1,9"], '--cores takes a whole number from 1 to 8, not "9".'],
   [["x", "--shard", "3/2"], 'With 2 shards, --shard takes a whole number from 1 to 2, not "3".'],
   [["x", "--format", "xml"], '--format takes text or json or junit, not "xml".'],

@@ -32,7 +32,8 @@ export class Project {
 
   private readonly files = lazy(() => {
     const wanted = new RegExp(`${INCLUDED_FILE.source}|${MAKEFILE.source}`, "i");
-    return findFiles(this.host, [dirname(this.imagePath), this.root()], wanted, MAX_ENTRIES).paths;
+    return findFiles(this.host, [dirname(this.imagePath), this.root()], { name: wanted, maxEntries: MAX_ENTRIES })
+      .paths;
   });
 
   readonly sources = lazy(() => this.files().filter((path) => ASSEMBLY_FILE.test(path)));

@@ -9,7 +9,7 @@ import { command } from "../commands";
 import { codeLines } from "../editor/source-text";
 import { EXAMPLES_FOLDER } from "../installation";
 import { locationOf, pathOf, showPlace } from "../places";
-import { filesUnder, readSource } from "../project/files";
+import { filesUnder, readSource } from "../../host/project-files";
 import { runCli } from "./run-cli";
 
 /** Opening a folder restarts the extension, so what to show in it is noted in the global state. */
@@ -106,7 +106,7 @@ async function askForFolder(name: string, prompt: string): Promise<string> {
 
 /** Puts a breakpoint on the first instruction after an assembly label. */
 async function breakAtLabel(label: string): Promise<void> {
-  for (const path of workspaceFolders().flatMap((folder) => [...filesUnder(folder)])) {
+  for (const path of workspaceFolders().flatMap((folder) => filesUnder(folder))) {
     const lines = path.endsWith(".asm") ? codeLines(readSource(path), "assembly") : [];
     const labelLine = lines.findIndex((code) => code.trim() === `${label}:`);
     if (labelLine < 0) continue;

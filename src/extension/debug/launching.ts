@@ -1,13 +1,12 @@
 /** Starts the adapter, and fills in what a launch configuration leaves out. */
-import { relative, resolve } from "../../formats/paths";
+import { relative, resolve, isInside } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
 import { command } from "../commands";
 import { CLI, RUN_AS_NODE } from "../installation";
 import { pathOf } from "../places";
-import { chooseProgram, offerMakeIfAbsent, programOf } from "../project/choose-program";
-import { ENTRY_FILE } from "../project/discovery";
-import { isInside } from "../project/files";
+import { chooseProgram, offerMakeIfAbsent } from "../project/choose-program";
+import { ENTRY_FILE, programOf } from "../../host/discovery";
 import type { Projects } from "../project/projects";
 import { DEBUG_TYPE } from "./kernel-link";
 

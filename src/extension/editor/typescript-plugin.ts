@@ -3,10 +3,9 @@
  * extension; a folder without a tsconfig.json then also gets the kernel's standard library instead of the browser's.
  */
 import type ts from "typescript";
-import { join, normalize } from "../../formats/paths";
+import { isInside, join, normalize } from "../../formats/paths";
 import { LIBRARY_FOLDER } from "../installation";
-import { findProjects, projectOf } from "../project/discovery";
-import { isInside } from "../project/files";
+import { findProjects, projectOf } from "../../host/discovery";
 
 export default function init({ typescript }: { typescript: typeof ts }): ts.server.PluginModule {
   return {

@@ -5,7 +5,7 @@ import { UserError } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";
 import { pathOf } from "../places";
 import { plainText } from "../plain-text";
-import { ENTRY_FILE, findBuiltKernel, type Project } from "./discovery";
+import { ENTRY_FILE, programOf, type Project } from "../../host/discovery";
 import type { Projects } from "./projects";
 
 /** Throws `CancellationError` if the user backs out. */
@@ -24,10 +24,6 @@ export async function chooseProgram(projects: Projects): Promise<string> {
 export async function offerMakeIfAbsent(projects: Projects, program: string): Promise<void> {
   const project = projects.of(vscode.Uri.file(program));
   if (project?.kind === "native" && project.hasMakefile && !nodeHost.stat(program)) await offerMake(project);
-}
-
-export function programOf(project: Project): string | undefined {
-  return project.kind === "typescript" ? project.entry : findBuiltKernel(project.folder);
 }
 
 /** A program that does not import "stubs" can still run as a kernel. */

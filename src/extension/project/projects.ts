@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import { nodeHost } from "../../host/node-host";
 import { setContext } from "../commands";
 import { pathOf } from "../places";
-import { findProjects, projectOf, type Project } from "./discovery";
+import { findProjects, projectOf, type Project } from "../../host/discovery";
 
 /** Lets a checkout or a build finish before the folders are searched again. */
 const RESCAN_DELAY_MS = 1000;

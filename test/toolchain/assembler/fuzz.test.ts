@@ -9,7 +9,7 @@ import { link } from "../../../src/toolchain/linker";
 import { PROJECT_ROOT } from "../../support/scratch";
 
 const SAMPLES = join(__dirname, "samples");
-const FILES = findFiles(nodeHost, [SAMPLES, join(PROJECT_ROOT, "kernel")], /\.asm$/, 1000).paths.map((path) =>
+const FILES = findFiles(nodeHost, [SAMPLES, join(PROJECT_ROOT, "kernel")], { name: /\.asm$/ }).paths.map((path) =>
   readFileSync(path, "utf8").match(/[\w.%$@?]+|[^\S\n]+|[^]/g),
 );
 const ODD_WORDS =

@@ -9,7 +9,7 @@ import { runNasm, summarizeObject } from "../../support/nasm";
 import { PROJECT_ROOT, scratchFolder } from "../../support/scratch";
 
 const SAMPLES = join(__dirname, "samples");
-const sourcesIn = (...folders) => findFiles(nodeHost, folders, /\.asm$/, 10_000).paths;
+const sourcesIn = (...folders) => findFiles(nodeHost, folders, { name: /\.asm$/ }).paths;
 const scratch = scratchFolder();
 
 function expectSameAsNasm(path, format = "elf64") {

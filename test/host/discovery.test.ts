@@ -1,12 +1,13 @@
 import { utimesSync } from "node:fs";
 import { join, relative } from "pathe";
 import { describe, expect, it } from "vitest";
-import { findBuiltKernel, findProjects, projectOf } from "../../src/extension/project/discovery";
+import { findBuiltKernel, findProjects, projectOf } from "../../src/host/discovery";
 import { MULTIBOOT_HEADER_MAGIC } from "../../src/formats/multiboot";
 import { scratchFolder } from "../support/scratch";
 
 const KERNEL_SOURCE = 'import { Core } from "stubs";';
 const BOOT_SOURCE = "MAGIC equ 0x1BADB002";
+const C_HEADER = "#define MULTIBOOT_HEADER_MAGIC 0x1BADB002";
 
 function elf({ size = 200, type = 2, multiboot = true } = {}) {
   const bytes = Buffer.alloc(size);
@@ -42,6 +43,17 @@ describe("finding projects", () => {
       { "1/Makefile": "", "1/build/system": elf(), "2/Makefile": "", "2/.build/system64": elf() },
       ["native 1", "native 2"],
     ],
+    [
+      "a magic number that the assembly includes, in a subfolder",
+      { "src/Makefile": "", "src/boot/config.inc": BOOT_SOURCE, "src/boot/header.asm": "multiboot_header: dd MAGIC" },
+      ["native src"],
+    ],
+    [
+      "GNU assembly with a header file",
+      { Makefile: "", "multiboot.h": C_HEADER, "boot.S": ".long MULTIBOOT_HEADER_MAGIC" },
+      ["native ."],
+    ],
+    ["an import over several lines", { "main.ts": 'import {\n  Core,\n} from "stubs";' }, ["typescript ."]],
     ["a kernel without sources", { system: elf() }, ["native ."]],
   ])("recognises %s", (_, files, expected) => expect(projectsIn(files)).toEqual(expected));
 
@@ -49,6 +61,11 @@ describe("finding projects", () => {
     ["other TypeScript", { "main.ts": 'import { readFile } from "node:fs";' }],
     ["users of npm's package of the same name", { "src/main.ts": KERNEL_SOURCE, "node_modules/stubs/index.js": "" }],
     ["other programs that make builds", { Makefile: "", "main.asm": "ret", program: elf({ multiboot: false }) }],
+    ["the word in a string", { "main.ts": 'export const mode = "stubs";\nif (a) {\n} else if (b === "stubs") {}' }],
+    ["npm's package before it is installed", { "main.ts": KERNEL_SOURCE, "package.json": '{"stubs": "^3.0.0"}' }],
+    ["C with assembly and tables", { Makefile: "", "main.c": "", "sum.asm": "ret", "table.inc": "1, 2," }],
+    ["a tool that reads Multiboot headers", { Makefile: "", "multiboot.h": C_HEADER, "crc.S": "ret" }],
+    ["the magic number in a comment", { Makefile: "", "a.asm": "ret ; not 0x1BADB002", "b.S": "/* 0x1BADB002 */" }],
     ["object files", { Makefile: "", "build/header": elf({ type: 1 }) }],
   ])("leaves alone %s", (_, files) => expect(projectsIn(files)).toEqual([]));
 

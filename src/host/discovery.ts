@@ -1,10 +1,10 @@
 /** Recognises StuBS projects by what is in their files. */
 import { closeSync, openSync, readSync } from "node:fs";
-import { basename, dirname, join } from "../../formats/paths";
-import { ELF_MAGIC, ELF_TYPE } from "../../formats/elf";
-import { MULTIBOOT_SEARCH_BYTES, findMultibootHeader } from "../../formats/multiboot";
-import { nodeHost } from "../../host/node-host";
-import { filesUnder, foldersAbove, isInside, readSource } from "./files";
+import { basename, dirname, foldersAbove, isInside, join } from "../formats/paths";
+import { ELF_MAGIC, ELF_TYPE } from "../formats/elf";
+import { MULTIBOOT_SEARCH_BYTES, findMultibootHeader } from "../formats/multiboot";
+import { nodeHost } from "./node-host";
+import { filesUnder, readSource } from "./project-files";
 
 export type Project =
   | { readonly kind: "typescript"; readonly folder: string; readonly entry: string }
@@ -14,14 +14,18 @@ export type Project =
 export const ENTRY_FILE = "main.ts";
 
 const MAKEFILE = /^(GNUm|[Mm])akefile$/;
-const IMPORTS_STUBS = /^\s*(import|export|\})[^"'\n]*["']stubs["']/m;
-const MULTIBOOT_MAGIC_IN_SOURCE = /1bad_?b002/i;
-const BOOT_SOURCE = /\.(asm|inc|s)$|multiboot[^/]*\.h$/i;
+const IMPORTS_STUBS = /^[ \t]*(import\s*|(import|export|\})[^"'\n]*\bfrom\s*)["']stubs["']/m;
+const DEPENDS_ON_STUBS = /"stubs"\s*:\s*"[\^~]?\d/;
+/** The number, outside a comment. */
+const MULTIBOOT_MAGIC_IN_SOURCE = /^(?![ \t]*(\*|# ))((?!;|\/[/*]).)*1bad_?b002/im;
+const ASSEMBLY_SOURCE = /\.(n?asm|s)$/i;
+const INCLUDED_SOURCE = /\.inc$|multiboot[^/]*\.h$/i;
+const USES_MULTIBOOT = /multiboot/i;
 const KERNEL_NAME = /^[^.]+(\.(elf|bin|img|dbg|debug)\d*)?$/i;
 const ELF_TYPE_OFFSET = 16;
 
 export function findProjects(root: string): Project[] {
-  const files = [...filesUnder(root)];
+  const files = filesUnder(root);
   const typescript = files
     .filter((file) => basename(file) === ENTRY_FILE && isKernelEntry(file, files))
     .map((entry): Project => ({ kind: "typescript", folder: dirname(entry), entry }));
@@ -35,23 +39,49 @@ export function findProjects(root: string): Project[] {
 }
 
 function isKernelEntry(entry: string, files: readonly string[]): boolean {
-  // npm has an unrelated package of that name.
-  if ([...foldersAbove(entry)].some((folder) => nodeHost.stat(join(folder, "node_modules/stubs")))) return false;
   const own = files.filter((file) => isInside(dirname(entry), file));
+  if (foldersAbove(entry).some(usesNpmStubs)) return false;
   const nested = own.filter((file) => file !== entry && basename(file) === ENTRY_FILE).map((file) => dirname(file));
   const sources = own.filter((file) => file.endsWith(".ts") && !nested.some((folder) => isInside(folder, file)));
   return sources.some((file) => IMPORTS_STUBS.test(readSource(file)));
 }
 
+/** npm has an unrelated package of that name. */
+function usesNpmStubs(folder: string): boolean {
+  const isInstalled = nodeHost.stat(join(folder, "node_modules/stubs")) !== undefined;
+  return isInstalled || DEPENDS_ON_STUBS.test(readSource(join(folder, "package.json")));
+}
+
 function nativeProjects(root: string, files: readonly string[]): Extract<Project, { kind: "native" }>[] {
   const makeFolders = new Set(files.filter((file) => MAKEFILE.test(basename(file))).map((file) => dirname(file)));
   const makeFolderOf = (file: string): string | undefined =>
-    [...foldersAbove(file)].find((folder) => makeFolders.has(folder));
-  const bootSources = files.filter(
-    (file) => BOOT_SOURCE.test(file) && makeFolderOf(file) && MULTIBOOT_MAGIC_IN_SOURCE.test(readSource(file)),
-  );
-  const folders = [...bootSources, ...files.filter(isKernel)].map((file) => makeFolderOf(file) ?? root);
+    foldersAbove(file).find((folder) => makeFolders.has(folder));
+  const sources = files.filter((file) => ASSEMBLY_SOURCE.test(file) || INCLUDED_SOURCE.test(file));
+  const folders = [
+    ...[...makeFolders].filter((folder) => hasMultibootHeader(sources.filter((file) => makeFolderOf(file) === folder))),
+    ...files.filter(isKernel).map((file) => makeFolderOf(file) ?? root),
+  ];
   return [...new Set(folders)].map((folder) => ({ kind: "native", folder, hasMakefile: makeFolders.has(folder) }));
+}
+
+/** The header is written in assembly. A file that merely defines its magic number may be a boot loader's or a tool's. */
+function hasMultibootHeader(sources: readonly string[]): boolean {
+  const assembly = sources.filter((file) => ASSEMBLY_SOURCE.test(file)).map(readSource);
+  if (assembly.some((text) => MULTIBOOT_MAGIC_IN_SOURCE.test(text))) return true;
+  return (
+    assembly.some((text) => USES_MULTIBOOT.test(text)) &&
+    sources.some((file) => MULTIBOOT_MAGIC_IN_SOURCE.test(readSource(file)))
+  );
+}
+
+/** Whether a file of this name stands at the top of a project. */
+export function isProjectMarker(name: string): boolean {
+  return name === ENTRY_FILE || MAKEFILE.test(name);
+}
+
+/** Undefined if make has not built it yet. */
+export function programOf(project: Project): string | undefined {
+  return project.kind === "typescript" ? project.entry : findBuiltKernel(project.folder);
 }
 
 /** The innermost project that holds the file. */
@@ -61,7 +91,9 @@ export function projectOf(projects: readonly Project[], file: string): Project |
 
 /** The kernel that was built last. Of its copies in one folder, the largest has the debug information. */
 export function findBuiltKernel(folder: string): string | undefined {
-  const kernels = [...filesUnder(folder)].filter(isKernel).map((path) => ({ path, ...nodeHost.stat(path)! }));
+  const kernels = filesUnder(folder)
+    .filter(isKernel)
+    .map((path) => ({ path, ...nodeHost.stat(path)! }));
   const [newest] = kernels.sort((a, b) => b.modifiedMs - a.modifiedMs);
   const copies = kernels.filter(({ path }) => dirname(path) === dirname(newest.path));
   return copies.sort((a, b) => b.size - a.size).at(0)?.path;
