@@ -1,8 +1,9 @@
 import js from "@eslint/js";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { importRule } from "./scripts/import-rule.mjs";
 
-const LAYERS = ["formats", "host", "toolchain", "machine", "debuginfo", "debugger", "adapter", "cli", "extension"];
+const DEBUGGER_CONTRACT = ["debugger/index", "debugger/types", "debugger/settings"];
 
 /** What each folder of src/ may import beside itself. A path grants just that part of a layer. */
 const MAY_IMPORT = {
@@ -12,10 +13,59 @@ const MAY_IMPORT = {
   machine: ["formats"],
   debuginfo: ["formats", "toolchain/assembler"],
   debugger: ["formats", "toolchain", "machine", "debuginfo"],
-  adapter: ["formats", "debugger"],
-  cli: ["formats", "host", "adapter", "debugger", "toolchain"],
+  adapter: ["formats", ...DEBUGGER_CONTRACT],
+  cli: ["formats", "host", "adapter", "toolchain", ...DEBUGGER_CONTRACT],
   extension: ["formats", "host", "adapter/protocol", "toolchain"],
 };
+
+/**
+ * The folders and root files of a layer, from the bottom up: each may import only those before it.
+ * Those in one inner list may import each other.
+ */
+const ORDER = {
+  machine: [
+    "types",
+    "board-types",
+    "wasm",
+    ["cpu", "memory", "float", "instructions"],
+    "translator",
+    "scheduling",
+    "devices",
+    "firmware",
+    "chipset",
+    "engine",
+    "probes",
+    "trial",
+    "runner",
+    "index",
+  ],
+  debugger: [
+    "settings",
+    "errors",
+    "observer",
+    "probes",
+    "work",
+    "basics",
+    "memory",
+    "disassembly",
+    "program",
+    "sources",
+    "history",
+    ["stack", "values"],
+    "expressions",
+    "kernel",
+    "checks",
+    "breakpoints",
+    "control",
+    "views",
+    "driver",
+    ["types", "session"],
+    "index",
+  ],
+};
+
+/** Folders that the rest of their layer may use only through these files. */
+const INTERFACES = {};
 
 /** These reach files only through `FileHost`, so that they also run in a browser. */
 const PORTABLE = ["formats", "toolchain", "machine", "debuginfo", "debugger"];
@@ -38,15 +88,8 @@ const STUDENT_HABITS = [
   "@typescript-eslint/no-array-constructor",
 ];
 
-function layerRule([layer, allowed]) {
-  const others = LAYERS.filter((other) => other !== layer).join("|");
-  const exceptions = allowed.map((path) => `(?!${path}(/|$))`).join("");
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+${exceptions}(${others})(/|$)`,
-      message: `src/${layer} may import: ${allowed.join(", ") || "nothing"}.`,
-    },
-  ];
+function packageRule(layer) {
+  const patterns = [];
   if (PORTABLE.includes(layer)) patterns.push({ regex: "^node:", message: "Go through FileHost." });
   if (layer !== "extension") patterns.push({ regex: "^vscode$", message: "Only src/extension knows VS Code." });
   return { files: [`src/${layer}/**/*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };
@@ -71,5 +114,10 @@ export default tseslint.config(
     files: ["test/toolchain/compiler/programs/**/*.ts"],
     rules: Object.fromEntries(STUDENT_HABITS.map((rule) => [rule, "off"])),
   },
-  Object.entries(MAY_IMPORT).map(layerRule),
+  Object.keys(MAY_IMPORT).map(packageRule),
+  {
+    files: ["src/**/*.ts"],
+    plugins: { stubs: { rules: { imports: importRule } } },
+    rules: { "stubs/imports": ["error", { mayImport: MAY_IMPORT, order: ORDER, interfaces: INTERFACES }] },
+  },
 );

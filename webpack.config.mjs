@@ -34,6 +34,8 @@ const common = {
     // `npm run typecheck` checks the types.
     rules: [
       { test: /\.ts$/, loader: "ts-loader", options: { transpileOnly: true, compilerOptions: { noEmit: false } } },
+      // The contract only re-exports. Without this, `stubs run` would load the stepping and the views too.
+      { test: /src[\\/]debugger[\\/]/, sideEffects: false },
     ],
   },
   // Minifying the TypeScript compiler would take most of the build's time, and the .vsix is compressed anyway.

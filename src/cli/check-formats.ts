@@ -1,7 +1,7 @@
 /** A race search's report for a terminal, and for CI servers. */
-import { formatFinding } from "../debugger/checks/format";
 import type { CheckReport, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
+import { formatFinding } from "../formats/finding-text";
 import { counted } from "./check-tally";
 
 const STATUS_TEXT = { passed: "passed", failed: "FAILED", "not-started": "NOT STARTED" };

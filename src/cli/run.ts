@@ -1,5 +1,6 @@
+import { formatFinding } from "../formats/finding-text";
 import { resolve } from "../formats/paths";
-import { formatFinding, runKernel } from "../debugger";
+import { runKernel } from "../debugger";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { CP437 } from "../formats/cp437";
 import { UserError } from "../formats/diagnostic";

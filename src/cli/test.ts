@@ -1,5 +1,5 @@
+import { formatFinding } from "../formats/finding-text";
 import { resolve } from "../formats/paths";
-import { formatFinding } from "../debugger";
 import type { StageResult } from "../formats/stage-report";
 import { EXIT_FAULT, EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
 import { findStageTests, runStageTest } from "./stages";

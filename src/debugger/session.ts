@@ -11,12 +11,13 @@ import type { Command, Debuggee, Message, Stop } from "./control/types";
 import { Driver } from "./driver";
 import { describeError, NotStopped } from "./errors";
 import { History, type HistoryOptions } from "./history/history";
-import { createKernelModel, createTimeline, type Timeline } from "./kernel";
+import { createKernelModel } from "./kernel";
 import type { KernelHints } from "./kernel/types";
 import type { Program } from "./program";
 import { Sources } from "./sources";
 import { Scene } from "./views/scene";
 import { SwitchOrigins } from "./views/switch-origins";
+import { createTimeline, type Timeline } from "./views/timeline/timeline";
 import { immediately, type Work } from "./work";
 
 export interface SessionOptions {

@@ -3,7 +3,6 @@ import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Checks } from "./types";
 
-export { formatFinding } from "./format";
 export { FINDING_KINDS } from "./kinds";
 export { runKernel, type RunOptions, type RunResult } from "./run";
 

@@ -2,8 +2,6 @@ import type { Target } from "../basics/target";
 import { Model } from "./model";
 import type { KernelHints, KernelModel } from "./types";
 
-export { createTimeline, type Timeline } from "./timeline/timeline";
-
 /** Call it before the machine's first step. */
 export function createKernelModel(target: Target, hints: KernelHints = {}): KernelModel {
   return new Model(target, hints);

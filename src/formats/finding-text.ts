@@ -1,11 +1,12 @@
-import { formatDiagnostic, formatPosition } from "../../formats/diagnostic";
-import type { Finding } from "./types";
+import { type Diagnostic, formatDiagnostic, formatPosition, type SourcePosition } from "./diagnostic";
 
-export type PrintableFinding = Pick<Finding, "severity" | "message" | "advice" | "position"> & {
-  readonly cause?: Pick<NonNullable<Finding["cause"]>, "message" | "position">;
-};
+/** What the debugger's findings and a report's findings have in common. */
+export interface PrintableFinding extends Diagnostic {
+  readonly advice?: string;
+  readonly cause?: { readonly message: string; readonly position?: SourcePosition };
+}
 
-/** For a terminal, in a compiler's manner: the finding, a note on its cause, and the advice. */
+/** Formats a finding like a compiler's error: its message, a note on its cause, and the advice. */
 export function formatFinding({ severity, message, advice, position, cause }: PrintableFinding): string {
   const lines = [formatDiagnostic({ severity, message, position })];
   if (cause) lines.push(`${cause.position ? `${formatPosition(cause.position)}: ` : ""}note: ${cause.message}`);

@@ -4,7 +4,7 @@ import type { Moment } from "../../../machine/types";
 import type { Finding } from "../../checks/types";
 import type { Observer } from "../../observer";
 import type { Target } from "../../basics/target";
-import type { KernelModel } from "../types";
+import type { KernelModel } from "../../kernel/types";
 import { Lane, type Span } from "./lane";
 import { ThinningList } from "./thinning-list";
 

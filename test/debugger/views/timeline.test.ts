@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createTarget } from "../../../src/debugger/basics/target";
-import { createTimeline } from "../../../src/debugger/kernel";
-import { Lane } from "../../../src/debugger/kernel/timeline/lane";
-import { ThinningList } from "../../../src/debugger/kernel/timeline/thinning-list";
+import { createTimeline } from "../../../src/debugger/views/timeline/timeline";
+import { Lane } from "../../../src/debugger/views/timeline/lane";
+import { ThinningList } from "../../../src/debugger/views/timeline/thinning-list";
 import { buildKernel } from "../../kernels/broken/kernel";
 import { modelOf } from "../../support/kernel-model";
 
