@@ -28,7 +28,7 @@ export class RangeMap<Item extends AddressRange> {
 
   constructor(items: readonly Item[]) {
     this.items = items.toReversed().sort((a, b) => a.start - b.start);
-    for (const { end } of this.items) this.reach.push(Math.max(end, this.reach.at(-1) ?? 0));
+    for (const { end } of this.items) this.reach.push(Math.max(end, this.reach.at(-1) ?? end));
   }
 
   find(address: number): Item | undefined {

@@ -14,7 +14,10 @@ export interface DebugInfoOptions {
 
 export type Language = "typescript" | "c++" | "assembly";
 
-/** What an ELF says about its program. Parsed lazily; damage costs only what is damaged. */
+/**
+ * What an ELF says about its program. It is parsed lazily, and damage costs only what is damaged. Addresses are signed
+ * numbers: see formats/addresses.ts.
+ */
 export interface DebugInfo {
   /** Of the kernel proper, whatever the ELF's class says. */
   readonly pointerSize: 4 | 8;

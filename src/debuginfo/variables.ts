@@ -1,3 +1,4 @@
+import { addressOf } from "../formats/addresses";
 import type { SourcePosition } from "../formats/diagnostic";
 import { DW_AT, DW_OP, DW_TAG } from "../formats/dwarf";
 import type { DwarfProgram } from "./dwarf-program";
@@ -65,7 +66,7 @@ export class VariableReader {
     if (expression?.[0] !== DW_OP.addr && expression?.[0] !== DW_OP.addrx) return undefined;
     const operations = decodeOperations(expression, sourceOf(entry.unit));
     const first = operations.get(0)?.operation;
-    const address = operations.size === 1 && first?.kind === "constant" ? Number(first.value) : 0;
+    const address = operations.size === 1 && first?.kind === "constant" ? addressOf(first.value) : 0;
     return address === 0 ? undefined : address;
   }
 }

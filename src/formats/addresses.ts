@@ -16,3 +16,8 @@ export function wordOf(address: number): bigint {
 export function formatAddress(address: number | bigint): string {
   return `0x${BigInt.asUintN(64, BigInt(address)).toString(16)}`;
 }
+
+/** Compares as the processor does: the upper half, whose addresses are negative, lies above the lower half. */
+export function isBelow(address: number, other: number): boolean {
+  return address < 0 === other < 0 ? address < other : other < 0;
+}

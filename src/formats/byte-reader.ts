@@ -60,6 +60,11 @@ export class ByteReader {
     return value;
   }
 
+  /** One of 8 bytes is signed: see addresses.ts. */
+  address(size: number): number {
+    return size === 8 ? this.u32() + this.i32() * 2 ** 32 : this.unsigned(size);
+  }
+
   bigUnsigned(size: number): bigint {
     return bigintFromBytes(this.bytes(size));
   }

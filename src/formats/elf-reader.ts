@@ -58,7 +58,7 @@ class ElfParser {
     this.require(ELF_RECORD_SIZE[this.bits].header, "its header");
     this.position = IDENTIFICATION_BYTES;
     const [type, machine] = [this.u16(), this.u16(), this.u32()];
-    const [entry, segmentsOffset, sectionsOffset] = [this.word(), this.word(), this.word(), this.u32(), this.u16()];
+    const [entry, segmentsOffset, sectionsOffset] = [this.address(), this.word(), this.word(), this.u32(), this.u16()];
     const segmentTable = { offset: segmentsOffset, entrySize: this.u16(), count: this.u16() };
     const sectionTable = { offset: sectionsOffset, entrySize: this.u16(), count: this.u16() };
     const namesIndex = this.u16();
@@ -100,7 +100,7 @@ class ElfParser {
   private segment(index: number): ElfSegment {
     const type = this.u32();
     const flags64 = this.bits === 64 ? this.u32() : undefined;
-    const [offset, virtualAddress, physicalAddress] = [this.word(), this.word(), this.word()];
+    const [offset, virtualAddress, physicalAddress] = [this.word(), this.address(), this.address()];
     const [fileSize, memorySize] = [this.word(), this.word()];
     const flags = flags64 ?? this.u32();
     if (type === SEGMENT_TYPE.load && fileSize > 0) {
@@ -133,7 +133,7 @@ class ElfParser {
 
   private section(): Omit<ElfSection, "name"> & { nameOffset: number } {
     const [nameOffset, type, flags] = [this.u32(), this.u32(), this.word()];
-    const [address, offset, size, link, info] = [this.word(), this.word(), this.word(), this.u32(), this.u32()];
+    const [address, offset, size, link, info] = [this.address(), this.word(), this.word(), this.u32(), this.u32()];
     const data = this.bytes.subarray(offset, type === SECTION_TYPE.nobits ? offset : offset + size);
     return { nameOffset, type, flags, address, offset, size, link, info, data };
   }
@@ -156,7 +156,7 @@ class ElfParser {
     const extent32 = this.bits === 32 ? [this.u32(), this.u32()] : undefined;
     const info = this.u16() & 0xff;
     const sectionIndex = this.u16();
-    const [value, size] = extent32 ?? [this.word(), this.word()];
+    const [value, size] = extent32 ?? [this.address(), this.word()];
     return { name, value, size, binding: info >> 4, type: info & 0xf, sectionIndex };
   }
 
@@ -177,6 +177,10 @@ class ElfParser {
 
   private word(): number {
     return this.bits === 32 ? this.u32() : this.u32() + this.u32() * 2 ** 32;
+  }
+
+  private address(): number {
+    return this.bits === 32 ? this.u32() : this.u32() + (this.u32() | 0) * 2 ** 32;
   }
 
   private require(end: number, part: string): void {

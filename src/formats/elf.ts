@@ -1,4 +1,4 @@
-/** ELF as the System V ABI's chapters 4 and 5 define it. Addresses are numbers, exact below 2^53. */
+/** ELF as the System V ABI's chapters 4 and 5 define it. Addresses are signed numbers: see addresses.ts. */
 
 export const ELF_MAGIC = [0x7f, 0x45, 0x4c, 0x46] as const;
 export const ELF_VERSION = 1;

@@ -2,7 +2,7 @@ import { CoreState } from "./cpu/core";
 import { Fault, VECTOR } from "./cpu/faults";
 import { CORE, EVENT, RUN } from "./cpu/layout";
 import { Processor, type PortSize, type Surroundings } from "./cpu/processor";
-import { toUnsigned, type Store } from "./cpu/store";
+import type { Store } from "./cpu/store";
 import { TRAIT, type Definition } from "./instructions/types";
 import { Bus } from "./memory/bus";
 import { CodeCache } from "./translator/code-cache";
@@ -86,7 +86,7 @@ export class Engine {
       if (exit === EXIT.trait) return "trait";
       if (exit === EXIT.recalled) {
         if (this.isStopped) return "stopped";
-      } else if (exit === EXIT.undecoded) this.code.fetch(this.cpu.core.fetchAddress, this.cpu.core.mode);
+      } else if (exit === EXIT.undecoded) this.code.fetch(this.cpu.core.pc, this.cpu.core.mode);
       else if (exit === EXIT.hot) this.code.regions.heatUp(this.site);
       else {
         this.complete(exit);
@@ -170,7 +170,7 @@ export class Engine {
       try {
         this.bus.finish();
       } catch (thrown) {
-        core.rip += this.site.pc - core.fetchAddress;
+        core.rip += this.site.pc - core.pc;
         throw thrown;
       }
     }
@@ -189,7 +189,7 @@ export class Engine {
       throw thrown;
     }
     if (instruction.traits & TRAIT.locked) core.countAtomic();
-    if (instruction.traits & TRAIT.lowersStack && core.sp < core.stackLimit && sp >= core.stackLimit) {
+    if (instruction.traits & TRAIT.lowersStack && core.hasPassedStackLimit(sp)) {
       this.store.raise(EVENT.stackLimit);
     }
     if (instruction.traits & TRAIT.loadsStack) {
@@ -202,6 +202,6 @@ export class Engine {
     const vector = status & 0xff;
     const errorCode = vector === VECTOR.generalProtection || vector === VECTOR.stackFault ? 0 : undefined;
     if (status < STATUS.faultAtTarget) return new Fault({ vector, errorCode });
-    return new Fault({ vector, errorCode, address: toUnsigned(this.store.signed(RUN.address)), access: "execute" });
+    return new Fault({ vector, errorCode, address: this.store.signed(RUN.address), access: "execute" });
   }
 }

@@ -1,5 +1,4 @@
 import { EVENT, RUN } from "./cpu/layout";
-import { toSigned, toUnsigned } from "./cpu/store";
 import type { Engine } from "./engine";
 import { TRAIT } from "./instructions/types";
 import type { Core, CpuException, Dispose, Probes } from "./types";
@@ -51,8 +50,7 @@ export class ProbeBoard implements Probes {
     this.stackLimit = new ProbeList(() => engine.code.regions.checkStackLimit());
   }
 
-  onExecute(address: number, probe: (core: Core) => boolean): Dispose {
-    const pc = toSigned(address);
+  onExecute(pc: number, probe: (core: Core) => boolean): Dispose {
     let list = this.execute.get(pc);
     if (!list) {
       list = new ProbeList((isUsed) => {
@@ -67,8 +65,7 @@ export class ProbeBoard implements Probes {
 
   onAccess(...[{ address, size, read, write }, probe]: Parameters<Probes["onAccess"]>): Dispose {
     if (!(size > 0)) return () => undefined;
-    const start = toSigned(address);
-    return this.engine.bus.watch({ start, end: start + size, read, write, probe, active: true });
+    return this.engine.bus.watch({ start: address, end: address + size, read, write, probe, active: true });
   }
 
   onStackLoad(probe: ProbeOf<"onStackLoad">): Dispose {
@@ -99,7 +96,7 @@ export class ProbeBoard implements Probes {
     const { core } = this.engine.cpu;
     let stops = false;
     this.isFiringExecute = true;
-    for (const entry of this.execute.get(core.fetchAddress)?.entries ?? []) {
+    for (const entry of this.execute.get(core.pc)?.entries ?? []) {
       if (!entry.active || entry.firedAt === this.stamp) continue;
       entry.firedAt = this.stamp;
       if (entry.probe(core)) stops = true;
@@ -118,13 +115,12 @@ export class ProbeBoard implements Probes {
     return stops;
   }
 
-  /** After a step at `signedPc`, which was an instruction with these traits, or else an entry into a handler. */
-  fireAfterStep(events: number, signedPc: number, traits: number): boolean {
+  /** After a step at `pc`, which was an instruction with these traits, or else an entry into a handler. */
+  fireAfterStep(events: number, pc: number, traits: number): boolean {
     const { cpu } = this.engine;
     const { core, entered } = cpu;
-    const pc = toUnsigned(signedPc);
     let stops = (events & EVENT.memory) !== 0 && this.fireAccess(pc, (traits & TRAIT.locked) !== 0);
-    if (events & EVENT.stackLoad && this.fireStackLoad(signedPc)) stops = true;
+    if (events & EVENT.stackLoad && this.fireStackLoad(pc)) stops = true;
     if (events & EVENT.stackLimit) {
       for (const { probe, active } of this.stackLimit.entries) if (active && probe(core, pc)) stops = true;
     }
@@ -142,7 +138,7 @@ export class ProbeBoard implements Probes {
     let stops = false;
     for (let index = 0; index < entries.length; index++) {
       const { probe, active } = entries[index];
-      if (active && probe(cpu.core, store.unsigned(RUN.oldSp), toUnsigned(pc))) stops = true;
+      if (active && probe(cpu.core, store.signed(RUN.oldSp), pc)) stops = true;
     }
     return stops;
   }
@@ -153,7 +149,7 @@ export class ProbeBoard implements Probes {
     let stops = false;
     if (hits.length > 0) bus.hits = [];
     for (const { watch, address, size, kind } of hits) {
-      if (watch.active && watch.probe(cpu.core, { address: toUnsigned(address), size, kind, atomic, pc })) stops = true;
+      if (watch.active && watch.probe(cpu.core, { address, size, kind, atomic, pc })) stops = true;
     }
     return stops;
   }

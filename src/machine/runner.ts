@@ -1,3 +1,4 @@
+import { formatAddress } from "../formats/addresses";
 import type { Board } from "./board-types";
 import { Chipset, type ChipsetHost } from "./chipset";
 import type { CoreState } from "./cpu/core";
@@ -102,7 +103,7 @@ export class Runner implements ChipsetHost, TurnView {
 
   upcoming(): Site | undefined {
     const core = this.activeCore;
-    return this.engine.code.peek(core.fetchAddress, core.mode);
+    return this.engine.code.peek(core.pc, core.mode);
   }
 
   run({ untilMoment = Infinity, untilTime = Infinity, stepCore }: RunLimits): MachineStop {
@@ -201,11 +202,11 @@ export class Runner implements ChipsetHost, TurnView {
   /** Like `execute`, for a step that enters a handler. */
   private enter(cause: Fault | number): boolean {
     const { engine } = this;
-    const { fetchAddress, system } = this.activeCore;
+    const { pc, system } = this.activeCore;
     if (!deliver(engine.cpu, cause, this.hooks)) return true;
     system.acceptedVector = undefined;
     engine.spendStep();
-    return this.probes.fireAfterStep(engine.takeEvents(), fetchAddress, 0);
+    return this.probes.fireAfterStep(engine.takeEvents(), pc, 0);
   }
 
   /** Runs the slice. True if a probe wants to stop. */
@@ -250,7 +251,7 @@ export class Runner implements ChipsetHost, TurnView {
     const text = instruction ? `\`${disassemble(instruction, core.get("rip"))}\` ` : "";
     return new Fatal(
       "unsupported",
-      `The machine does not support ${thrown.feature}: ${text}at 0x${core.pc.toString(16)}.`,
+      `The machine does not support ${thrown.feature}: ${text}at ${formatAddress(core.pc)}.`,
     );
   }
 }

@@ -1,4 +1,4 @@
-/** The machine as the debugger sees it. Addresses are numbers; register contents are bigints. */
+/** The machine as the debugger sees it. Addresses are signed numbers (see formats/addresses.ts); register contents are bigints. */
 
 /** In the order of their encoding. A 32-bit kernel uses the low halves of the first eight. */
 export const GENERAL_REGISTERS = [
@@ -41,7 +41,7 @@ export interface Core {
   /** Linear address of the next instruction. Like `sp` and `getNumber`, it is cheap enough for hot probes. */
   readonly pc: number;
   readonly sp: number;
-  /** A general register by its index in `GENERAL_REGISTERS`; exact below 2^53. */
+  /** A general register by its index in `GENERAL_REGISTERS`. It is signed like an address, and exact within ±2^53. */
   getNumber(index: number): number;
   get(name: RegisterName): bigint;
   set(name: RegisterName, value: bigint): void;
@@ -53,7 +53,7 @@ export interface Core {
 export interface GuestMemory {
   /** The readable prefix of the range: shorter than `length` where a gap begins. */
   read(address: number, length: number): Uint8Array;
-  /** An unsigned little-endian value, exact below 2^53. Allocates nothing. */
+  /** A little-endian value. Eight bytes are signed like an address, and fewer are unsigned. Allocates nothing. */
   readNumber(address: number, size: 1 | 2 | 4 | 8): number | undefined;
   /** Writes RAM only; returns how many bytes it wrote. */
   write(address: number, bytes: Uint8Array): number;

@@ -1,3 +1,4 @@
+import { wordOf } from "../../formats/addresses";
 import { bigintFromBytes } from "../../formats/byte-reader";
 import type { GuestMemory, RegisterName } from "../../machine/types";
 import type { Frame } from "./types";
@@ -13,7 +14,8 @@ export type RegisterFile = Pick<Frame, "registers" | "savedAt">;
 export function readUnsigned(memory: GuestMemory, address: number, size: number): bigint | undefined {
   if (size === 1 || size === 2 || size === 4 || size === 8) {
     const value = memory.readNumber(address, size);
-    if (value === undefined || value <= Number.MAX_SAFE_INTEGER) return value === undefined ? undefined : BigInt(value);
+    if (value === undefined) return undefined;
+    if (Number.isSafeInteger(value)) return wordOf(value);
   }
   const bytes = memory.read(address, size);
   return bytes.length === size ? bigintFromBytes(bytes) : undefined;

@@ -1,5 +1,6 @@
 /** Runs DWARF expressions. */
 
+import { addressOf, wordOf } from "../../formats/addresses";
 import { DW_OP } from "../../formats/dwarf";
 import type { Computation, FrameState, Location, Locator, Piece } from "../location-types";
 import {
@@ -58,7 +59,8 @@ function shortcutFor(operation: Operation | undefined, { frameBase }: Expression
 }
 
 export function offsetFrom(base: bigint | number | undefined, offset: bigint | number): Location {
-  return base === undefined ? OPTIMISED_OUT : { kind: "memory", address: Number(base) + Number(offset) };
+  if (base === undefined) return OPTIMISED_OUT;
+  return { kind: "memory", address: (typeof base === "bigint" ? addressOf(base) : base) + Number(offset) };
 }
 
 /** Without a type it is generic: as wide as an address, and signed where that matters. */
@@ -135,7 +137,7 @@ class Evaluation {
   private result(): Location {
     const top = this.stack.at(-1);
     if (this.location || !top) return this.location ?? OPTIMISED_OUT;
-    return { kind: "memory", address: Number(top.value) };
+    return { kind: "memory", address: addressOf(top.value) };
   }
 
   private execute(operation: Operation): void {
@@ -152,7 +154,7 @@ class Evaluation {
         return this.push(value + operation.offset, type);
       }
       case "load":
-        return this.push(state.load(Number(this.pop().value), operation.size), operation.type);
+        return this.push(state.load(addressOf(this.pop().value), operation.size), operation.type);
       case "convert":
         return this.push(this.pop().value, operation.type);
       case "entry-value":
@@ -231,5 +233,5 @@ function add(base: bigint | undefined, offset: bigint): bigint | undefined {
 
 function cfaOf(state: FrameState): bigint | undefined {
   const cfa = state.cfa();
-  return cfa === undefined ? undefined : BigInt(cfa);
+  return cfa === undefined ? undefined : wordOf(cfa);
 }

@@ -58,8 +58,9 @@ export function skipValue(reader: ByteReader, form: number, encoding: Encoding):
   else readNumber(reader, form, encoding);
 }
 
-/** The number that is stored: a constant, an offset or an index. */
+/** The number that is stored: a constant, an address, an offset or an index. */
 export function readNumber(reader: ByteReader, form: number, encoding: Encoding): number {
+  if (form === DW_FORM.addr) return reader.address(encoding.addressSize);
   const size = fixedSize(form, encoding);
   if (size !== undefined) return reader.unsigned(size);
   if (form === DW_FORM.sdata) return reader.sleb();

@@ -105,7 +105,9 @@ function readCommon(reader: ByteReader, addressSize: number): CommonRecord {
 function readFrame(reader: ByteReader, common: CommonRecord, base: number, addressSize: number): FrameRecord {
   const { pointerEncoding } = common;
   const origin = (pointerEncoding & 0x70) === DW_EH_PE.pcrel ? base + reader.offset : 0;
-  const start = origin + readEncoded(reader, pointerEncoding, addressSize);
+  const sum = origin + readEncoded(reader, pointerEncoding, addressSize);
+  // A distance between 32-bit addresses wraps around, as from a kernel at 3 GiB to its boot code at 1 MiB.
+  const start = addressSize === 4 ? sum >>> 0 : sum;
   const end = start + readEncoded(reader, pointerEncoding, addressSize);
   if (common.hasAugmentationData) reader.skip(reader.uleb());
   return { start, end, common, instructions: rest(reader) };
@@ -113,10 +115,10 @@ function readFrame(reader: ByteReader, common: CommonRecord, base: number, addre
 
 function readEncoded(reader: ByteReader, encoding: number, addressSize: number): number {
   const format = encoding & 0x0f;
-  if (format === DW_EH_PE.absptr) return reader.unsigned(addressSize);
+  if (format === DW_EH_PE.absptr) return reader.address(addressSize);
   if (format === DW_EH_PE.uleb128) return reader.uleb();
   if (format === DW_EH_PE.sleb128) return reader.sleb();
-  if (format >= DW_EH_PE.udata2 && format <= DW_EH_PE.udata8) return reader.unsigned(2 << (format - DW_EH_PE.udata2));
+  if (format >= DW_EH_PE.udata2 && format <= DW_EH_PE.udata8) return reader.address(2 << (format - DW_EH_PE.udata2));
   if (format < DW_EH_PE.sdata2 || format > DW_EH_PE.sdata8) throw new FormatError("a pointer encoding is unknown");
   return Number(reader.bigSigned(2 << (format - DW_EH_PE.sdata2)));
 }

@@ -1,5 +1,6 @@
 /** Runs call frame instructions (DWARF 5, 6.4.2) up to an address. */
 
+import { wordOf } from "../../formats/addresses";
 import { ByteReader, FormatError } from "../../formats/byte-reader";
 import { DW_CFA } from "../../formats/dwarf";
 import type { Computation, DwarfRegister, Locator, UnwindRule } from "../location-types";
@@ -152,6 +153,6 @@ function inRegister(name: DwarfRegister | undefined): Locator {
 function addressAsValue(locate: Locator): Locator {
   return (state) => {
     const location = locate(state);
-    return location.kind === "memory" ? { kind: "value", value: BigInt(location.address) } : OPTIMISED_OUT;
+    return location.kind === "memory" ? { kind: "value", value: wordOf(location.address) } : OPTIMISED_OUT;
   };
 }

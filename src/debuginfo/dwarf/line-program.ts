@@ -98,7 +98,7 @@ export class LineProgram {
         const extended = reader.slice(reader.uleb());
         const kind = extended.u8();
         if (kind === DW_LNE.end_sequence) return { rows, end: address };
-        if (kind === DW_LNE.set_address) address = extended.unsigned(extended.end - extended.offset);
+        if (kind === DW_LNE.set_address) address = extended.address(extended.end - extended.offset);
       } else if (opcode === DW_LNS.set_column) column = reader.uleb();
       else if (opcode === DW_LNS.advance_line) line += reader.sleb();
       else if (opcode === DW_LNS.negate_stmt) isStatement = !isStatement;

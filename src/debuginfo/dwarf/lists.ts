@@ -11,7 +11,7 @@ export interface LocatedRange extends AddressRange {
   readonly expression: Uint8Array;
 }
 
-const EVERYWHERE: AddressRange = { start: 0, end: Infinity };
+const EVERYWHERE: AddressRange = { start: -Infinity, end: Infinity };
 
 /** The code that an entry describes, in the order of the file. Ranges may be empty. */
 export function rangesOf(entry: Entry): AddressRange[] {
@@ -54,11 +54,12 @@ function baseAddress(unit: Unit): number {
 }
 
 function* readOldRanges(reader: ByteReader, unit: Unit): Generator<AddressRange> {
-  const selectsBase = 2 ** (8 * unit.addressSize) - 1;
+  // An entry that starts with the highest address sets the base for those after it.
+  const selectsBase = unit.addressSize === 8 ? -1 : 0xffff_ffff;
   let base = baseAddress(unit);
   for (;;) {
-    const start = reader.unsigned(unit.addressSize);
-    const end = reader.unsigned(unit.addressSize);
+    const start = reader.address(unit.addressSize);
+    const end = reader.address(unit.addressSize);
     if (start === 0 && end === 0) return;
     if (start === selectsBase) base = end;
     else yield { start: base + start, end: base + end };
@@ -80,7 +81,7 @@ function readOldLocations(reader: ByteReader, unit: Unit): LocatedRange[] {
 type ListCodes = Record<keyof typeof DW_RLE, number> & { default_location?: number; GNU_view_pair?: number };
 
 function* readRanges(reader: ByteReader, unit: Unit, codes: ListCodes = DW_RLE): Generator<AddressRange> {
-  const address = (): number => reader.unsigned(unit.addressSize);
+  const address = (): number => reader.address(unit.addressSize);
   const indexed = (): number => unit.indexedAddress(reader.uleb());
   const withLength = (start: number): AddressRange => ({ start, end: start + reader.uleb() });
   let base = baseAddress(unit);

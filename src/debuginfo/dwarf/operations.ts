@@ -1,5 +1,6 @@
 /** Decodes DWARF expressions (DWARF 5, 2.5 and 2.6), once, into a few kinds of operation. */
 
+import { wordOf } from "../../formats/addresses";
 import { ByteReader, FormatError } from "../../formats/byte-reader";
 import { DWARF_REGISTERS_32, DWARF_REGISTERS_64, DW_AT, DW_ATE, DW_OP } from "../../formats/dwarf";
 import type { DwarfRegister, ParameterKey } from "../location-types";
@@ -99,7 +100,7 @@ function decodeOperation(reader: ByteReader, source: ExpressionSource): Operatio
     case DW_OP.addrx:
     case DW_OP.constx: {
       const index = reader.uleb();
-      return unit ? constant(BigInt(unit.indexedAddress(index))) : UNKNOWN;
+      return unit ? constant(wordOf(unit.indexedAddress(index))) : UNKNOWN;
     }
     case DW_OP.constu:
       return constant(reader.bigUleb());

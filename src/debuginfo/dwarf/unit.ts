@@ -63,7 +63,7 @@ export class Unit implements Encoding {
   }
 
   indexedAddress(index: number): number {
-    return this.sections.reader("addr", this.addressBase() + index * this.addressSize).unsigned(this.addressSize);
+    return this.sections.reader("addr", this.addressBase() + index * this.addressSize).address(this.addressSize);
   }
 
   indexedString(index: number): string {

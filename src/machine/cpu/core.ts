@@ -1,3 +1,4 @@
+import { isBelow } from "../../formats/addresses";
 import { readFloatRegister, resetFpu, writeFloatRegister } from "../float";
 import { ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAG, WRITABLE_CONTROL_FLAGS } from "../instructions/flags";
 import type { BootState } from "../board-types";
@@ -20,7 +21,7 @@ import {
   RSP,
   SS,
 } from "./layout";
-import { toUnsigned, type Store } from "./store";
+import type { Store } from "./store";
 import { CR0, CR4, EFER, initialSystemState, type Controls, type Segment, type SystemState } from "./system-state";
 
 const SEGMENT_NAMES = ["es", "cs", "ss", "ds", "fs", "gs"];
@@ -63,7 +64,7 @@ export class CoreState implements Core {
   }
 
   get atomics(): number {
-    return this.store.unsigned(this.block + CORE.atomics);
+    return this.store.signed(this.block + CORE.atomics);
   }
 
   countAtomic(): void {
@@ -90,13 +91,8 @@ export class CoreState implements Core {
     this.store.setQuad(this.block + CORE.rip, offset);
   }
 
-  /** `pc` as a signed address. */
-  get fetchAddress(): number {
-    return this.mode & MODE.segmented ? this.rip + this.segmentBase(CS) : this.rip;
-  }
-
   get pc(): number {
-    return toUnsigned(this.fetchAddress);
+    return this.mode & MODE.segmented ? this.rip + this.segmentBase(CS) : this.rip;
   }
 
   get sp(): number {
@@ -104,11 +100,16 @@ export class CoreState implements Core {
   }
 
   get stackLimit(): number {
-    return this.store.unsigned(this.block + CORE.stackLimit);
+    return this.store.signed(this.block + CORE.stackLimit);
   }
 
   set stackLimit(limit: number) {
     this.store.setQuad(this.block + CORE.stackLimit, limit);
+  }
+
+  /** Whether the stack pointer has just gone from `oldSp` to below the stack limit. */
+  hasPassedStackLimit(oldSp: number): boolean {
+    return isBelow(this.sp, this.stackLimit) && !isBelow(oldSp, this.stackLimit);
   }
 
   set apicId(register: number) {
@@ -139,7 +140,7 @@ export class CoreState implements Core {
   }
 
   getNumber(index: number): number {
-    return this.store.unsigned(this.block + 8 * index);
+    return this.store.signed(this.block + 8 * index);
   }
 
   register(index: number): bigint {

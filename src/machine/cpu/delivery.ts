@@ -1,8 +1,8 @@
+import { wordOf } from "../../formats/addresses";
 import type { CpuException } from "../types";
 import { Fault, Fatal, VECTOR } from "./faults";
 import { enterHandler } from "./interrupts";
 import type { Processor } from "./processor";
-import { fromAddress } from "./store";
 
 const CONTRIBUTORY: readonly number[] = [
   VECTOR.divideError, VECTOR.invalidTss, VECTOR.segmentNotPresent, VECTOR.stackFault, VECTOR.generalProtection,
@@ -39,7 +39,7 @@ export function deliver(cpu: Processor, cause: Fault | number, hooks: DeliveryHo
     if (exception && hooks.announce(exception, failed.length)) return false;
     try {
       enterHandler(cpu, exception ?? { vector: cause as number }, exception ? "exception" : "external");
-      if (faultAddress !== undefined) cpu.core.system.cr2 = fromAddress(faultAddress);
+      if (faultAddress !== undefined) cpu.core.system.cr2 = wordOf(faultAddress);
       return true;
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;

@@ -1,7 +1,8 @@
+import { addressOf } from "../../formats/addresses";
 import { Fault, protectionFault, Unsupported, VECTOR } from "./faults";
 import { SS } from "./layout";
 import type { Processor } from "./processor";
-import { isCanonical, toAddress, toUnsigned } from "./store";
+import { isCanonical } from "./store";
 import type { Segment } from "./system-state";
 
 /** Bits of a descriptor's upper word: Intel SDM volume 3, section 3.4.5. */
@@ -77,9 +78,9 @@ export function codeSegment(cpu: Processor, selector: number, offset: bigint, by
   if (requested !== 0 || flags & DESCRIPTOR.privilege || (isLong && flags & DESCRIPTOR.big))
     throw selectorFault(selector);
   if (!(flags & DESCRIPTOR.present)) throw selectorFault(selector, VECTOR.segmentNotPresent);
-  const target = toAddress(offset);
+  const target = addressOf(offset);
   if (isLong ? !isCanonical(target) : offset >> 32n) {
-    throw new Fault({ vector: VECTOR.generalProtection, errorCode: 0, address: toUnsigned(target), access: "execute" });
+    throw new Fault({ vector: VECTOR.generalProtection, errorCode: 0, address: target, access: "execute" });
   }
   mark(cpu, descriptor, DESCRIPTOR.accessed);
   return { selector: selector & ~SELECTOR.privilege, base, bits: isLong ? 64 : flags & DESCRIPTOR.big ? 32 : 16 };
@@ -91,7 +92,7 @@ export function loadTaskRegister(cpu: Processor, selector: number): void {
   if ((descriptor.flags & DESCRIPTOR.type) !== AVAILABLE_TSS) throw selectorFault(selector);
   if (!(descriptor.flags & DESCRIPTOR.present)) throw selectorFault(selector, VECTOR.segmentNotPresent);
   const upper = cpu.core.inLongMode ? cpu.load(descriptor.address + 8, 4) : 0n;
-  const base = toAddress((upper << 32n) | BigInt(descriptor.base));
+  const base = addressOf((upper << 32n) | BigInt(descriptor.base));
   if (!isCanonical(base)) throw protectionFault(selector & SELECTOR.errorCode);
   mark(cpu, descriptor, DESCRIPTOR.busy);
   cpu.core.system.task = { selector, base, limit: descriptor.limit };

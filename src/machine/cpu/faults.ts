@@ -21,11 +21,12 @@ export const VECTOR = {
 
 /** Thrown to abandon an instruction. It is no `Error`, as it is routine and a stack trace costs microseconds. */
 export class Fault {
-  constructor(
-    readonly exception: CpuException,
-    /** What a page fault leaves in CR2; negative in the upper half of the address space. */
-    readonly linearAddress?: number,
-  ) {}
+  constructor(readonly exception: CpuException) {}
+
+  /** What a page fault leaves in CR2. */
+  get linearAddress(): number | undefined {
+    return this.exception.vector === VECTOR.pageFault ? this.exception.address : undefined;
+  }
 }
 
 /** Thrown, before any change of state, where real hardware would do something that this machine cannot. */

@@ -1,3 +1,4 @@
+import { addressOf } from "../../formats/addresses";
 import { TRAP_FLAG_FEATURE } from "../instructions/flag-control";
 import { FLAG } from "../instructions/flags";
 import type { CpuException } from "../types";
@@ -5,7 +6,6 @@ import { codeSegment, dataSegment, DESCRIPTOR } from "./descriptors";
 import { Fault, protectionFault, Unsupported, VECTOR } from "./faults";
 import { CS, EVENT, RSP, RUN, SS } from "./layout";
 import type { Processor } from "./processor";
-import { toAddress } from "./store";
 
 /** Intel SDM volume 3, sections 6.11 and 6.14.1. */
 const GATE = { task: 0x500, interrupt16: 0x600, trap16: 0x700, interrupt: 0xe00, trap: 0xf00 } as const;
@@ -68,7 +68,7 @@ function pushLongFrame(cpu: Processor, gate: Gate, frame: readonly bigint[]): vo
   const values = [core.get("ss"), core.register(RSP), ...frame];
   const top = (gate.stack ? interruptStack(cpu, gate.stack) : core.register(RSP)) & ~0xfn;
   const sp = top - BigInt(8 * values.length);
-  cpu.storeDownwards(toAddress(sp), values, 8);
+  cpu.storeDownwards(addressOf(sp), values, 8);
   core.setRegister(RSP, sp);
 }
 
@@ -88,7 +88,7 @@ export function enterHandler(cpu: Processor, { vector, errorCode }: CpuException
   core.system.activity = "running";
   cpu.entered = { vector, interruptedPc: pc };
   cpu.store.raise(EVENT.reschedule);
-  if (!gate.stack && core.sp < core.stackLimit && sp >= core.stackLimit) cpu.store.raise(EVENT.stackLimit);
+  if (!gate.stack && core.hasPassedStackLimit(sp)) cpu.store.raise(EVENT.stackLimit);
 }
 
 export function returnFromHandler(cpu: Processor, size: number): void {
@@ -104,7 +104,7 @@ export function returnFromHandler(cpu: Processor, size: number): void {
   if (flags & FLAG.virtual8086 && !core.inLongMode && !core.inRealMode) throw new Unsupported("virtual-8086 mode");
   if (flags & FLAG.trap) throw new Unsupported(TRAP_FLAG_FEATURE);
   if (stack) {
-    noteStackChange(cpu, Number(sp));
+    noteStackChange(cpu, addressOf(sp));
     core.setRegister(RSP, sp);
     core.setSegment(SS, stack);
   } else cpu.moveStack(3 * size);

@@ -1,7 +1,8 @@
+import { addressOf, wordOf } from "../../formats/addresses";
 import { protectionFault, Unsupported } from "./faults";
 import { FS, GS, LOCAL_APIC } from "./layout";
 import type { Processor } from "./processor";
-import { fromAddress, isCanonical, toAddress } from "./store";
+import { isCanonical } from "./store";
 import { CR0, EFER } from "./system-state";
 
 export const MSR = {
@@ -31,7 +32,7 @@ export function readModelRegister({ core, surroundings }: Processor, index: numb
       return core.get("efer");
     case MSR.fsBase:
     case MSR.gsBase:
-      return fromAddress(core.segmentBase(index === MSR.fsBase ? FS : GS));
+      return wordOf(core.segmentBase(index === MSR.fsBase ? FS : GS));
     default:
       return stored;
   }
@@ -42,7 +43,7 @@ export function writeModelRegister(cpu: Processor, index: number, value: bigint)
   const remember = (kept: bigint): void => {
     core.system.modelRegisters = { ...core.system.modelRegisters, [index]: kept };
   };
-  if (index >= MSR.fsBase && index <= MSR.kernelGsBase && !isCanonical(toAddress(value))) throw protectionFault();
+  if (index >= MSR.fsBase && index <= MSR.kernelGsBase && !isCanonical(addressOf(value))) throw protectionFault();
   switch (index) {
     case MSR.timeStamp:
       return remember(value - BigInt(cpu.surroundings.now()));
@@ -53,7 +54,7 @@ export function writeModelRegister(cpu: Processor, index: number, value: bigint)
       return writeEfer(cpu, value);
     case MSR.fsBase:
     case MSR.gsBase:
-      return core.setSegmentBase(index === MSR.fsBase ? FS : GS, toAddress(value));
+      return core.setSegmentBase(index === MSR.fsBase ? FS : GS, addressOf(value));
     default:
       if (PLAIN_RANGES.some(([first, last]) => index >= first && index <= last)) remember(value);
   }

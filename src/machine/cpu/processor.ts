@@ -1,8 +1,9 @@
+import { addressOf } from "../../formats/addresses";
 import type { HostCpu, Operand } from "../instructions/types";
 import type { Bus, Devices } from "../memory/bus";
 import type { CoreState } from "./core";
 import { CORE, EVENT, FPU_BYTES, RSP, SS } from "./layout";
-import { toAddress, type Store } from "./store";
+import type { Store } from "./store";
 
 export type PortSize = 1 | 2 | 4;
 
@@ -88,7 +89,7 @@ export class Processor implements HostCpu {
 
   linear(segment: number, offset: bigint): number {
     const address = offset + BigInt(this.core.segmentBase(segment));
-    return this.core.bits === 64 ? toAddress(address) : Number(BigInt.asUintN(32, address));
+    return this.core.bits === 64 ? addressOf(address) : Number(BigInt.asUintN(32, address));
   }
 
   readBytes(address: number, length: number): Uint8Array {

@@ -3,10 +3,7 @@ import { RAM, RUN, SHADOW_MARGIN, shadowStart } from "./layout";
 const WASM_PAGE_BYTES = 0x1_0000;
 export const TWO_TO_32 = 2 ** 32;
 
-/**
- * The machine's WebAssembly memory, which never grows. The host holds addresses as signed numbers: those in the upper
- * half of the address space are negative, which keeps every canonical address exact.
- */
+/** The machine's WebAssembly memory, which never grows. */
 export class Store {
   readonly memory: WebAssembly.Memory;
   readonly bytes: Uint8Array;
@@ -38,10 +35,6 @@ export class Store {
     return (this.words[at >> 2] >>> 0) + this.words[(at >> 2) + 1] * TWO_TO_32;
   }
 
-  unsigned(at: number): number {
-    return (this.words[at >> 2] >>> 0) + (this.words[(at >> 2) + 1] >>> 0) * TWO_TO_32;
-  }
-
   setQuad(at: number, value: number): void {
     this.words[at >> 2] = value;
     this.words[(at >> 2) + 1] = Math.floor(value / TWO_TO_32);
@@ -51,23 +44,6 @@ export class Store {
   raise(event: number): void {
     this.words[RUN.events >> 2] |= event;
   }
-}
-
-export function toAddress(value: bigint): number {
-  return Number(BigInt.asIntN(64, value));
-}
-
-export function fromAddress(address: number): bigint {
-  return BigInt.asUintN(64, BigInt(address));
-}
-
-/** An address as the machine's users see it. */
-export function toUnsigned(address: number): number {
-  return address < 0 ? address + 2 ** 64 : address;
-}
-
-export function toSigned(address: number): number {
-  return address >= 2 ** 63 ? address - 2 ** 64 : address;
 }
 
 export function isCanonical(address: number): boolean {

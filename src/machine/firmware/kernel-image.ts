@@ -1,5 +1,6 @@
 /** Works out which bytes of a Multiboot kernel go where (Multiboot specification, section 3.1). */
 
+import { formatAddress } from "../../formats/addresses";
 import { UserError } from "../../formats/diagnostic";
 import { SEGMENT_TYPE, type ElfFile } from "../../formats/elf";
 import { readElf } from "../../formats/elf-reader";
@@ -35,21 +36,25 @@ export function readKernelImage(bytes: Uint8Array, name: string): KernelImage {
     throw new UserError(`${name} cannot be booted: ${reason}.`);
   };
   const header = findMultibootHeader(bytes) ?? refuse("it has no Multiboot header");
-  if (header.flags & UNKNOWN_REQUIREMENTS) refuse(`its Multiboot header has unknown flags (${hex(header.flags)})`);
+  if (header.flags & UNKNOWN_REQUIREMENTS)
+    refuse(`its Multiboot header has unknown flags (0x${header.flags.toString(16)})`);
 
   const { entry, pieces } =
     header.flags & MULTIBOOT_FLAG.addressFields
       ? (placeByHeader(bytes, header) ?? refuse("the address fields of its Multiboot header do not fit the file"))
       : placeBySegments(elf);
   for (const { address, size } of pieces) {
-    const range = `it loads at ${hex(address)} to ${hex(address + size)}`;
+    const range = `it loads at ${formatAddress(address)} to ${formatAddress(address + size)}`;
+    if (address < 0) {
+      refuse(`${range}, which is no physical address. Give its sections a load address with AT() in the linker script`);
+    }
     if (address + size > MAX_RAM_BYTES) refuse(`${range}, but the machine has at most ${MAX_RAM_BYTES / MIB} MiB`);
     if (address < LAYOUT.tablesEnd && address + size > LAYOUT.videoMemory) {
       refuse(`${range}, over the screen and the BIOS. Link it at 1 MiB or above`);
     }
   }
   if (!pieces.some(({ address, data }) => entry >= address && entry < address + data.length)) {
-    refuse(`its entry point ${hex(entry)} lies outside the code that it loads`);
+    refuse(`its entry point ${formatAddress(entry)} lies outside the code that it loads`);
   }
   return { entry, pieces, end: pieces.reduce((end, { address, size }) => Math.max(end, address + size), 0) };
 }
@@ -83,8 +88,4 @@ function placeByHeader(bytes: Uint8Array, header: MultibootHeader): Placement | 
   if (address > headerAddress || start < 0 || length < 0 || start + length > bytes.length || size < length)
     return undefined;
   return { entry, pieces: [{ address, size, data: bytes.subarray(start, start + length) }] };
-}
-
-function hex(value: number): string {
-  return `0x${value.toString(16)}`;
 }

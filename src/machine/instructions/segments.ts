@@ -1,9 +1,9 @@
 import { Register } from "iced-x86";
+import { addressOf, wordOf } from "../../formats/addresses";
 import { codeSegment, dataSegment, loadTaskRegister } from "../cpu/descriptors";
 import { Unsupported } from "../cpu/faults";
 import { CS, DS, ES, FS, GS, SS } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
-import { fromAddress, toAddress } from "../cpu/store";
 import { stackItemSize } from "./stack";
 import type { Definition, Family, Instruction, Operand } from "./types";
 
@@ -45,7 +45,7 @@ function loadFarPointer(segment: number): Definition<Processor> {
 function branchFar(cpu: Processor, instruction: Instruction): void {
   const { selector, offset } = readFarPointer(cpu, instruction.operands[0]);
   const segment = codeSegment(cpu, selector, offset);
-  const returnAddress = [selectorOf(cpu, CS), fromAddress(cpu.core.rip)];
+  const returnAddress = [selectorOf(cpu, CS), wordOf(cpu.core.rip)];
   if (instruction.stackChange !== 0) cpu.push(returnAddress, stackItemSize(instruction, returnAddress.length));
   cpu.core.jumpFar(segment, offset);
 }
@@ -64,7 +64,7 @@ function loadTable(table: "gdt" | "idt", baseBits: number): Definition<Processor
       const value = cpu.read(source);
       cpu.core.system[table] = {
         limit: Number(value & 0xffffn),
-        base: toAddress(BigInt.asUintN(baseBits, value >> 16n)),
+        base: addressOf(BigInt.asUintN(baseBits, value >> 16n)),
       };
     },
   };
@@ -74,7 +74,7 @@ function storeTable(table: "gdt" | "idt"): Definition<Processor> {
   return {
     run(cpu, { operands: [target] }) {
       const { base, limit } = cpu.core.system[table];
-      cpu.write(target, (fromAddress(base) << 16n) | BigInt(limit));
+      cpu.write(target, (wordOf(base) << 16n) | BigInt(limit));
     },
   };
 }

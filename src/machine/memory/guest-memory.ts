@@ -1,5 +1,5 @@
 import { RAM } from "../cpu/layout";
-import { toSigned, TWO_TO_32, type Store } from "../cpu/store";
+import { TWO_TO_32, type Store } from "../cpu/store";
 import type { GuestMemory } from "../types";
 import { readRegisters, type Bus } from "./bus";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";
@@ -45,9 +45,8 @@ export class ObservedMemory implements GuestMemory {
     return written;
   }
 
-  private physical(unsigned: number): number | undefined {
-    const address = toSigned(unsigned);
-    const mapping = Number.isInteger(address) && unsigned >= 0 ? this.bus.mmu.look(pageOf(address)) : undefined;
+  private physical(address: number): number | undefined {
+    const mapping = Number.isInteger(address) ? this.bus.mmu.look(pageOf(address)) : undefined;
     return mapping && mapping.frame + (address - pageOf(address) * PAGE_BYTES);
   }
 
@@ -71,6 +70,6 @@ export class ObservedMemory implements GuestMemory {
 }
 
 function numberAt(view: DataView, at: number, size: 1 | 2 | 4 | 8): number {
-  if (size === 8) return view.getUint32(at, true) + view.getUint32(at + 4, true) * TWO_TO_32;
+  if (size === 8) return view.getUint32(at, true) + view.getInt32(at + 4, true) * TWO_TO_32;
   return size === 4 ? view.getUint32(at, true) : size === 2 ? view.getUint16(at, true) : view.getUint8(at);
 }

@@ -1,6 +1,6 @@
 import { Fault, VECTOR } from "../cpu/faults";
 import { RUN } from "../cpu/layout";
-import { isCanonical, toUnsigned, TWO_TO_32, type Store } from "../cpu/store";
+import { isCanonical, TWO_TO_32, type Store } from "../cpu/store";
 import { CR0, CR4, EFER, type Controls } from "../cpu/system-state";
 import type { CpuException } from "../types";
 import { ENTRY, walk, type Mapping, type Walk } from "./page-walk";
@@ -65,7 +65,7 @@ export class Mmu {
       throw new Fault({
         vector: VECTOR.generalProtection,
         errorCode: 0,
-        address: toUnsigned(address),
+        address,
         access: purpose,
       });
     }
@@ -111,7 +111,7 @@ export class Mmu {
     if (found === "reserved") errorCode |= ERROR_CODE.reserved;
     if (purpose === "write") errorCode |= ERROR_CODE.write;
     if (purpose === "execute" && this.controls.efer & EFER.noExecute) errorCode |= ERROR_CODE.fetch;
-    return new Fault({ vector: VECTOR.pageFault, errorCode, address: toUnsigned(address), access: purpose }, address);
+    return new Fault({ vector: VECTOR.pageFault, errorCode, address, access: purpose });
   }
 
   private flush(): void {

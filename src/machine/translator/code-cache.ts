@@ -1,6 +1,6 @@
 import { Fault, VECTOR } from "../cpu/faults";
 import { HASH_SLOTS, HASH_TABLE, RECORDS } from "../cpu/layout";
-import { toUnsigned, type Store } from "../cpu/store";
+import type { Store } from "../cpu/store";
 import type { Bus } from "../memory/bus";
 import { lengthInPage, PAGE_BYTES, pageOf } from "../memory/pages";
 import { GUARD } from "../memory/shadow";
@@ -94,7 +94,7 @@ export class CodeCache {
     const physical = this.bus.mmu.translate(pc, "execute");
     // On hardware such memory reads as 0xff, which starts no instruction.
     if (physical >= this.store.ramBytes)
-      throw new Fault({ vector: VECTOR.invalidOpcode, address: toUnsigned(pc), access: "execute" });
+      throw new Fault({ vector: VECTOR.invalidOpcode, address: pc, access: "execute" });
     return this.store.ram.subarray(physical, physical + lengthInPage(pc, length));
   }
 

@@ -1,5 +1,5 @@
+import { addressOf } from "../../formats/addresses";
 import { CORE, RUN } from "../cpu/layout";
-import { toAddress } from "../cpu/store";
 import { storeFlags, STORED } from "../instructions/flags";
 import { Code, load, type Label } from "../wasm/code";
 import { compileModule } from "../wasm/module";
@@ -107,7 +107,7 @@ class TraceCompiler {
   private step({ site, next = site.nextPc, taken, target }: Step): void {
     const jump = this.emitter.emitInstruction(site);
     if (!jump) return this.follow(next);
-    const known = jump.target.constant === undefined ? undefined : toAddress(jump.target.constant);
+    const known = jump.target.constant === undefined ? undefined : addressOf(jump.target.constant);
     // The profile names the target, and may not have seen a branch that ended early.
     const planned = taken !== undefined && target !== undefined && (known ?? target) === target;
     const branch = (): void => {
