@@ -11,6 +11,7 @@ import { Progress } from "./progress";
 import { type Container, type FrameReference, References } from "./references";
 import { describeFinding, screenBody, stoppedBody } from "./stops";
 import { subjectOf } from "./thread-ids";
+import { ThreadList } from "./thread-list";
 
 export interface Environment {
   readonly host: FileHost;
@@ -45,10 +46,12 @@ export class Adapter implements SessionListener {
   readonly client: Client;
   readonly console: Console;
   readonly progress: Progress;
+  readonly threadList: ThreadList;
   readonly breakpoints = new Breakpoints();
   readonly frames = new References<FrameReference>("frame");
   readonly containers = new References<Container>("variables reference");
   enabledFindings: ReadonlySet<string> = new Set(FINDING_KINDS.map(({ id }) => id));
+  silencedFindings: ReadonlySet<string> = new Set();
   isConfigured = false;
   hasTerminated = false;
   current: Run | undefined;
@@ -60,6 +63,7 @@ export class Adapter implements SessionListener {
     this.client = new Client(environment.host);
     this.console = new Console((output) => connection.output(output));
     this.progress = new Progress(connection, this.client);
+    this.threadList = new ThreadList(connection);
   }
 
   get run(): Run {
@@ -85,6 +89,7 @@ export class Adapter implements SessionListener {
     if (this.hasTerminated) throw new UserError("The run has ended. Restart it.");
     if (!this.isConfigured) throw new UserError('The kernel starts after "configurationDone".');
     this.session.run(command);
+    this.threadList.watch(this.session);
     this.expireReferences();
     if (progress) this.progress.startCancellable(progress.title, progress.requestId);
     else this.progress.end();
@@ -98,6 +103,7 @@ export class Adapter implements SessionListener {
   terminate(exitCode?: number): void {
     if (this.hasTerminated) return;
     this.hasTerminated = true;
+    this.threadList.stopWatching();
     this.progress.end();
     this.current?.session.dispose();
     if (this.current) this.connection.event("stubs/screen", screenBody(this.session));
@@ -106,6 +112,7 @@ export class Adapter implements SessionListener {
   }
 
   dispose(): void {
+    this.threadList.stopWatching();
     this.current?.session.dispose();
     this.progress.end();
     this.console.flush();
@@ -113,6 +120,7 @@ export class Adapter implements SessionListener {
 
   onStop(stop: Stop): void {
     const { session, configuration, locations } = this.run;
+    this.threadList.stopWatching();
     this.progress.end();
     this.expireReferences();
     if (stop.explanation) this.onMessage({ kind: "note", text: stop.explanation });

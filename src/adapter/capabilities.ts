@@ -1,5 +1,5 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { FINDING_KINDS } from "../debugger";
+import { FINDING_FILTERS } from "./finding-filters";
 
 export const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsConfigurationDoneRequest: true,
@@ -16,12 +16,7 @@ export const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsDataBreakpointBytes: true,
   supportsBreakpointLocationsRequest: true,
   supportsExceptionInfoRequest: true,
-  exceptionBreakpointFilters: FINDING_KINDS.map(({ id, label, description }) => ({
-    filter: id,
-    label,
-    description,
-    default: true,
-  })),
+  exceptionBreakpointFilters: FINDING_FILTERS,
 
   supportsStepBack: true,
   supportsRestartFrame: true,

@@ -18,7 +18,8 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
     configuration.initrd === undefined ? undefined : readInitrd(adapter, resolve(folder, configuration.initrd));
   const program = await load(adapter, configuration, folder, requestId);
 
-  const stopsFor = (kind: string): boolean => !noDebug && adapter.enabledFindings.has(kind);
+  const stopsFor = (kind: string): boolean =>
+    !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
   const options = { ...environment, program, cores, seed, initrd, pacing, hints, breakpoints, stopsFor };
   const session = new Session(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;

@@ -35,6 +35,7 @@ export interface StateBody {
     id: number;
     thread: number | null;
     state: "off" | "running" | "halted" | "dead";
+    /** The innermost frame outside the "stubs" library, if there is one. */
     function?: string;
     place?: Place;
   }[];
@@ -110,6 +111,8 @@ export interface CustomRequests {
   "stubs/screen": { arguments: Nothing; body: ScreenBody };
   /** Set-1 scancodes. */
   "stubs/keys": { arguments: { scancodes: number[] }; body: Nothing };
+  /** These kinds of finding no longer stop the run, whatever the exception filters say. It replaces the last list. */
+  "stubs/silenceFindings": { arguments: { kinds: string[] }; body: Nothing };
   /** Every core's stack, those of `threads`, and at a switch the stack on its other side. */
   "stubs/stacks": { arguments: { threads?: number[] }; body: { pointer: "rsp" | "esp"; stacks: StackPicture[] } };
   /** At most about `resolution` spans a lane. */

@@ -1,6 +1,6 @@
 /** What the adapter and the command may call. The types that they may use are in `types.ts`. */
 export { Breakpoints } from "./breakpoints/breakpoints";
-export { FINDING_KINDS, runKernel } from "./checks";
+export { FINDING_GROUPS, FINDING_KINDS, runKernel } from "./checks";
 export { canRewind } from "./control/step-back";
 export { Disassembler } from "./disassembly";
 export { describeError, NotStopped } from "./errors";

@@ -15,6 +15,7 @@ import { createKernelModel } from "./kernel";
 import type { KernelHints } from "./kernel/types";
 import type { Program } from "./program";
 import { Sources } from "./sources";
+import type { Registers } from "./stack/types";
 import { Scene } from "./views/scene";
 import { SwitchOrigins } from "./views/switch-origins";
 import { createTimeline, type Timeline } from "./views/timeline/timeline";
@@ -62,6 +63,7 @@ export class Session {
   private isTravelling = false;
   private heldKeys: number[] = [];
   private stoppedScene: Scene | undefined;
+  private registersBeforeStep: Registers | undefined;
 
   constructor(
     options: SessionOptions,
@@ -110,7 +112,7 @@ export class Session {
 
   /** What there is to see now. While the machine runs it is a sample, which holds until control is given up. */
   get scene(): Scene {
-    const create = (): Scene => new Scene(this.debuggee, this.origins, this.stop);
+    const create = (): Scene => new Scene(this.debuggee, this.origins, this.stop, this.registersBeforeStep);
     return this.stop ? (this.stoppedScene ??= create()) : create();
   }
 
@@ -122,7 +124,9 @@ export class Session {
   /** Starts a command, in place of any that is under way. Its stop is reported on a later tick. */
   run(command: Command): void {
     if (command.kind === "step" && !this.stop) throw new NotStopped();
+    const stepped = command.kind === "step" ? this.scene.framesOf(command.subject).at(0) : undefined;
     this.begin(this.controller.plan(command, !this.hasStarted));
+    this.registersBeforeStep = stepped?.registers;
     this.isTravelling = goesBack(command);
     this.deliverKeys();
   }
@@ -153,7 +157,7 @@ export class Session {
       this.stop = { reason: "step", core: core.id };
       this.controller.focus = this.stop;
     }
-    this.stoppedScene = undefined;
+    this.stoppedScene = this.registersBeforeStep = undefined;
     return result;
   }
 
@@ -175,6 +179,7 @@ export class Session {
 
   private stopWith(stop: Stop): void {
     this.controller.focus = this.stop = stop;
+    if (stop.reason !== "step") this.registersBeforeStep = undefined;
     this.isTravelling = false;
     this.deliverKeys();
     this.listener.onStop(stop);

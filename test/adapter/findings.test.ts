@@ -70,11 +70,30 @@ describe.skipIf(lacks("g++", "nasm", "make"))("a finding in C++", () => {
       ],
     });
 
-  it("has a switch of its own, which is on by default", async () => {
+  it("is turned on by its group or by its own id, and can be silenced", async () => {
+    client = await DapClient.launch({ program: withoutPop().elf, cores: 1, stopOnEntry: true });
+    await client.run();
+    await client.breakIn({ name: "context_switch", hitCondition: "30" });
+    const firstStop = async (filters: string[], silenced: string[] = []) => {
+      await client.move("stubs/goToMoment", { moment: 0 });
+      const { breakpoints } = await client.request("setExceptionBreakpoints", { filters });
+      expect(breakpoints).toEqual(filters.map(() => ({ verified: true })));
+      await client.request("stubs/silenceFindings", { kinds: silenced });
+      return (await client.move("continue")).reason;
+    };
+    expect(await firstStop(["switches"])).toBe("exception");
+    expect(await firstStop(FINDING_KINDS.map(({ id }) => id))).toBe("exception");
+    expect(await firstStop(["switch"], ["stack-overflow"])).toBe("exception");
+    expect(await firstStop(["scheduling", "faults"])).toBe("function breakpoint");
+    expect(await firstStop(["switches"], ["switch", "swatch"])).toBe("function breakpoint");
+    expect(client.output("important")).toContain('"swatch" cannot be silenced');
+  });
+
+  it("stops by default, unless the filters leave out its kind", async () => {
     client = await DapClient.launch({ program: withoutPop().elf, cores: 1 });
     const { exceptionBreakpointFilters } = client.messages[0].body;
     expect(exceptionBreakpointFilters).toEqual(
-      FINDING_KINDS.map(({ id }) => expect.objectContaining({ filter: id, default: true })),
+      ["switches", "scheduling", "faults"].map((filter) => expect.objectContaining({ filter, default: true })),
     );
     expect((await client.run()).reason).toBe("exception");
     const info = await client.request("exceptionInfo", { threadId: 1 });

@@ -5,6 +5,7 @@ import { evaluate, FINDING_KINDS } from "../../debugger";
 import type { Breakpoint, BreakpointLocation, BreakpointRequest, WatchedData } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
+import { kindsOfFilter } from "../finding-filters";
 import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
 import { parseAddress } from "./memory";
@@ -102,17 +103,28 @@ export const BREAKPOINT_REQUESTS: Handlers = {
   setExceptionBreakpoints: handler(
     { filters: v.optional(listOf(TEXT), []), filterOptions: v.optional(listOf(v.object({ filterId: TEXT })), []) },
     (adapter, { filters, filterOptions }): DebugProtocol.SetExceptionBreakpointsResponse["body"] => {
-      const kinds = [...filters, ...filterOptions.map(({ filterId }) => filterId)];
-      adapter.enabledFindings = new Set(kinds);
+      const wanted = [...filters, ...filterOptions.map(({ filterId }) => filterId)];
+      adapter.enabledFindings = new Set(wanted.flatMap(kindsOfFilter));
       return {
-        breakpoints: kinds.map((kind) =>
-          FINDING_KINDS.some(({ id }) => id === kind)
+        breakpoints: wanted.map((filter) =>
+          kindsOfFilter(filter).length > 0
             ? { verified: true }
-            : { verified: false, reason: "failed", message: `There is no kind of finding called "${kind}".` },
+            : { verified: false, reason: "failed", message: `There is no kind of finding called "${filter}".` },
         ),
       };
     },
   ),
+
+  "stubs/silenceFindings": handler({ kinds: listOf(TEXT) }, (adapter, { kinds }) => {
+    adapter.silencedFindings = new Set(kinds);
+    const known = FINDING_KINDS.map(({ id }): string => id);
+    const unknown = kinds.find((kind) => !known.includes(kind));
+    if (unknown !== undefined) {
+      const text = `"${unknown}" cannot be silenced, as it is no kind of finding. The kinds are: ${known.join(", ")}.`;
+      adapter.onMessage({ kind: "warning", text });
+    }
+    return {};
+  }),
 
   breakpointLocations: handler({ source: SOURCE, line: COUNT, endLine: v.optional(COUNT) }, (adapter, args) => {
     const { client, current } = adapter;

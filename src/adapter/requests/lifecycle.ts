@@ -95,7 +95,8 @@ function announceCores({ connection }: Adapter, before: number, now: number): vo
   }
 }
 
-function startIfReady({ current, isConfigured, hasTerminated }: Adapter): void {
+function startIfReady({ current, isConfigured, hasTerminated, threadList }: Adapter): void {
   if (!current || !isConfigured || hasTerminated) return;
   current.session.start(current.configuration.stopOnEntry && !current.configuration.noDebug);
+  threadList.watch(current.session);
 }

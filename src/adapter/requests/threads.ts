@@ -11,8 +11,8 @@ import { COUNT, INTEGER, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
 
 export const THREAD_REQUESTS: Handlers = {
-  threads: handler({}, ({ current }): DebugProtocol.ThreadsResponse["body"] => ({
-    threads: current?.session.scene.subjects.map(({ subject, name }) => ({ id: threadIdOf(subject), name })) ?? [],
+  threads: handler({}, ({ current, threadList }): DebugProtocol.ThreadsResponse["body"] => ({
+    threads: threadList.answer(current?.session),
   })),
 
   stackTrace: handler(
@@ -21,10 +21,10 @@ export const THREAD_REQUESTS: Handlers = {
       const scene = adapter.stoppedScene;
       const subject = adapter.subjectOf(threadId);
       const frames = scene.framesOf(subject);
-      const guilty = scene.guiltyFrameOf(subject);
+      const opened = scene.frameToOpen(subject);
       const stackFrames = frames
         .slice(startFrame, levels > 0 ? startFrame + levels : undefined)
-        .map((frame, offset) => describeFrame(adapter, subject, frame, startFrame + offset, guilty));
+        .map((frame, offset) => describeFrame(adapter, subject, frame, startFrame + offset, opened));
       return { stackFrames, totalFrames: frames.length };
     },
   ),
@@ -62,7 +62,7 @@ function describeFrame(
   subject: Subject,
   frame: Frame,
   index: number,
-  guilty: number,
+  opened: number,
 ): DebugProtocol.StackFrame {
   const id = adapter.frames.add({ subject, index }, `${threadIdOf(subject)}/${index}`);
   const common = {
@@ -74,7 +74,7 @@ function describeFrame(
     canRestart: canRewind(frame),
   };
   if (frame.kind === "interrupt") return { ...common, presentationHint: "label" };
-  const isSubtle = frame.kind === "tail-call" || index < guilty || frame.function?.isArtificial;
+  const isSubtle = frame.kind === "tail-call" || index < opened || frame.function?.isArtificial;
   const presentationHint = isSubtle ? "subtle" : undefined;
   if (!frame.position) return { ...common, presentationHint };
   const { source, line, column } = adapter.run.locations.of(frame.position);
@@ -84,6 +84,6 @@ function describeFrame(
     presentationHint,
     line,
     column,
-    source: index < guilty ? { ...source, presentationHint: "deemphasize" } : source,
+    source: index < opened ? { ...source, presentationHint: "deemphasize" } : source,
   };
 }

@@ -51,7 +51,7 @@ function stateBody({ session, locations }: Run): StateBody {
     time: machine.time,
     switches: kernel.switches,
     cores: machine.cores.map(({ id, state }) => {
-      const frame = scene.framesOf({ kind: "core", id }).at(0);
+      const frame = scene.framesOf({ kind: "core", id }).at(scene.firstFrameOutsideLibrary({ kind: "core", id }));
       return {
         id,
         state,

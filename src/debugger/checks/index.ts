@@ -3,7 +3,7 @@ import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Checks } from "./types";
 
-export { FINDING_KINDS } from "./kinds";
+export { FINDING_GROUPS, FINDING_KINDS } from "./kinds";
 export { runKernel, type RunOptions, type RunResult } from "./run";
 
 /** Call it before the machine's first step. Without a kernel model it sees only exceptions and failed assertions. */

@@ -3,9 +3,10 @@ import type { MachineStop, Moment } from "../../machine/types";
 import type { History } from "../history/history";
 import type { Observer } from "../observer";
 
-/** A kind of finding that has its own switch among the exception breakpoints. */
+/** A kind of finding, which the user can turn off by itself or with its group. */
 export interface FindingKind {
   readonly id: string;
+  readonly group: string;
   readonly label: string;
   readonly description: string;
 }

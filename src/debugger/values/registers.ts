@@ -1,10 +1,10 @@
 /** The names of registers, of their parts and of their flags, and the Registers scope. */
 
 import type { BitField, Type } from "../../debuginfo/types";
-import { GENERAL_REGISTERS, type RegisterName } from "../../machine/types";
-import { REGISTERS, registerLabel, type WordSize } from "../stack/convention";
+import type { RegisterName } from "../../machine/types";
+import { CALLEE_SAVED, REGISTERS, registerLabel, type WordSize } from "../stack/convention";
 import type { Target } from "../basics/target";
-import type { Frame } from "../stack/types";
+import type { Frame, Registers } from "../stack/types";
 import { partAt, readInteger } from "./access";
 import { BOOL, rawType, scalar } from "./builtin-types";
 import { itemOf, namedChildren } from "./items";
@@ -30,8 +30,11 @@ const CONTROLS = ["cr0", "cr2", "cr3", "cr4", "efer"] as const;
 const VECTORS = Array.from({ length: 16 }, (_, index) => `xmm${index}` as const);
 const X87 = Array.from({ length: 8 }, (_, index) => `st${index}` as const);
 const EXTENDED = scalar("long double", 10, "float");
-/** Encoding order would put rcx before rbx. */
-const READING_ORDER = ["rax", "rbx", "rcx", "rdx", "rsi", "rdi", "rbp", "rsp", ...GENERAL_REGISTERS.slice(8)] as const;
+/** A small window shows only the first rows: where the code stands, its arguments, what it must preserve, the rest. */
+const READING_ORDER: Readonly<Record<WordSize, readonly RegisterName[]>> = {
+  4: ["rsp", "rip", ...CALLEE_SAVED[4], "rax", "rcx", "rdx", "rflags"],
+  8: ["rsp", "rip", "rdi", "rsi", "rdx", "rcx", "r8", "r9", ...CALLEE_SAVED[8], "rax", "r10", "r11", "rflags"],
+};
 
 /** By lower-case name. In a 32-bit kernel, `rax` is `eax`. */
 export const REGISTER_PARTS: Readonly<Record<WordSize, ReadonlyMap<string, RegisterPart>>> = {
@@ -87,7 +90,7 @@ export function registerItem(target: Target, name: string, register: RegisterNam
 }
 
 /** Those that are known in the frame: a caller keeps only what the calling convention makes its callees restore. */
-export function registerChildren(target: Target, frame: Frame): Children {
+export function registerChildren(target: Target, frame: Frame, beforeStep: Registers = {}): Children {
   const isNarrow = frame.core !== undefined && target.machine.cores[frame.core].bits < 64;
   const wordSize = isNarrow ? 4 : target.info.pointerSize;
   const surroundings = surroundingsOf(target, frame);
@@ -96,7 +99,12 @@ export function registerChildren(target: Target, frame: Frame): Children {
       const part = REGISTER_PARTS[wordSize].get(register);
       const value = part && registerValue(surroundings, part);
       const name = registerLabel(register, wordSize);
-      return !value || value.place.kind === "unavailable" ? [] : registerItem(target, name, register, value, format);
+      if (!value || value.place.kind === "unavailable") return [];
+      const item = registerItem(target, name, register, value, format);
+      // Every step changes the instruction pointer.
+      const before = register === "rip" ? undefined : beforeStep[register];
+      const hasChanged = before !== undefined && before !== frame.registers[register];
+      return hasChanged ? withOldValue(item, BigInt.asUintN(8 * wordSize, before)) : item;
     });
   const group = (name: string, registers: readonly RegisterName[]): Item[] => {
     const isKnown = surroundings.placeOfRegister(registers[registers.length - 1]).kind !== "unavailable";
@@ -104,11 +112,18 @@ export function registerChildren(target: Target, frame: Frame): Children {
   };
   return {
     list: (format) => [
-      ...rows([...READING_ORDER, "rip", "rflags"], format),
+      ...rows(READING_ORDER[wordSize], format),
       ...group("Segments", SEGMENTS),
       ...group("Control", CONTROLS),
       ...group("SSE", VECTORS),
       ...group("x87", X87),
     ],
   };
+}
+
+/** The old value stands right after the new one, as a narrow view cuts off the end of the row. */
+function withOldValue(item: Item, old: bigint): Item {
+  const [number, ...rest] = item.text.split(" ");
+  const was = number.startsWith("0x") ? `0x${old.toString(16)}` : `${old}`;
+  return { ...item, text: [number, `(was ${was})`, ...rest].join(" ") };
 }

@@ -1,21 +1,25 @@
 import { basename } from "../../formats/paths";
 import type { Variable } from "../../debuginfo/types";
 import type { Target } from "../basics/target";
-import type { Frame } from "../stack/types";
+import type { Frame, Registers } from "../stack/types";
 import { namedChildren, staticValue, type Row } from "./items";
 import { localsOf } from "./locals";
 import { registerChildren } from "./registers";
 import type { Context, Scope } from "./types";
 
 /** A frame of assembly has no locals, so its registers come first. */
-export function scopesOf({ target, frame }: Context): Scope[] {
+export function scopesOf({ target, frame }: Context, beforeStep?: Registers): Scope[] {
   const globals: Scope = {
     kind: "globals",
     name: "Globals",
     children: namedChildren(target, () => globalRows(target, frame)),
   };
   if (!frame) return [globals];
-  const registers: Scope = { kind: "registers", name: "Registers", children: registerChildren(target, frame) };
+  const registers: Scope = {
+    kind: "registers",
+    name: "Registers",
+    children: registerChildren(target, frame, beforeStep),
+  };
   if (!frame.function || frame.function.language === "assembly") return [registers, globals];
   const locals: Scope = {
     kind: "locals",

@@ -5,7 +5,7 @@ import { guiltyFrameOf } from "../control/blame";
 import type { Debuggee, Stop, Subject } from "../control/types";
 import type { KernelState, KernelThread } from "../kernel/types";
 import { coreFrames } from "../stack";
-import type { Frame } from "../stack/types";
+import type { Frame, Registers } from "../stack/types";
 import type { Row } from "../values/items";
 import type { Context } from "../values/types";
 import type { SwitchOrigins } from "./switch-origins";
@@ -20,20 +20,25 @@ export class Scene {
     readonly debuggee: Debuggee,
     readonly origins: SwitchOrigins,
     private readonly stop: Stop | undefined,
+    /** If a step has led here: the registers of what was stepped, as they were before. */
+    private readonly beforeStep?: Registers,
   ) {}
 
   get kernel(): KernelState {
     return (this.kernelState ??= this.debuggee.kernel.state());
   }
 
-  /** Every core, then every thread that is on none. */
+  /**
+   * Every core, then every thread that is on none. While the machine runs, what the next switch would make untrue is
+   * left out: a core's thread, and the threads that do not wait.
+   */
   get subjects(): { readonly subject: Subject; readonly name: string }[] {
     const cores = this.debuggee.machine.cores.map((core) => ({
       subject: { kind: "core", id: core.id } as const,
       name: this.describeCore(core),
     }));
     const parked = this.kernel.threads
-      .filter(({ core }) => core === undefined)
+      .filter(({ core, state }) => core === undefined && (this.stop || state === "waiting"))
       .map(({ id, name, state, waitingIn }) => ({
         subject: { kind: "thread", id } as const,
         name: `${name} (${waitingIn ? `${state} in ${waitingIn}` : state})`,
@@ -66,7 +71,7 @@ export class Scene {
   /** The result of the function that a step has just left, if its type travels in the first register. */
   returnValueOf(subject: Subject): Row | undefined {
     const { stop, debuggee } = this;
-    if (!stop?.returned || subject.kind !== "core" || subject.id !== stop.core) return undefined;
+    if (!stop?.returned || !this.hasStoppedOn(subject)) return undefined;
     const { name, returnType: type, language } = stop.returned;
     const isInteger =
       type.kind === "pointer" || type.kind === "enum" || (type.kind === "scalar" && type.encoding !== "float");
@@ -75,11 +80,30 @@ export class Scene {
     return { name: `${name}() returned`, value: { type, place: { kind: "register", core: stop.core, name: "rax" } } };
   }
 
-  /** At a finding: the index of the frame with the guilty line. Otherwise 0. */
-  guiltyFrameOf(subject: Subject): number {
+  /** What the registers held before the step that has just ended here. */
+  registersBeforeStep(subject: Subject): Registers | undefined {
+    return this.hasStoppedOn(subject) ? this.beforeStep : undefined;
+  }
+
+  /**
+   * The index of the frame that an editor should open. At a finding it has the guilty line. A pause or a travel in time
+   * lands on whatever instruction was next, so there the user's own code says more than the library's.
+   */
+  frameToOpen(subject: Subject): number {
     const { stop } = this;
-    if (stop?.reason !== "finding" || subject.kind !== "core" || subject.id !== stop.core) return 0;
-    return guiltyFrameOf(this.framesOf(subject), stop.finding);
+    if (!stop || !this.hasStoppedOn(subject)) return 0;
+    if (stop.reason === "finding") return guiltyFrameOf(this.framesOf(subject), stop.finding);
+    return stop.reason === "pause" || stop.reason === "travel" ? this.firstFrameOutsideLibrary(subject) : 0;
+  }
+
+  /** Its index; 0 if all frames are the library's. */
+  firstFrameOutsideLibrary(subject: Subject): number {
+    const frames = this.framesOf(subject);
+    if (!this.debuggee.isInLibrary(frames.at(0)?.position)) return 0;
+    return Math.max(
+      0,
+      frames.findIndex(({ position }) => position && !this.debuggee.isInLibrary(position)),
+    );
   }
 
   /** The frame that best says what a thread is doing: its own code, not that which parked it. */
@@ -100,6 +124,10 @@ export class Scene {
     );
   }
 
+  private hasStoppedOn({ kind, id }: Subject): boolean {
+    return kind === "core" && id === this.stop?.core;
+  }
+
   private readFrames(subject: Subject): Frame[] {
     const { debuggee } = this;
     if (subject.kind === "thread") {
@@ -118,6 +146,7 @@ export class Scene {
 
   private describeCore({ id, state }: Core): string {
     if (state === "off") return `Core ${id} (not started)`;
+    if (!this.stop) return state === "dead" ? `Core ${id} (halted)` : `Core ${id}`;
     const name = this.threadWithId(this.debuggee.kernel.threadOn(id))?.name ?? "boot stack";
     const suffix = { running: "", halted: " (idle)", dead: " (halted)" }[state];
     return `Core ${id}: ${name}${suffix}`;

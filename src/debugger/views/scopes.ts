@@ -9,10 +9,11 @@ export interface FrameScope extends Omit<Scope, "kind"> {
   readonly kind: Scope["kind"] | "stack";
 }
 
-/** A frame's scopes, with what only the run knows: the result of a function just left, and the thread's raw stack. */
+/** A frame's scopes, with what only the run knows: what the last step returned and changed, and the raw stack. */
 export function frameScopes(scene: Scene, subject: Subject, frameIndex: number): FrameScope[] {
   const returned = frameIndex === 0 ? scene.returnValueOf(subject) : undefined;
-  const scopes = scopesOf(scene.contextOf(subject, frameIndex)).map((scope) => {
+  const beforeStep = frameIndex === 0 ? scene.registersBeforeStep(subject) : undefined;
+  const scopes = scopesOf(scene.contextOf(subject, frameIndex), beforeStep).map((scope) => {
     if (scope.kind !== "locals" || !returned) return scope;
     const children: Children = {
       list: (options) => [itemOf(scene.debuggee, returned, options), ...scope.children.list(options)],

@@ -115,7 +115,7 @@ describe("registers", () => {
       IF: "false",
     });
     expect(texts(top.find(({ name }) => name === "Control")?.children?.list()).efer).toContain("LME LMA");
-    expect(caller.map(({ name }) => name).join(" ")).toBe("rbx rbp rsp r12 r13 r14 r15 rip Segments Control");
+    expect(caller.map(({ name }) => name).join(" ")).toBe("rsp rip rbx rbp r12 r13 r14 r15 Segments Control");
   });
 });
 
