@@ -3,7 +3,7 @@
 import { appendFileSync, cpSync, mkdtempSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { join } from "pathe";
-import { CP437 } from "../src/formats/cp437";
+import { screenText } from "../src/formats/screen";
 import { buildCppKernel, type CppChanges, type CppKernel } from "../test/support/cpp-kernels";
 import { ROOT, stubs, type Bench } from "./product";
 
@@ -45,8 +45,7 @@ export function sumOfCounters(screen: string): number {
 /** How fast the counters of a running kernel grow, per second. */
 export async function countingRate(screen: () => Promise<Uint8Array>): Promise<number> {
   const sample = async (): Promise<{ count: number; time: number }> => {
-    const cells = await screen();
-    const text = Array.from(cells, (byte, index) => (index % 2 === 0 ? CP437[byte] : "")).join("");
+    const text = screenText(await screen());
     return { count: sumOfCounters(text), time: performance.now() };
   };
   for (const deadline = performance.now() + BOOT_PATIENCE_MS; (await sample()).count === 0; await sleep(POLL_MS)) {

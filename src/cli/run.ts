@@ -2,8 +2,8 @@ import { formatFinding } from "../formats/finding-text";
 import { resolve } from "../formats/paths";
 import { runKernel } from "../debugger";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
-import { CP437 } from "../formats/cp437";
 import { UserError } from "../formats/diagnostic";
+import { screenText } from "../formats/screen";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 import {
@@ -18,7 +18,6 @@ import {
 import { loadAndReport } from "./program";
 
 const DEFAULT_TIME = "2s";
-const SCREEN_COLUMNS = 80;
 const NEWLINE = 0x0a;
 const MAX_PENDING_BYTES = 4096;
 
@@ -57,15 +56,6 @@ function readInitrd(path: string): Uint8Array {
   const bytes = ENVIRONMENT.host.readFile(path);
   if (!bytes) throw new UserError(`The initrd ${path} does not exist.`);
   return bytes;
-}
-
-function screenText(cells: Uint8Array): string {
-  let text = "";
-  for (let start = 0; start < cells.length; start += 2 * SCREEN_COLUMNS) {
-    const row = Array.from({ length: SCREEN_COLUMNS }, (_, column) => CP437[cells[start + 2 * column]]);
-    text += `${row.join("").trimEnd()}\n`;
-  }
-  return text;
 }
 
 /** Copies the serial port to stdout, a line at a time. */

@@ -1,4 +1,4 @@
-import type { Wait, Work } from "./work";
+import type { YieldReason, Work } from "./basics/work";
 
 export interface DriverListener<Result> {
   onDone(result: Result): void;
@@ -39,15 +39,15 @@ export class Driver<Result> {
 
   /** Ends a wait for input. */
   wake(): void {
-    if (this.work) this.scheduleTurn("breath");
+    if (this.work) this.scheduleTurn("poll");
   }
 
-  private scheduleTurn(wait: Wait): void {
+  private scheduleTurn(wait: YieldReason): void {
     this.cancelTurn?.();
     this.cancelTurn = undefined;
     if (wait === "input") return;
     // A timer takes a millisecond at least, which would cost a tenth of the speed. Browsers have nothing else.
-    if (wait === "breath" && typeof setImmediate === "function") {
+    if (wait === "poll" && typeof setImmediate === "function") {
       const immediate = setImmediate(this.takeTurn);
       this.cancelTurn = () => clearImmediate(immediate);
     } else {
@@ -63,7 +63,7 @@ export class Driver<Result> {
     try {
       const deadline = performance.now() + TURN_MS;
       let slice = work.next();
-      while (!slice.done && slice.value === "breath" && performance.now() < deadline) slice = work.next();
+      while (!slice.done && slice.value === "poll" && performance.now() < deadline) slice = work.next();
       if (!slice.done) return this.scheduleTurn(slice.value);
       this.work = undefined;
       if (slice.value !== undefined) listener.onDone(slice.value);

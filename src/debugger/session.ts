@@ -9,7 +9,7 @@ import { FindingLog } from "./control/finding-log";
 import { Pacer } from "./control/pacer";
 import type { Command, Debuggee, Message, Stop } from "./control/types";
 import { Driver } from "./driver";
-import { describeError, NotStopped } from "./errors";
+import { describeError, NotStopped } from "./basics/errors";
 import { History, type HistoryOptions } from "./history/history";
 import { createKernelModel } from "./kernel";
 import type { KernelHints } from "./kernel/types";
@@ -18,8 +18,8 @@ import { Sources } from "./sources";
 import type { Registers } from "./stack/types";
 import { Scene } from "./views/scene";
 import { SwitchOrigins } from "./views/switch-origins";
+import { immediately, type Work } from "./basics/work";
 import { createTimeline, type Timeline } from "./views/timeline/timeline";
-import { immediately, type Work } from "./work";
 
 export interface SessionOptions {
   readonly program: Program;

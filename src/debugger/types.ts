@@ -3,7 +3,7 @@ export type { Breakpoint, BreakpointLocation, BreakpointRequest, WatchedData } f
 export type { RunResult } from "./checks";
 export type { Finding } from "./checks/types";
 export type { Command, Message, StepCommand, Stop, Subject } from "./control/types";
-export type { DisassembledRow } from "./disassembly";
+export type { DisassembledRow } from "./basics/disassembly";
 export type { Program } from "./program";
 export type { Session, SessionListener } from "./session";
 export type { Sources } from "./sources";

@@ -1,6 +1,7 @@
 import { join } from "pathe";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import type { StackPicture, TimelineBody } from "../../src/adapter/protocol";
+import { screenText } from "../../src/formats/screen";
 import { buildCppKernel } from "../support/cpp-kernels";
 import { DapClient } from "../support/dap-client";
 import { lacks } from "../support/judges";
@@ -10,9 +11,8 @@ import { runFromStartTo } from "../support/stepping-table";
 const EXAMPLE = join(PROJECT_ROOT, "examples/context-switch");
 const CONTEXT = join(EXAMPLE, "machine/context.asm");
 
-async function screenText(client: DapClient) {
-  const cells = Buffer.from((await client.request("stubs/screen")).cells, "base64");
-  return Buffer.from(cells.filter((_, index) => index % 2 === 0)).toString("latin1");
+async function textOnScreen(client: DapClient) {
+  return screenText(Buffer.from((await client.request("stubs/screen")).cells, "base64"));
 }
 
 describe("the views of the example", () => {
@@ -76,7 +76,7 @@ describe("the views of the example", () => {
       function: "Application.action",
       place: { path: join(EXAMPLE, "user/application.ts") },
     });
-    expect(await screenText(client)).toContain(": 5");
+    expect(await textOnScreen(client)).toContain(": 5");
 
     const timeline: TimelineBody = await client.request("stubs/timeline", { end: now.moment, resolution: 10_000 });
     const span = timeline.lanes[0].filter(({ thread }) => thread !== null)[1];
@@ -88,7 +88,7 @@ describe("the views of the example", () => {
       "stopped",
     ]);
     expect((await client.state()).cores[0].thread).toBe(span.thread);
-    expect(await screenText(client)).not.toContain(": 5");
+    expect(await textOnScreen(client)).not.toContain(": 5");
     expect(await client.request("stubs/timeline", { resolution: 10 })).toMatchObject({
       now: span.start + 1,
       last: timeline.last,
@@ -104,7 +104,7 @@ it.skipIf(lacks("g++", "nasm", "make"))(
     await client.waitFor(() => client.output("stdout").includes("Sum: 210\n"));
     await client.request("stubs/keys", { scancodes: [0x23, 0xa3, 0x17, 0x97] });
     await client.waitFor(() => client.output("stdout").endsWith("hi"));
-    expect(await screenText(client)).toContain("Keys: hi");
+    expect(await textOnScreen(client)).toContain("Keys: hi");
     let names: string[] = [];
     while (!names.some((name) => /^echo \(waiting in .*keyboard/.test(name)))
       names = (await client.request("threads")).threads.map(({ name }) => name);

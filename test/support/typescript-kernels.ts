@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "pathe";
 import { runKernel, type RunOptions } from "../../src/debugger/checks";
-import { screenText } from "./boot";
+import { screenText } from "../../src/formats/screen";
 import { programAt } from "./debug-session";
 import { PROJECT_ROOT, scratchFolder } from "./scratch";
 
@@ -30,7 +30,7 @@ export async function kernelIn(folder: string) {
     const result = runKernel(program, { cores: 1, seed: 0, time: 5e9, checks: "faults", ...options });
     return {
       ...result,
-      text: screenText(result.screen.cells),
+      text: screenText(result.screen.cells).trimEnd(),
       messages: result.findings.map(({ message }) => message),
     };
   };

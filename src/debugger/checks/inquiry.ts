@@ -12,7 +12,7 @@ import { coreFrames } from "../stack";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import { describeAddress } from "../values";
-import { finish } from "../work";
+import { finish } from "../basics/work";
 import { type Culprits, culpritsOf, type FramePicker } from "./culprits";
 import type { KindId } from "./kinds";
 import type { Finding } from "./types";

@@ -1,6 +1,6 @@
 /** Probes only notice that something may be wrong. Finding out takes trials and replays, which wait for the stop. */
 import type { Moment } from "../../machine/types";
-import type { Observer } from "../observer";
+import type { Observer } from "../basics/observer";
 import type { Target } from "../basics/target";
 import type { Inquiry, Verdict } from "./inquiry";
 

@@ -1,7 +1,7 @@
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { MachineStop, Moment } from "../../machine/types";
 import type { History } from "../history/history";
-import type { Observer } from "../observer";
+import type { Observer } from "../basics/observer";
 
 /** A kind of finding, which the user can turn off by itself or with its group. */
 export interface FindingKind {

@@ -1,10 +1,10 @@
 import type { Core, Moment } from "../../machine/types";
 import type { Finding } from "../checks/types";
-import { Disassembler } from "../disassembly";
+import { Disassembler } from "../basics/disassembly";
 import { searchBackwards } from "../history/search";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import { isSameLine } from "./code-map";
 import type { Debuggee } from "./types";
 

@@ -3,7 +3,7 @@ import { UserError } from "../../formats/diagnostic";
 import type { Core, Moment } from "../../machine/types";
 import type { KernelThread, Switch } from "../kernel/types";
 import type { Frame } from "../stack/types";
-import { immediately, type Work } from "../work";
+import { immediately, type Work } from "../basics/work";
 import type { FindingLog } from "./finding-log";
 import { Follower, NeverEnds } from "./follower";
 import type { Pacer } from "./pacer";

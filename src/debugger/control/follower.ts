@@ -1,8 +1,8 @@
 import type { Core, Dispose, Moment } from "../../machine/types";
-import { allOf } from "../probes";
+import { allOf } from "../basics/probes";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import type { Runner } from "./runner";
 import type { Debuggee } from "./types";
 

@@ -1,5 +1,7 @@
 import type { Core } from "../../machine/types";
-import { flowAt } from "../disassembly";
+import { followCode, successorsOf } from "../basics/control-flow";
+import { instructionAt } from "../basics/decoder";
+import { callsRoutine } from "../basics/instructions";
 import type { Target } from "../basics/target";
 import { isSameFunction, type Spot, spotAt } from "./code-map";
 
@@ -10,21 +12,25 @@ const MAX_REGION_INSTRUCTIONS = 5000;
  * the function, or go on at an address that only running tells. Undefined if the instruction is one, or there are too many.
  */
 export function findExits(
-  { memory, info }: Target,
+  target: Target,
   core: Core,
   entersCalls: boolean,
   mayEndAt: (spot: Spot) => boolean,
 ): number[] | undefined {
+  const { info } = target;
   const home = info.functionsAt(core.pc).at(0);
-  const reached = new Set([core.pc]);
   const exits: number[] = [];
-  for (const pc of reached) {
-    const spot = spotAt(info, pc);
-    const { kind, successors } = flowAt(memory, pc, core.bits);
-    const isExit = !isSameFunction(spot.functions.at(0), home) || mayEndAt(spot) || (entersCalls && kind === "call");
-    if (isExit || !successors) exits.push(pc);
-    else for (const successor of successors) reached.add(successor);
-    if (exits[0] === core.pc || reached.size > MAX_REGION_INSTRUCTIONS) return undefined;
-  }
-  return exits;
+  const isComplete = followCode(core.pc, {
+    maxInstructions: MAX_REGION_INSTRUCTIONS,
+    instructionAt: (pc) => instructionAt(target, pc, core.bits),
+    visit(instruction) {
+      const spot = spotAt(info, instruction.address);
+      const isExit =
+        !isSameFunction(spot.functions.at(0), home) || mayEndAt(spot) || (entersCalls && callsRoutine(instruction));
+      if (!isExit && successorsOf(instruction).length > 0 && !instruction.mnemonic.startsWith("int")) return "go-on";
+      exits.push(instruction.address);
+      return "end-path";
+    },
+  });
+  return isComplete && exits[0] !== core.pc ? exits : undefined;
 }

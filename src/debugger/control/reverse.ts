@@ -2,7 +2,7 @@ import type { Moment } from "../../machine/types";
 import type { Breakpoint, Hit } from "../breakpoints/types";
 import { searchBackwards } from "../history/search";
 import type { Switch } from "../kernel/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import type { FindingLog } from "./finding-log";
 import { stopForHits } from "./hits";
 import type { Debuggee, Stop } from "./types";

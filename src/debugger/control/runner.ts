@@ -2,7 +2,7 @@ import type { Core, Moment, RunLimits } from "../../machine/types";
 import type { Breakpoint, Hit } from "../breakpoints/types";
 import type { Finding } from "../checks/types";
 import type { RunResult } from "../history/history";
-import { finish, type Work } from "../work";
+import { finish, type Work } from "../basics/work";
 import { goToFinding } from "./blame";
 import type { FindingLog, LoggedFinding } from "./finding-log";
 import { nameOf, stopForHits } from "./hits";
@@ -46,7 +46,7 @@ export class Runner {
     if (result.kind === "idle") yield "input";
     else if (result.kind === "time") yield "sleep";
     // Keys arrive while the work waits, and they can only be recorded away from a probe.
-    else if (result.kind !== "probe") yield "breath";
+    else if (result.kind !== "probe") yield "poll";
   }
 
   /** Tells the user of the breakpoints that were not allowed to stop the command. */

@@ -1,11 +1,12 @@
 import type { DebugInfo, FunctionInfo } from "../../debuginfo/types";
 import type { Core, Moment } from "../../machine/types";
-import { flowAt } from "../disassembly";
+import { instructionAt } from "../basics/decoder";
+import { isInterruptReturn } from "../basics/instructions";
 import { searchBackwards } from "../history/search";
-import { allOf } from "../probes";
+import { allOf } from "../basics/probes";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import {
   hasSource,
   isRuntime,
@@ -40,10 +41,10 @@ const MAX_VISITS_IN_LINE = 2000;
 
 /** Goes to just before the core's previous instruction, over any interrupts. Undefined if history has none. */
 export function* stepBackInstruction(debuggee: Debuggee, start: Core): Work<Focus | undefined> {
-  const { memory, history } = debuggee;
+  const { history } = debuggee;
   const { pc } = start;
   for (let core = start; yield* history.undoStep(core);) {
-    if (!flowAt(memory, core.pc, core.bits).isInterruptReturn) return { core: core.id };
+    if (!isInterruptReturn(instructionAt(debuggee, core.pc, core.bits))) return { core: core.id };
     const interrupted = yield* goBeforeInterrupt(debuggee, core);
     if (interrupted?.pc !== pc) return { core: (interrupted ?? core).id };
     core = interrupted;

@@ -1,9 +1,10 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
-import { flowAt, type Flow } from "../disassembly";
+import { instructionAt } from "../basics/decoder";
+import { callsRoutine, type Flow } from "../basics/instructions";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import {
   hasSource,
   inlinedCallsStartingAt,
@@ -143,7 +144,7 @@ export class Stepper {
   }
 
   /** Executes an instruction, or a whole loop at full speed once single steps have proved too few. */
-  private *advance(direction: "in" | "over", mayEndAt: (spot: Spot) => boolean): Work<Flow["kind"]> {
+  private *advance(direction: "in" | "over", mayEndAt: (spot: Spot) => boolean): Work<Flow> {
     const { debuggee, core } = this.follower;
     if (++this.singleSteps > MAX_SINGLE_STEPS) {
       this.singleSteps = 0;
@@ -151,31 +152,31 @@ export class Stepper {
       const cfa = coreFrames(debuggee, core.id, 1).at(0)?.cfa;
       if (exits && cfa !== undefined) {
         yield* this.follower.runToAny(exits, cfa);
-        return "other";
+        return "next";
       }
     }
     return yield* direction === "in" ? this.instructionIntoCalls() : this.instructionOverCalls();
   }
 
   /** A call runs to its end, and then counts as an ordinary instruction. */
-  private *instructionOverCalls(): Work<Flow["kind"]> {
+  private *instructionOverCalls(): Work<Flow> {
     const { pc, sp } = this.follower.core;
     const { kind, next } = this.flow();
     const hasEnteredHandler = yield* this.follower.instruction();
     if (kind === "call") yield* this.follower.returnTo(next, sp);
     else if (hasEnteredHandler) yield* this.returnFromHandler(pc, sp);
-    return kind === "call" ? "other" : kind;
+    return kind === "call" ? "next" : kind;
   }
 
   /** A call that runs only hidden code counts as an ordinary instruction. */
-  private *instructionIntoCalls(): Work<Flow["kind"]> {
+  private *instructionIntoCalls(): Work<Flow> {
     const { sp } = this.follower.core;
     const { kind, next } = this.flow();
     const hasEnteredHandler = yield* this.follower.instruction();
     if (kind !== "call" && !hasEnteredHandler) return kind;
     yield* this.reachVisibleCode();
     const { core } = this.follower;
-    return core.pc === next && core.sp === sp ? "other" : "call";
+    return core.pc === next && core.sp === sp ? "next" : "call";
   }
 
   /** A handler returns to the faulting instruction, or to the one after a trap: its frame says which. */
@@ -236,9 +237,11 @@ export class Stepper {
     return this.follower.returnTo(pc, Number(registers.rsp));
   }
 
-  private flow(): Flow {
+  private flow(): { kind: Flow; next: number } {
     const { debuggee, core } = this.follower;
-    return flowAt(debuggee.memory, core.pc, core.bits);
+    const instruction = instructionAt(debuggee, core.pc, core.bits);
+    const { flow, next } = instruction;
+    return { kind: flow === "call" && !callsRoutine(instruction) ? "next" : flow, next };
   }
 
   private spot(): Spot {

@@ -1,6 +1,6 @@
 import type { Core, Machine, MachineStop, Moment, RunLimits } from "../../machine/types";
-import type { Observer } from "../observer";
-import { finish, type Work } from "../work";
+import type { Observer } from "../basics/observer";
+import { finish, type Work } from "../basics/work";
 import { type Checkpoint, Checkpoints } from "./checkpoints";
 
 export interface HistoryOptions {
@@ -210,7 +210,7 @@ export class History {
     if (isStuck(stop) && this.machine.moment === before) {
       throw new Error(`The replay differs from the recorded run: it is ${stop.kind} at moment ${before}.`);
     }
-    if (!this.isAtProbe) yield "breath";
+    if (!this.isAtProbe) yield "poll";
   }
 
   private replayInput(): boolean {

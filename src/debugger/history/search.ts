@@ -1,5 +1,5 @@
 import type { Dispose, Moment } from "../../machine/types";
-import type { Work } from "../work";
+import type { Work } from "../basics/work";
 import type { History } from "./history";
 
 export interface Search<Event, Result> {

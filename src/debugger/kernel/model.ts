@@ -1,7 +1,7 @@
 import type { Dispose } from "../../machine/types";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
-import { type SwitchSite, SwitchSites } from "./code/switch-sites";
+import { type SwitchSite, SwitchSites } from "../basics/switch-sites";
 import { ThreadNames } from "./names";
 import { Objects } from "./objects/objects";
 import { Endings, type EndingsState } from "./scheduler/endings";

@@ -1,8 +1,8 @@
 import type { AddressRange, StructType } from "../../debuginfo/types";
 import type { Dispose, Moment } from "../../machine/types";
-import type { Observer } from "../observer";
+import type { Observer } from "../basics/observer";
 import type { Frame } from "../stack/types";
-import type { SwitchSites } from "./code/switch-sites";
+import type { SwitchSites } from "../basics/switch-sites";
 import type { Endings } from "./scheduler/endings";
 import type { SchedulerModel } from "./scheduler/scheduler-model";
 import type { ThreadTracker } from "./threads/tracker";

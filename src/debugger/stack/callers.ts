@@ -2,11 +2,11 @@
 
 import { firstAnswer } from "../../debuginfo/lazy";
 import type { RegisterName } from "../../machine/types";
-import type { Code, Exit } from "./code";
-import { CALLEE_SAVED, REGISTERS } from "./convention";
+import type { Code, Exit } from "../basics/code";
+import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
 import { departAhead, departBehind, departByRule, unaccountedBytes, type Departure } from "./departures";
 import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
-import { SymbolicState, constant, isOnFirstStack } from "./symbolic-state";
+import { SymbolicState, constant, isOnFirstStack } from "../basics/symbolic-state";
 
 /** A call as the processor has it, without the inlined and tail-called frames that a reader would add. */
 export interface Activation extends RegisterFile {

@@ -1,9 +1,9 @@
 import type { DwarfRegister, FrameState, ParameterKey } from "../../debuginfo/location-types";
 import type { Core } from "../../machine/types";
-import { Code } from "./code";
+import { Code } from "../basics/code";
+import { readUnsigned } from "../basics/memory";
 import { cfaByRule, unaccountedBytes } from "./departures";
 import { stateOfFrame } from "./frame-state";
-import { readUnsigned } from "./register-file";
 import type { Target } from "../basics/target";
 import type { Frame } from "./types";
 import { coreFrames } from "./unwind";

@@ -1,12 +1,11 @@
 /** The three ways to learn how a frame will be left: its unwind rule, the code ahead of it, and the code behind it. */
 
-import { FlowControl, Mnemonic } from "iced-x86";
 import type { FrameState, UnwindRule } from "../../debuginfo/location-types";
-import type { Code, Exit } from "./code";
-import { REGISTERS } from "./convention";
-import { isCall, type GeneralRegister, type Instruction } from "./instructions";
+import type { Code, Exit } from "../basics/code";
+import { REGISTERS } from "../basics/calling-convention";
+import { type GeneralRegister, type Instruction, SP } from "../basics/instructions";
 import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
-import { initial, initialWordAt, keyOf, type Origin, type SymbolicState, type Term } from "./symbolic-state";
+import { initial, initialWordAt, keyOf, type Origin, type SymbolicState, type Term } from "../basics/symbolic-state";
 
 /** The state in which a routine returns, not yet checked for sense. */
 export interface Departure {
@@ -64,15 +63,15 @@ export function unaccountedBytes(code: Code, rule: UnwindRule, pc: number): numb
   let bytes = 0;
   for (const instruction of code.instructionsAround(pc)) {
     if (instruction.address < rule.start || instruction.address >= pc) continue;
-    const endsPath = instruction.flow !== FlowControl.Next && instruction.flow !== FlowControl.ConditionalBranch;
-    bytes = isCall(instruction) ? bytes : endsPath ? 0 : bytes + bytesPushedBy(instruction);
+    const endsPath = instruction.flow !== "next" && instruction.flow !== "branch";
+    bytes = instruction.flow === "call" ? bytes : endsPath ? 0 : bytes + bytesPushedBy(instruction);
   }
   return bytes;
 }
 
 function bytesPushedBy({ mnemonic, operands: [first, second], stackIncrement }: Instruction): number {
-  if (first?.kind !== "register" || first.name !== "rsp" || second?.kind !== "immediate") return -stackIncrement;
-  return mnemonic === Mnemonic.Sub ? second.value : mnemonic === Mnemonic.Add ? -second.value : 0;
+  if (first?.kind !== "register" || first.register !== SP || second?.kind !== "immediate") return -stackIncrement;
+  return mnemonic === "sub" ? second.value : mnemonic === "add" ? -second.value : 0;
 }
 
 /** Follows the code to an exit, filling in today's registers and memory. */

@@ -1,9 +1,9 @@
 /** What DWARF expressions may ask about a frame. */
 
 import type { FrameState, ParameterKey } from "../../debuginfo/location-types";
-import { Code } from "./code";
+import { Code } from "../basics/code";
+import { readUnsigned } from "../basics/memory";
 import { framesFrom } from "./frames";
-import { readUnsigned } from "./register-file";
 import { canTailCallItself } from "./tail-calls";
 import type { Target } from "../basics/target";
 import type { Frame } from "./types";

@@ -2,7 +2,7 @@ import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import { formatAddress } from "../../formats/addresses";
 import { findCaller, lookupPcOf, type Activation } from "./callers";
-import type { Code } from "./code";
+import type { Code } from "../basics/code";
 import { stackPointerOf } from "./register-file";
 import { tailCallsBetween } from "./tail-calls";
 import type { Frame } from "./types";

@@ -1,2 +1,1 @@
-export { stackSlots } from "./slots";
 export { coreFrames, stackLoadsAround, unwind } from "./unwind";

@@ -1,6 +1,5 @@
-import { wordOf } from "../../formats/addresses";
-import { bigintFromBytes } from "../../formats/byte-reader";
 import type { GuestMemory, RegisterName } from "../../machine/types";
+import { readUnsigned } from "../basics/memory";
 import type { Frame } from "./types";
 
 /** What a register held in some frame, and where memory has it now, if it does. */
@@ -10,16 +9,6 @@ export interface Recovered {
 }
 
 export type RegisterFile = Pick<Frame, "registers" | "savedAt">;
-
-export function readUnsigned(memory: GuestMemory, address: number, size: number): bigint | undefined {
-  if (size === 1 || size === 2 || size === 4 || size === 8) {
-    const value = memory.readNumber(address, size);
-    if (value === undefined) return undefined;
-    if (Number.isSafeInteger(value)) return wordOf(value);
-  }
-  const bytes = memory.read(address, size);
-  return bytes.length === size ? bigintFromBytes(bytes) : undefined;
-}
 
 export function fromMemory(memory: GuestMemory, address: number, size: number): Recovered | undefined {
   const value = readUnsigned(memory, address, size);

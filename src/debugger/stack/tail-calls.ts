@@ -1,14 +1,11 @@
 /** A function that ends in a jump to another leaves nothing on the stack. Its frame is found in the code. */
 
-import { FlowControl } from "iced-x86";
-import type { Code } from "./code";
-import type { Instruction } from "./instructions";
+import type { Code } from "../basics/code";
+import type { Instruction } from "../basics/instructions";
 
 const MAX_CHAIN = 8;
 /** Bounds the search among functions that jump to each other in many ways. */
 const MAX_VISITS = 200;
-
-const JUMPS = new Set([FlowControl.UnconditionalBranch, FlowControl.ConditionalBranch, FlowControl.IndirectBranch]);
 
 /**
  * The jumps that led from the function at `called` to the one at `reached`, in the order in which they were made.
@@ -52,8 +49,9 @@ function chainsBetween(code: Code, start: number, isLast: (jump: Instruction) =>
 function tailCallsIn(code: Code, entry: number): Instruction[] {
   if (!code.ruleAt(entry)) return [];
   return code.instructionsAround(entry).filter(({ flow, target, address, operands: [operand] }) => {
-    if (!JUMPS.has(flow) || (target !== undefined && code.entryOf(target) === entry)) return false;
-    const isJumpTable = operand.kind === "memory" && !operand.isPlain && !operand.base;
+    if ((flow !== "jump" && flow !== "branch") || (target !== undefined && code.entryOf(target) === entry))
+      return false;
+    const isJumpTable = operand.kind === "memory" && operand.index !== undefined && operand.base === undefined;
     const cfa = code.ruleAt(address)?.cfa;
     return !isJumpTable && typeof cfa === "object" && cfa.register === "rsp" && cfa.offset === code.wordSize;
   });

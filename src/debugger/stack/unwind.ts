@@ -1,7 +1,7 @@
 import type { RegisterName } from "../../machine/types";
 import { isThreadStart } from "./callers";
-import { Code } from "./code";
-import { REGISTERS } from "./convention";
+import { Code } from "../basics/code";
+import { REGISTERS } from "../basics/calling-convention";
 import { framesFrom } from "./frames";
 import type { Target } from "../basics/target";
 import type { Frame, Registers, UnwindOptions } from "./types";

@@ -4,7 +4,7 @@ import type { BitField, Type } from "../../debuginfo/types";
 import { bigintToBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
 import { formatAddress } from "../../formats/addresses";
-import { readUnsigned } from "../stack/register-file";
+import { readUnsigned } from "../basics/memory";
 import type { Target } from "../basics/target";
 import { isFloat, isSigned } from "./builtin-types";
 import { floatFromBits, floatToBits } from "./floats";

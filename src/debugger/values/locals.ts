@@ -1,7 +1,7 @@
 import type { FrameState, Location, Locator, Piece } from "../../debuginfo/location-types";
 import type { Type, Variable } from "../../debuginfo/types";
 import type { RegisterName } from "../../machine/types";
-import { CALLEE_SAVED, REGISTERS } from "../stack/convention";
+import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
 import { isTopFrame, stateOfFrame } from "../stack/frame-state";
 import { collect, fromRegister } from "../stack/register-file";
 import type { Target } from "../basics/target";

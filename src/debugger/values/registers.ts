@@ -2,7 +2,7 @@
 
 import type { BitField, Type } from "../../debuginfo/types";
 import type { RegisterName } from "../../machine/types";
-import { CALLEE_SAVED, REGISTERS, registerLabel, type WordSize } from "../stack/convention";
+import { CALLEE_SAVED, REGISTERS, registerLabel, type WordSize } from "../basics/calling-convention";
 import type { Target } from "../basics/target";
 import type { Frame, Registers } from "../stack/types";
 import { partAt, readInteger } from "./access";

@@ -3,9 +3,8 @@ import type { Core } from "../../machine/types";
 import { formatAddress } from "../../formats/addresses";
 import type { Subject } from "../control/types";
 import type { KernelThread } from "../kernel/types";
-import { stackSlots } from "../stack";
 import type { Frame, StackSlot } from "../stack/types";
-import { valueAt } from "../values";
+import { valueAt, stackSlots } from "../values";
 import type { Children, Item } from "../values/types";
 import type { Scene } from "./scene";
 

@@ -1,5 +1,5 @@
 import type { KernelModel } from "../kernel/types";
-import type { Observer } from "../observer";
+import type { Observer } from "../basics/observer";
 
 type Origins = readonly (number | undefined)[];
 

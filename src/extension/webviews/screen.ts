@@ -1,11 +1,10 @@
 /** The CGA text screen and the keyboard. */
 import { CP437 } from "../../formats/cp437";
+import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import type { ScreenAction, ScreenModel } from "./messages";
 import { act, element, startView } from "./page";
 import { scancodes } from "./scancodes";
 
-const COLUMNS = 80;
-const ROWS = 25;
 const BLINK = 0x80;
 
 const STATUS: Record<ScreenModel["status"], string> = {
@@ -17,9 +16,9 @@ const STATUS: Record<ScreenModel["status"], string> = {
 /** The palette, the debugger's keys and leaving the view stay with VS Code. */
 const WORKBENCH_KEYS = new Set(["Tab", "F1", "F5", "F6", "F9", "F10", "F11"]);
 
-const cells = Array.from({ length: COLUMNS * ROWS }, () => element("span", ""));
-const rows = Array.from({ length: ROWS }, (_, row) =>
-  element("div", "row", ...cells.slice(row * COLUMNS, (row + 1) * COLUMNS)),
+const cells = Array.from({ length: SCREEN_COLUMNS * SCREEN_ROWS }, () => element("span", ""));
+const rows = Array.from({ length: SCREEN_ROWS }, (_, row) =>
+  element("div", "row", ...cells.slice(row * SCREEN_COLUMNS, (row + 1) * SCREEN_COLUMNS)),
 );
 const screen = Object.assign(element("div", "screen", ...rows), {
   tabIndex: 0,

@@ -1,13 +1,12 @@
 /** The display adapter in 80×25 text mode. Text memory is plain RAM; a switch to graphics ends the run. */
 
+import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import type { BoardWiring } from "../board-types";
 import type { Screen } from "../types";
 import { OPEN_BUS, type PortDevice } from "./device";
 
 export const TEXT_MEMORY = 0xb8000;
 export const TEXT_MEMORY_BYTES = 0x8000;
-export const SCREEN_COLUMNS = 80;
-export const SCREEN_ROWS = 25;
 export const CRT_PORT = 0x3d4;
 
 const CELLS = SCREEN_COLUMNS * SCREEN_ROWS;

@@ -1,9 +1,10 @@
 /** What a BIOS leaves in the first megabyte: its interrupt vectors, its data area and an empty text screen. */
 
 import { ByteWriter, storeInteger } from "../../formats/byte-writer";
+import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import { COM1_PORT } from "../devices/serial";
 import { BIOS_CALL_PORT } from "../devices/traps";
-import { CRT_PORT, SCREEN_COLUMNS, SCREEN_ROWS, TEXT_MEMORY, TEXT_MEMORY_BYTES } from "../devices/vga";
+import { CRT_PORT, TEXT_MEMORY, TEXT_MEMORY_BYTES } from "../devices/vga";
 import { KIB, LAYOUT } from "./layout";
 
 const VECTORS = 256;

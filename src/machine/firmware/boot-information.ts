@@ -1,7 +1,8 @@
 /** The structure that the kernel finds through ebx (Multiboot specification, section 3.3). */
 
 import { ByteWriter } from "../../formats/byte-writer";
-import { SCREEN_COLUMNS, SCREEN_ROWS, TEXT_MEMORY } from "../devices/vga";
+import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
+import { TEXT_MEMORY } from "../devices/vga";
 import { KIB, LAYOUT } from "./layout";
 
 const HAS = {

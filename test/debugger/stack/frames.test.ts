@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { evaluate } from "../../../src/debugger/expressions";
-import { coreFrames, stackLoadsAround, stackSlots, unwind } from "../../../src/debugger/stack";
+import { coreFrames, stackLoadsAround, unwind } from "../../../src/debugger/stack";
 import type { Target } from "../../../src/debugger/basics/target";
 import type { Frame } from "../../../src/debugger/stack/types";
+import { stackSlots } from "../../../src/debugger/values";
 import { bigintToBytes } from "../../../src/formats/byte-reader";
 import { buildValues } from "../../debuginfo/programs";
 import { buildCppKernel, type CppChanges, type CppVariant } from "../../support/cpp-kernels";

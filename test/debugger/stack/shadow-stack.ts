@@ -1,7 +1,7 @@
-import { FlowControl, Mnemonic } from "iced-x86";
 import { coreFrames, stackLoadsAround } from "../../../src/debugger/stack";
-import { CALLEE_SAVED, REGISTERS } from "../../../src/debugger/stack/convention";
-import { decodeInstruction, isCall, type Instruction } from "../../../src/debugger/stack/instructions";
+import { CALLEE_SAVED, REGISTERS } from "../../../src/debugger/basics/calling-convention";
+import { instructionAt } from "../../../src/debugger/basics/decoder";
+import { callsRoutine, type Instruction, leaves } from "../../../src/debugger/basics/instructions";
 import type { Target } from "../../../src/debugger/basics/target";
 import type { Frame } from "../../../src/debugger/stack/types";
 import type { RegisterName } from "../../../src/machine/types";
@@ -81,8 +81,7 @@ export class ShadowStack {
     const [core] = machine.cores;
     const { pc, sp, bits } = core;
     const key = `${pc} ${bits}`;
-    if (!this.instructions.has(key))
-      this.instructions.set(key, decodeInstruction(machine.memory, pc, bits === 64 ? 64 : 32));
+    if (!this.instructions.has(key)) this.instructions.set(key, instructionAt(this.target, pc, bits === 64 ? 64 : 32));
     const instruction = this.instructions.get(key)!;
     const values = (names: readonly RegisterName[]) => ({
       ...Object.fromEntries(names.map((name) => [name, core.get(name)])),
@@ -94,15 +93,15 @@ export class ShadowStack {
 
     if (this.wasInterrupted) {
       this.pending.push({ pc, slot: core.sp, registers: values(REGISTERS[info.pointerSize]), tailCallers: [] });
-    } else if (isCall(instruction) && instruction.target !== instruction.next) {
+    } else if (callsRoutine(instruction)) {
       this.pending.push({
         pc: instruction.next,
         slot: core.sp,
         registers: values(CALLEE_SAVED[info.pointerSize]),
         tailCallers: [],
       });
-    } else if (instruction.flow === FlowControl.Return || instruction.flow === FlowControl.IndirectBranch) {
-      if (this.pending.at(-1)?.pc === core.pc || instruction.mnemonic === Mnemonic.Ret) this.pending.pop();
+    } else if (leaves(instruction)) {
+      if (this.pending.at(-1)?.pc === core.pc || instruction.mnemonic === "ret") this.pending.pop();
       else this.noteJump(pc, core.pc);
     } else if (this.hasSwitched && !(core.sp >= sp && core.sp <= (this.pending.at(-1)?.slot ?? 0))) {
       const index = this.parked.findLastIndex(

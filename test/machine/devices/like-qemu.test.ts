@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { bootElf, screenText } from "../../support/boot";
+import { screenText } from "../../../src/formats/screen";
+import { bootElf } from "../../support/boot";
 import { CPP_VARIANTS, buildCppKernel, cppProgram, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
 import { COUNTED_TIME, Qemu } from "../../support/qemu";

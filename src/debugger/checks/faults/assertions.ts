@@ -1,7 +1,7 @@
 /** Stops where a kernel gives up: in the TypeScript library's fault routine, or in a C++ assertion's handler. */
 import type { Core } from "../../../machine/types";
+import { readArgument } from "../../basics/calling-convention";
 import { FAULT_SYMBOL, isAssertionHandler } from "../../basics/kernel-names";
-import { readArgument } from "../../kernel/code/arguments";
 import type { Target } from "../../basics/target";
 import type { Frame } from "../../stack/types";
 import type { Inquiry, Verdict } from "../inquiry";

@@ -1,7 +1,8 @@
 /** Explains CPU exceptions, and the stops from which the machine cannot go on. */
 import type { Core, CpuException, MachineStop } from "../../../machine/types";
 import { formatAddress } from "../../../formats/addresses";
-import { instructionAt, leaves, operandAddress } from "../../kernel/code/instructions";
+import { instructionAt } from "../../basics/decoder";
+import { leaves, operandAddress } from "../../basics/instructions";
 import { FIRST_OBJECT_ADDRESS } from "../../kernel/objects/objects";
 import type { Target } from "../../basics/target";
 import type { Inquiry, Spot, Verdict } from "../inquiry";

@@ -1,4 +1,4 @@
-import { instructionsIn } from "../../kernel/code/instructions";
+import { instructionsIn } from "../../basics/decoder";
 import type { Inquiry, Spot, Verdict } from "../inquiry";
 
 /** A wrapper that fetches two contexts and calls the routine is no longer than this. */

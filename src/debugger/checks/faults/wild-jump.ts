@@ -1,6 +1,7 @@
 /** Explains how a core got to where there is no code. */
 import type { Core } from "../../../machine/types";
-import { instructionAt, operandAddress } from "../../kernel/code/instructions";
+import { instructionAt } from "../../basics/decoder";
+import { operandAddress } from "../../basics/instructions";
 import type { Inquiry, Verdict } from "../inquiry";
 import { returnedIntoNowhere } from "../threads/return";
 import type { ThreadStarts } from "../threads/start";

@@ -1,6 +1,6 @@
 /** Finds out from history who took a lock. */
+import { instructionAt } from "../../basics/decoder";
 import { isLockOrItsHelper } from "../../basics/kernel-names";
-import { instructionAt } from "../../kernel/code/instructions";
 import type { Frame } from "../../stack/types";
 import type { Inquiry, Spot } from "../inquiry";
 

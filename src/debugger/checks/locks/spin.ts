@@ -1,8 +1,8 @@
 /** Tells whether a core is in a loop that only somebody else can end. */
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
+import { instructionsIn } from "../../basics/decoder";
 import { isLockFunction } from "../../basics/kernel-names";
-import { instructionsIn } from "../../kernel/code/instructions";
-import { trace } from "../../kernel/code/trace";
+import { trace } from "../../basics/trace";
 import type { Target } from "../../basics/target";
 
 export interface Spin {

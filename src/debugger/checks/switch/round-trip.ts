@@ -1,12 +1,11 @@
 /** Tries a switch routine on a scratch state: away with markers in the registers, and back with other ones. */
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
-import { readArgument, writeArgument, writeWord } from "../../kernel/code/arguments";
-import { leaves, SP } from "../../kernel/code/instructions";
-import type { SwitchSites } from "../../kernel/code/switch-sites";
-import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../kernel/code/trace";
+import { readArgument, writeArgument, CALLEE_SAVED } from "../../basics/calling-convention";
+import { leaves, SP, type GeneralRegister } from "../../basics/instructions";
+import { writeWord } from "../../basics/memory";
+import type { SwitchSites } from "../../basics/switch-sites";
+import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../basics/trace";
 import { isNear } from "../../kernel/threads/stack-bounds";
-import { CALLEE_SAVED } from "../../stack/convention";
-import type { GeneralRegister } from "../../stack/instructions";
 import type { Target } from "../../basics/target";
 
 /** A step, with the word that it put into memory or a register. */

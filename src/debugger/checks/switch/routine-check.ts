@@ -1,7 +1,7 @@
 /** Has each switch routine tried out when it is first called, and stops at its faulty instruction. */
 import type { Core, Dispose } from "../../../machine/types";
 import type { KernelModel } from "../../kernel/types";
-import { CALLEE_SAVED } from "../../stack/convention";
+import { CALLEE_SAVED } from "../../basics/calling-convention";
 import type { Target } from "../../basics/target";
 import type { Check, Examination, Suspicions } from "../suspicions";
 import { type Leg, markerOf, roundTrip } from "./round-trip";

@@ -1,8 +1,7 @@
 /** Reads a round trip for the instruction that spoilt it. */
 import { GENERAL_REGISTERS } from "../../../machine/types";
-import { type Instruction, SP } from "../../kernel/code/instructions";
-import { CALLEE_SAVED, registerLabel } from "../../stack/convention";
-import type { GeneralRegister } from "../../stack/instructions";
+import { type Instruction, SP, type GeneralRegister } from "../../basics/instructions";
+import { CALLEE_SAVED, registerLabel } from "../../basics/calling-convention";
 import type { Target } from "../../basics/target";
 import { type Leg, markerOf, type Move, type RoundTrip } from "./round-trip";
 

@@ -1,12 +1,12 @@
 /** Tries out where a new thread's first switch leads, past any assembly trampolines. */
 import type { FunctionInfo, StructType } from "../../../debuginfo/types";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
+import { placeOfArgument, readArgument } from "../../basics/calling-convention";
+import { instructionAt } from "../../basics/decoder";
+import { leaves, type GeneralRegister } from "../../basics/instructions";
 import { isKickoff } from "../../basics/kernel-names";
-import { placeOfArgument, readArgument } from "../../kernel/code/arguments";
-import { instructionAt, leaves } from "../../kernel/code/instructions";
-import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../kernel/code/trace";
+import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../basics/trace";
 import { mayPointAtThread } from "../../kernel/threads/thread-classes";
-import type { GeneralRegister } from "../../stack/instructions";
 import type { Target } from "../../basics/target";
 
 export interface Arrival {

@@ -1,7 +1,8 @@
 /** Without -mno-red-zone, a leaf function keeps variables below its stack pointer, where an interrupt pushes its frame. */
 import { memoize } from "../../../debuginfo/lazy";
 import type { FunctionInfo } from "../../../debuginfo/types";
-import { BP, type Instruction, instructionsIn, type MemoryOperand, SP } from "../../kernel/code/instructions";
+import { instructionsIn } from "../../basics/decoder";
+import { BP, type Instruction, type MemoryOperand, SP } from "../../basics/instructions";
 import type { KernelModel } from "../../kernel/types";
 import type { Target } from "../../basics/target";
 import type { Suspicions } from "../suspicions";

@@ -1,7 +1,7 @@
 /** Judges the return of a thread's first function, which has no caller. */
 import type { Core, Trial } from "../../../machine/types";
+import { instructionAt } from "../../basics/decoder";
 import { endingKindOf, isFailureHandler } from "../../basics/kernel-names";
-import { instructionAt } from "../../kernel/code/instructions";
 import type { KernelModel } from "../../kernel/types";
 import type { Inquiry, Spot, Verdict } from "../inquiry";
 

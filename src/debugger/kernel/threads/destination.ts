@@ -1,6 +1,6 @@
 /** Works out where a load of the stack pointer has led, when that is not just back into a parked thread. */
 import type { Core } from "../../../machine/types";
-import type { SwitchSite } from "../code/switch-sites";
+import type { SwitchSite } from "../../basics/switch-sites";
 import type { BootStacks } from "./boot-stacks";
 import { isOnStackOf, NO_CORE, type ThreadRecord, type ThreadRegistry } from "./registry";
 import { isNear } from "./stack-bounds";

@@ -1,11 +1,12 @@
 /** A parked thread's registers are those that it would get from a switch, which is tried on a scratch state. */
 import { GENERAL_REGISTERS, type RegisterName, type Trial } from "../../../machine/types";
+import { instructionAt } from "../../basics/decoder";
 import { unwind } from "../../stack";
 import type { Target } from "../../basics/target";
 import type { Frame } from "../../stack/types";
-import { instructionAt, leaves, SP } from "../code/instructions";
-import type { SwitchSite } from "../code/switch-sites";
-import { MAX_SWITCH_STEPS, trace } from "../code/trace";
+import { leaves, SP } from "../../basics/instructions";
+import type { SwitchSite } from "../../basics/switch-sites";
+import { MAX_SWITCH_STEPS, trace } from "../../basics/trace";
 import type { ThreadRecord } from "./registry";
 
 interface Context {

@@ -2,7 +2,7 @@
 import { FIRST_THREAD_ID } from "../../../formats/thread-ids";
 import type { Core, Moment } from "../../../machine/types";
 import type { Target } from "../../basics/target";
-import type { SwitchSite } from "../code/switch-sites";
+import type { SwitchSite } from "../../basics/switch-sites";
 import { FIRST_OBJECT_ADDRESS, type GuestObject, type Objects, type Part } from "../objects/objects";
 import { type Census, objectsInReach, takeCensus } from "./census";
 import { shareArray, type StackBounds, StackFinder } from "./stack-bounds";

@@ -1,7 +1,8 @@
 /** Notes each new peak of a stack, and an overflow with it: a core's stack limit is its thread's lowest point so far. */
 import type { Core } from "../../../machine/types";
+import { instructionAt } from "../../basics/decoder";
 import type { Target } from "../../basics/target";
-import { instructionAt, SP } from "../code/instructions";
+import { SP } from "../../basics/instructions";
 import { Listeners } from "../probes";
 import type { BootStacks } from "./boot-stacks";
 import type { ThreadRecord } from "./registry";

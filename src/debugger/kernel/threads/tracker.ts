@@ -1,8 +1,8 @@
 /** Follows each core from stack to stack. `stackLoaded` runs at every switch, so its usual path is kept short. */
 import type { Core, Dispose } from "../../../machine/types";
 import type { Target } from "../../basics/target";
-import { operandAddress } from "../code/instructions";
-import type { SwitchSite, SwitchSites } from "../code/switch-sites";
+import { operandAddress } from "../../basics/instructions";
+import type { SwitchSite, SwitchSites } from "../../basics/switch-sites";
 import { Listeners, OptionalProbes } from "../probes";
 import type { Switch } from "../types";
 import { type BootStack, BootStacks } from "./boot-stacks";

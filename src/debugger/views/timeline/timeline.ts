@@ -2,7 +2,7 @@
 import { lazy } from "../../../debuginfo/lazy";
 import type { Moment } from "../../../machine/types";
 import type { Finding } from "../../checks/types";
-import type { Observer } from "../../observer";
+import type { Observer } from "../../basics/observer";
 import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
 import { Lane, type Span } from "./lane";

@@ -3,9 +3,9 @@
  * of what there was at the start, as in "the word at the first rsp + 16". That is all a switch does with its values.
  */
 
-import { Mnemonic } from "iced-x86";
-import { CALLEE_SAVED, REGISTERS, type WordSize } from "./convention";
-import { isCall, type GeneralRegister, type Instruction, type Operand } from "./instructions";
+import { GENERAL_REGISTERS } from "../../machine/types";
+import { CALLEE_SAVED, REGISTERS, type WordSize } from "./calling-convention";
+import type { GeneralRegister, Instruction, Operand } from "./instructions";
 
 /** Origins with equal keys have equal values. */
 export type Origin = { readonly key: string } & (
@@ -92,36 +92,38 @@ export class SymbolicState {
   read(operand: Operand): Term {
     if (operand.kind === "immediate") return constant(operand.value);
     if (operand.kind === "other" || operand.size !== this.wordSize) return unknown();
-    return operand.kind === "register" ? this.get(operand.name) : this.load(this.addressOf(operand));
+    return operand.kind === "register"
+      ? this.get(GENERAL_REGISTERS[operand.register])
+      : this.load(this.addressOf(operand));
   }
 
   /** A call is taken to return, and to keep to the calling convention. */
   execute(instruction: Instruction): void {
     const { mnemonic, operands, stackIncrement } = instruction;
     const [first, second] = operands;
-    if (isCall(instruction)) return this.call(instruction);
+    if (instruction.flow === "call") return this.call(instruction);
     switch (mnemonic) {
-      case Mnemonic.Mov:
+      case "mov":
         return this.write(first, this.read(second));
-      case Mnemonic.Lea:
+      case "lea":
         return this.write(first, this.addressOf(second));
-      case Mnemonic.Xchg:
+      case "xchg":
         return this.exchange(first, second);
-      case Mnemonic.Push:
+      case "push":
         return this.push(this.read(first), -stackIncrement);
-      case Mnemonic.Pop:
+      case "pop":
         return this.write(first, this.pop(stackIncrement));
-      case Mnemonic.Pushad:
+      case "pushad":
         return REGISTERS[4].map((name) => this.get(name)).forEach((value) => this.push(value));
-      case Mnemonic.Popad:
+      case "popad":
         return this.popAll();
-      case Mnemonic.Enter:
+      case "enter":
         return this.enter(-stackIncrement - this.wordSize);
-      case Mnemonic.Leave:
+      case "leave":
         return this.leave();
-      case Mnemonic.Add:
-      case Mnemonic.Sub:
-        return this.add(first, this.read(second), mnemonic === Mnemonic.Add ? 1 : -1);
+      case "add":
+      case "sub":
+        return this.add(first, this.read(second), mnemonic === "add" ? 1 : -1);
       default:
         return this.forgetResults(instruction);
     }
@@ -129,14 +131,15 @@ export class SymbolicState {
 
   private addressOf(operand: Operand): Term {
     if (operand.kind !== "memory") return unknown();
-    const base = operand.base ? this.get(operand.base) : constant(0);
-    return operand.isPlain ? plus(base, operand.displacement) : unknown(isOnFirstStack(base));
+    const base = operand.base === undefined ? constant(0) : this.get(GENERAL_REGISTERS[operand.base]);
+    const isPlain = operand.index === undefined && !operand.hasSegmentBase;
+    return isPlain ? plus(base, operand.displacement) : unknown(isOnFirstStack(base));
   }
 
   private write(operand: Operand, value: Term): void {
     if (operand.kind === "memory") this.store(this.addressOf(operand), value, operand.size);
     if (operand.kind === "register")
-      this.registers.set(operand.name, operand.size === this.wordSize ? value : unknown());
+      this.registers.set(GENERAL_REGISTERS[operand.register], operand.size === this.wordSize ? value : unknown());
   }
 
   private store(address: Term, value: Term, size: number): void {
@@ -201,11 +204,12 @@ export class SymbolicState {
     }
   }
 
-  private forgetResults({ operands: [first], stackIncrement, effects }: Instruction): void {
+  private forgetResults(instruction: Instruction): void {
+    const { operands, stackIncrement } = instruction;
     if (stackIncrement < 0) return this.push(unknown(), -stackIncrement);
     if (stackIncrement > 0) return void this.pop(stackIncrement);
-    const { writtenRegisters, writesFirstOperand } = effects();
-    if (writesFirstOperand && first.kind === "memory") this.write(first, unknown());
-    for (const name of writtenRegisters) this.registers.set(name, unknown(name === "rsp" && isOnFirstStack(this.sp)));
+    if (operands[0]?.kind === "memory" && instruction.writes) this.write(operands[0], unknown());
+    for (const name of instruction.writtenRegisters.map((register) => GENERAL_REGISTERS[register]))
+      this.registers.set(name, unknown(name === "rsp" && isOnFirstStack(this.sp)));
   }
 }

@@ -1,9 +1,10 @@
 /** Finds the instructions that switch stacks, by what they do. */
-import { lazy, memoize } from "../../../debuginfo/lazy";
-import type { FunctionInfo } from "../../../debuginfo/types";
-import { GENERAL_REGISTERS } from "../../../machine/types";
-import type { Target } from "../../basics/target";
-import { BP, type Instruction, instructionAt, instructionsIn, leaves, type MemoryOperand, SP } from "./instructions";
+import { lazy, memoize } from "../../debuginfo/lazy";
+import type { FunctionInfo } from "../../debuginfo/types";
+import { GENERAL_REGISTERS } from "../../machine/types";
+import { instructionAt, instructionsIn } from "./decoder";
+import type { Target } from "./target";
+import { BP, type Instruction, leaves, type MemoryOperand, SP } from "./instructions";
 
 /** An instruction that gives the stack pointer a new value, and may be the heart of a context switch. */
 export interface SwitchSite {

@@ -1,8 +1,8 @@
-/** Why long work hands control back: to let requests in, to pass some time, or because only a key can wake the guest. */
-export type Wait = "breath" | "sleep" | "input";
+/** Why long work hands control back: to "poll" for requests, to "sleep" a while, or to await "input" from the user. */
+export type YieldReason = "poll" | "sleep" | "input";
 
 /** Work that runs in slices. Between two slices the machine can be looked at, and the work can be abandoned. */
-export type Work<Result = void> = Generator<Wait, Result, void>;
+export type Work<Result = void> = Generator<YieldReason, Result, void>;
 
 /** Does work that is known to be short in one go. */
 export function finish<Result>(work: Work<Result>): Result {
@@ -14,6 +14,6 @@ export function finish<Result>(work: Work<Result>): Result {
 
 /** Work that has nothing to do. */
 export function* immediately<Result>(result: Result): Work<Result> {
-  yield "breath";
+  yield "poll";
   return result;
 }

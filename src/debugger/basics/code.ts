@@ -1,11 +1,12 @@
-import { FlowControl, Mnemonic } from "iced-x86";
 import { memoize } from "../../debuginfo/lazy";
 import type { UnwindRule } from "../../debuginfo/location-types";
 import type { AddressRange } from "../../debuginfo/types";
-import type { WordSize } from "./convention";
-import { decodeInstruction, isCall, type Instruction } from "./instructions";
+import type { WordSize } from "./calling-convention";
+import { followCode, type NextMove } from "./control-flow";
+import { instructionAt } from "./decoder";
+import { BP, type Instruction, isInterruptReturn, SP } from "./instructions";
 import { SymbolicState, isOnFirstStack, type Term } from "./symbolic-state";
-import type { Target } from "../basics/target";
+import type { Target } from "./target";
 
 /** One way in which the code goes on from an address, with the state there. */
 export type Exit = { readonly state: SymbolicState } & (
@@ -22,8 +23,7 @@ const MAX_ROUTINE_BYTES = 64 * 1024;
 /** The direct call first, as its last bytes can read as an indirect one. */
 const CALL_LENGTHS = [5, 2, 3, 6, 7, 4, 8];
 
-const INTERRUPT_RETURNS = new Set([Mnemonic.Iretd, Mnemonic.Iretq]);
-const STACK_POINTER_WRITERS = new Set([Mnemonic.Mov, Mnemonic.Lea, Mnemonic.Xchg, Mnemonic.Pop]);
+const STACK_POINTER_WRITERS = new Set(["mov", "lea", "xchg", "pop"]);
 
 const analyses = new WeakMap<Target["info"], WeakMap<Target["machine"], Map<WordSize, Code>>>();
 
@@ -78,7 +78,7 @@ export class Code {
   }
 
   returnsFromInterrupt(address: number): boolean {
-    return this.instructionsAround(address).some(({ mnemonic }) => INTERRUPT_RETURNS.has(mnemonic));
+    return this.instructionsAround(address).some(isInterruptReturn);
   }
 
   /** The state at `address` in terms of that at `entry`, on the shortest path between them. */
@@ -93,8 +93,7 @@ export class Code {
     this.explore(start, (instruction, state) => {
       const exit = this.exitAt(instruction, state, startsCompiled);
       if (exit) exits.push(exit);
-      const haltsForGood =
-        instruction.mnemonic === Mnemonic.Cli && this.instructionAt(instruction.next)?.mnemonic === Mnemonic.Hlt;
+      const haltsForGood = instruction.mnemonic === "cli" && this.instructionAt(instruction.next)?.mnemonic === "hlt";
       return exit || haltsForGood ? "end-path" : "go-on";
     });
     return exits;
@@ -111,14 +110,15 @@ export class Code {
     }),
   );
 
-  private readonly instructionAt = memoize((address: number) =>
-    decodeInstruction(this.target.machine.memory, address, this.wordSize === 8 ? 64 : 32),
-  );
+  private readonly instructionAt = memoize((address: number) => {
+    const instruction = instructionAt(this.target, address, this.wordSize === 8 ? 64 : 32);
+    return instruction.mnemonic === "invalid" ? undefined : instruction;
+  });
 
   private readonly callEndingAt = memoize((address: number) => {
     for (const length of CALL_LENGTHS) {
-      const instruction = address >= length ? this.instructionAt(address - length) : undefined;
-      if (instruction?.next !== address || !isCall(instruction)) continue;
+      const instruction = this.instructionAt(address - length);
+      if (instruction?.next !== address || instruction.flow !== "call") continue;
       if (instruction.target === undefined || this.isCode(instruction.target)) return instruction;
     }
     return undefined;
@@ -149,46 +149,34 @@ export class Code {
   private exitAt(instruction: Instruction, state: SymbolicState, startsCompiled: boolean): Exit | undefined {
     const { address, mnemonic, flow, operands, stackIncrement } = instruction;
     // Inline assembly is taken to have ended where compiled code next branches or calls.
-    const isPastAssembly = !startsCompiled || flow === FlowControl.ConditionalBranch || isCall(instruction);
+    const isPastAssembly = !startsCompiled || flow === "branch" || flow === "call";
     if (isPastAssembly && this.ruleAt(address)) return { kind: "compiled", address, state };
-    if (INTERRUPT_RETURNS.has(mnemonic)) return { kind: "interrupt-return", state };
-    if (mnemonic === Mnemonic.Ret) return { kind: "return", stackIncrement, state };
-    return flow === FlowControl.IndirectBranch ? { kind: "jump", target: state.read(operands[0]), state } : undefined;
+    if (isInterruptReturn(instruction)) return { kind: "interrupt-return", state };
+    if (mnemonic === "ret") return { kind: "return", stackIncrement, state };
+    return flow === "jump" && instruction.target === undefined
+      ? { kind: "jump", target: state.read(operands[0]), state }
+      : undefined;
   }
 
   /** Visits each instruction that can follow `start` once, with the state before it, breadth first. */
-  private explore(
-    start: number,
-    visit: (instruction: Instruction, state: SymbolicState) => "go-on" | "end-path" | "end-search",
-  ): void {
-    const queue = [{ address: start, state: new SymbolicState(this.wordSize) }];
-    const seen = new Set([start]);
-    for (let index = 0; index < Math.min(queue.length, MAX_PATH_INSTRUCTIONS); index++) {
-      const { address, state } = queue[index];
-      const instruction = this.isCode(address) ? this.instructionAt(address) : undefined;
-      const verdict = instruction && visit(instruction, state);
-      if (verdict === "end-search") return;
-      if (!instruction || verdict === "end-path") continue;
-      state.execute(instruction);
-      successorsOf(instruction).forEach((next, branch) => {
-        if (!seen.has(next)) queue.push({ address: next, state: branch === 0 ? state : state.copy() });
-        seen.add(next);
-      });
-    }
+  private explore(start: number, visit: (instruction: Instruction, state: SymbolicState) => NextMove): void {
+    followCode(start, {
+      maxInstructions: MAX_PATH_INSTRUCTIONS,
+      state: { initial: new SymbolicState(this.wordSize), copy: (state) => state.copy() },
+      instructionAt: (address) => (this.isCode(address) ? this.instructionAt(address) : undefined),
+      visit(instruction, state) {
+        const move = visit(instruction, state);
+        if (move === "go-on") state.execute(instruction);
+        return move;
+      },
+    });
   }
 }
 
 function mayLoadStackPointer({ mnemonic, operands }: Instruction): boolean {
   if (!STACK_POINTER_WRITERS.has(mnemonic)) return false;
-  const names = operands.map((operand) => (operand.kind === "register" ? operand.name : undefined));
-  if (mnemonic === Mnemonic.Xchg) return names.includes("rsp");
-  const source = mnemonic === Mnemonic.Lea && operands[1].kind === "memory" ? operands[1].base : names[1];
-  return names[0] === "rsp" && source !== "rsp" && source !== "rbp";
-}
-
-function successorsOf({ flow, next, target }: Instruction): number[] {
-  if (flow === FlowControl.Return || flow === FlowControl.IndirectBranch || flow === FlowControl.Exception) return [];
-  const jumps = target === undefined ? [] : [target];
-  if (flow === FlowControl.UnconditionalBranch) return jumps;
-  return flow === FlowControl.ConditionalBranch ? [next, ...jumps] : [next];
+  const names = operands.map((operand) => (operand.kind === "register" ? operand.register : undefined));
+  if (mnemonic === "xchg") return names.includes(SP);
+  const source = mnemonic === "lea" && operands[1].kind === "memory" ? operands[1].base : names[1];
+  return names[0] === SP && source !== SP && source !== BP;
 }

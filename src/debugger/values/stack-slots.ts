@@ -1,11 +1,12 @@
 import type { AddressRange } from "../../debuginfo/types";
 import type { RegisterName } from "../../machine/types";
-import { describeAddress } from "../values/addresses";
-import { localsOf } from "../values/locals";
-import { registerLabel } from "./convention";
-import { readUnsigned, stackPointerOf } from "./register-file";
+import { readUnsigned } from "../basics/memory";
+import { describeAddress } from "./addresses";
+import { localsOf } from "./locals";
+import { registerLabel } from "../basics/calling-convention";
+import { stackPointerOf } from "../stack/register-file";
 import type { Target } from "../basics/target";
-import type { Frame, StackSlot } from "./types";
+import type { Frame, StackSlot } from "../stack/types";
 
 const MAX_SLOTS = 65_536;
 

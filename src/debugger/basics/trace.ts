@@ -1,7 +1,8 @@
 /** Steps through a trial and tells what each instruction did. */
-import type { Trial } from "../../../machine/types";
-import type { Target } from "../../basics/target";
-import { type Instruction, instructionAt, operandAddress } from "./instructions";
+import type { Trial } from "../../machine/types";
+import { instructionAt } from "./decoder";
+import type { Target } from "./target";
+import { type Instruction, operandAddress } from "./instructions";
 
 export interface TracedStep {
   readonly instruction: Instruction;

@@ -1,4 +1,4 @@
-import type { Dispose } from "../machine/types";
+import type { Dispose } from "../../machine/types";
 
 /** Removes several probes as one. */
 export function allOf(probes: readonly Dispose[]): Dispose {

@@ -1,4 +1,4 @@
-import { UserError } from "../formats/diagnostic";
+import { UserError } from "../../formats/diagnostic";
 
 /** Thrown for what needs a machine that stands still. */
 export class NotStopped extends UserError {
