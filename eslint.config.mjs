@@ -84,7 +84,7 @@ const STUDENT_HABITS = [
 ];
 
 function packageRule(layer) {
-  const patterns = [];
+  const patterns = [{ regex: "^(pathe|(node:)?path)(/|$)", message: "Use src/formats/paths." }];
   if (PORTABLE.includes(layer)) patterns.push({ regex: "^node:", message: "Go through FileHost." });
   if (layer !== "extension") patterns.push({ regex: "^vscode$", message: "Only src/extension knows VS Code." });
   return { files: [`src/${layer}/**/*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };

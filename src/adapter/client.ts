@@ -1,7 +1,6 @@
-import { sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { basename, dirname, resolve } from "../formats/paths";
+import { basename, dirname, fromNative, replaceFolder, toNative } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 
@@ -32,8 +31,8 @@ export class Client {
   }
 
   /** An absolute path in the lower layers' form. Its spelling is remembered, so that no file opens twice. */
-  fromPath(text: string, base = process.cwd()): string {
-    const path = resolve(base, text.startsWith("file:") ? pathOfUri(text) : text);
+  fromPath(text: string, base?: string): string {
+    const path = fromNative(/^file:/i.test(text) ? pathOfUri(text) : text, base);
     let [real, alias] = [this.host.realPath(path), path];
     if (real === alias) return path;
     while (
@@ -49,8 +48,8 @@ export class Client {
 
   /** As the host's operating system writes it. */
   toNativePath(path: string): string {
-    const [real, alias] = [...this.aliases].find(([prefix]) => `${path}/`.startsWith(`${prefix}/`)) ?? ["", ""];
-    return (alias + path.slice(real.length)).replaceAll("/", sep);
+    const [aliased] = [...this.aliases].flatMap(([real, alias]) => replaceFolder(path, real, alias) ?? []);
+    return toNative(aliased ?? path);
   }
 
   toPath(path: string): string {

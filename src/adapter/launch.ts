@@ -1,4 +1,4 @@
-import { basename, resolve } from "../formats/paths";
+import { basename, fromNative } from "../formats/paths";
 import { isEntryFile, loadProgram, Session } from "../debugger";
 import type { Program } from "../debugger/types";
 import { type Diagnostic, formatDiagnostic, UserError } from "../formats/diagnostic";
@@ -13,9 +13,9 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   for (const text of findMisspelledSettings(settings)) adapter.onMessage({ kind: "warning", text });
   const configuration = readLaunchConfiguration(settings);
   const { cores, seed, pacing, kernel: hints, noDebug } = configuration;
-  const folder = resolve(configuration.cwd ?? ".");
+  const folder = fromNative(configuration.cwd ?? ".");
   const initrd =
-    configuration.initrd === undefined ? undefined : readInitrd(adapter, resolve(folder, configuration.initrd));
+    configuration.initrd === undefined ? undefined : readInitrd(adapter, fromNative(configuration.initrd, folder));
   const program = await load(adapter, configuration, folder, requestId);
 
   const stopsFor = (kind: string): boolean =>
@@ -40,7 +40,7 @@ async function load(
   requestId: number,
 ): Promise<Program> {
   const path = adapter.client.fromPath(configuration.program, folder);
-  const mappings = Object.entries(configuration.sourceFileMap).map(([from, to]) => [from, resolve(folder, to)]);
+  const mappings = Object.entries(configuration.sourceFileMap).map(([from, to]) => [from, fromNative(to, folder)]);
   if (isEntryFile(path)) adapter.progress.startBlocking(`Building ${basename(path)}`, requestId);
   try {
     const { program, diagnostics } = await loadProgram({

@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, extname, resolve } from "../formats/paths";
+import { dirname, extname, fromNative } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import { ELF_MAGIC } from "../formats/elf";
 import { findProgram } from "./find-program";
@@ -13,7 +13,7 @@ export async function buildCommand(args: string[]): Promise<number> {
   const entry = findProgram(onePositional(positionals, "entry file"));
   if (extname(entry).toLowerCase() !== ".ts") throw new UsageError(`The entry file must be a .ts file, not ${entry}.`);
   if (!values.output) throw new UsageError("Name the file to write with -o.");
-  const output = resolve(values.output);
+  const output = fromNative(values.output);
   refuseToOverwrite(output);
 
   const program = await loadAndReport(entry);

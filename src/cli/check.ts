@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { isMainThread } from "node:worker_threads";
-import { resolve } from "../formats/paths";
+import { fromNative } from "../formats/paths";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import type { CheckProgress, CheckReport } from "../formats/check-report";
 import { UserError } from "../formats/diagnostic";
@@ -43,7 +43,7 @@ export async function checkCommand(args: string[]): Promise<number> {
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
     time: parseDuration("--time", values.time),
-    initrd: values.initrd === undefined ? undefined : resolve(values.initrd),
+    initrd: values.initrd === undefined ? undefined : fromNative(values.initrd),
   });
 
   const search = new Search(plan);
@@ -64,7 +64,7 @@ function programOrFolder(path: string): string {
   try {
     return findProgram(path);
   } catch (error) {
-    if (error instanceof UserError) return resolve(path);
+    if (error instanceof UserError) return fromNative(path);
     throw error;
   }
 }

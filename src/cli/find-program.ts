@@ -1,6 +1,6 @@
 /** Finds the program that the user means by a folder, or by naming none. F5 makes the same choice. */
 import { UserError } from "../formats/diagnostic";
-import { foldersAbove, join, resolve } from "../formats/paths";
+import { foldersAbove, join, fromNative } from "../formats/paths";
 import { ENTRY_FILE, findProjects, isProjectMarker, programOf, type Project } from "../host/discovery";
 import { nodeHost } from "../host/node-host";
 
@@ -8,7 +8,7 @@ const MAX_LISTED_KERNELS = 10;
 
 /** The absolute path of the program. A file is taken as it is. */
 export function findProgram(argument: string | undefined): string {
-  const path = resolve(argument ?? ".");
+  const path = fromNative(argument ?? ".");
   if (nodeHost.stat(path)?.kind !== "directory") return path;
 
   const project = onlyProjectIn(path) ?? (argument === undefined ? projectAround(path) : undefined);

@@ -1,5 +1,5 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "../formats/paths";
+import { dirname, join, relative, fromNative } from "../formats/paths";
 import { findFiles } from "../formats/find-files";
 import { UserError } from "../formats/diagnostic";
 import { libraryTypings } from "../toolchain/typings";
@@ -26,7 +26,7 @@ const TSCONFIG = {
 
 /** `stubs init`: writes the assignment, or nothing at all if one of its files is in the way. */
 export async function initCommand(args: string[]): Promise<number> {
-  const folder = resolve(onePositional(parseCommandLine(args, {}).positionals, "folder") ?? ".");
+  const folder = fromNative(onePositional(parseCommandLine(args, {}).positionals, "folder") ?? ".");
   const files = assignmentFiles();
 
   try {

@@ -1,5 +1,5 @@
 import { formatFinding } from "../formats/finding-text";
-import { resolve } from "../formats/paths";
+import { fromNative } from "../formats/paths";
 import { runKernel } from "../debugger";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
@@ -35,7 +35,7 @@ export async function runCommand(args: string[]): Promise<number> {
     cores: parseInteger("--cores", values.cores, 1, MAX_CORES),
     seed: parseInteger("--seed", values.seed, 0, MAX_SEED),
     time: parseDuration("--time", values.time ?? DEFAULT_TIME),
-    initrd: values.initrd === undefined ? undefined : readInitrd(resolve(values.initrd)),
+    initrd: values.initrd === undefined ? undefined : readInitrd(fromNative(values.initrd)),
   };
   const program = await loadAndReport(findProgram(path));
   if (!program) return EXIT_COULD_NOT_START;

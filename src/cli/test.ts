@@ -1,5 +1,5 @@
 import { formatFinding } from "../formats/finding-text";
-import { resolve } from "../formats/paths";
+import { fromNative } from "../formats/paths";
 import type { StageResult } from "../formats/stage-report";
 import { EXIT_FAULT, EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
 import { findStageTests, runStageTest } from "./stages";
@@ -12,7 +12,7 @@ export async function testCommand(args: string[]): Promise<number> {
     format: { type: "string", default: "text" },
   });
   const asJson = parseChoice("--format", values.format, ["text", "json"]) === "json";
-  let tests = findStageTests(resolve(onePositional(positionals, "folder") ?? "."));
+  let tests = findStageTests(fromNative(onePositional(positionals, "folder") ?? "."));
   if (values.stage !== undefined) {
     const names = tests.map(({ stage }) => stage.stage);
     const name = names.find((candidate) => candidate.startsWith(`stage-${values.stage}-`)) ?? values.stage;

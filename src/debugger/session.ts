@@ -1,4 +1,4 @@
-import { basename } from "../formats/paths";
+import { basename, isInside } from "../formats/paths";
 import type { FileHost } from "../formats/file-host";
 import { createMachine } from "../machine";
 import { createTarget } from "./basics/target";
@@ -83,7 +83,7 @@ export class Session {
       checks,
       history,
       breakpoints,
-      isInLibrary: (position) => position?.file.startsWith(`${libraryFolder}/`) ?? false,
+      isInLibrary: (position) => position !== undefined && isInside(libraryFolder, position.file),
       say: (message) => listener.onMessage(message),
     };
 

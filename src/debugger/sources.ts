@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import { basename } from "../formats/paths";
+import { basename, pathKey } from "../formats/paths";
 import { type SourcePosition, UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { decodeText } from "../formats/text";
@@ -41,7 +41,7 @@ export class Sources {
   ) {
     const builtAt = program.builtFrom ? Infinity : (host.stat(program.path)?.modifiedMs ?? Infinity);
     for (const path of program.info.sourceFiles) {
-      this.byRealPath.set(keyOf(host.realPath(path)), path);
+      this.byRealPath.set(pathKey(host.realPath(path)), path);
       const built = program.builtFrom?.get(path) ?? this.read(path);
       if (built) this.files.set(path, { built, isNewerThanKernel: (host.stat(path)?.modifiedMs ?? 0) > builtAt });
     }
@@ -58,7 +58,7 @@ export class Sources {
 
   /** The debug information's name for a file, however the user reaches it. */
   find(path: string): string | undefined {
-    return this.byRealPath.get(keyOf(this.host.realPath(path)));
+    return this.byRealPath.get(pathKey(this.host.realPath(path)));
   }
 
   builtText(path: string): string | undefined {
@@ -106,11 +106,6 @@ export class Sources {
       throw error;
     }
   }
-}
-
-/** Windows paths ignore case. */
-function keyOf(path: string): string {
-  return /^[a-z]:\//i.test(path) ? path.toLowerCase() : path;
 }
 
 /** Pairs the unchanged lines; undefined if all are. */

@@ -1,4 +1,16 @@
-import { basename, dirname, isAbsolute, join, normalize } from "../formats/paths";
+import {
+  foldersAbove,
+  isAbsolute,
+  isSamePath,
+  isWslShare,
+  join,
+  normalize,
+  pathKey,
+  replaceFolder,
+  resolve,
+  sharedDepth,
+  splitPath,
+} from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { firstAnswer, lazy, memoize } from "./lazy";
@@ -18,14 +30,11 @@ export class SourcePaths {
     this.mappings = Object.entries(sourceFileMap)
       .map(([from, to]) => [tidy(from), tidy(to)] as const)
       .sort(([a], [b]) => b.length - a.length);
-    this.imageFolders = ancestors(dirname(tidy(imagePath))).slice(0, MAX_LEVELS_UP + 1);
+    this.imageFolders = foldersAbove(tidy(imagePath)).slice(0, MAX_LEVELS_UP + 1);
   }
 
   /** Equal for two paths of one file. */
-  readonly identity = memoize((path: string) => {
-    const real = tidy(this.host.realPath(tidy(path)));
-    return hasDrive(real) ? real.toLowerCase() : real;
-  });
+  readonly identity = memoize((path: string) => pathKey(this.host.realPath(tidy(path))));
 
   /** Where a file is now; where it was, if it cannot be found. `buildFolder` is where the compiler ran. */
   locate(buildFolder: string, ...parts: string[]): string {
@@ -37,19 +46,25 @@ export class SourcePaths {
 
   private readonly located = memoize((key: string) => {
     const [buildFolder, path] = key.split("\0");
-    const mapped = this.mappings.flatMap(([from, to]) => replacePrefix(path, from, to) ?? []);
+    const mapped = this.mappings.flatMap(([from, to]) => replaceFolder(path, from, to) ?? []);
     const isFile = (candidate: string): boolean => this.host.stat(candidate)?.kind === "file";
     const findMoved = (): string | undefined => {
       const tails = projectTails(path, buildFolder);
       return firstAnswer(this.imageFolders, (folder) => tails.map((tail) => join(folder, tail)).find(isFile));
     };
-    const found =
-      mapped.find(isFile) ?? (isAbsolute(path) ? [path, ...acrossWsl(path)].find(isFile) : undefined) ?? findMoved();
+    const original = this.spellingsOf(path).find(isFile);
+    const found = mapped.find(isFile) ?? original ?? findMoved();
     if (found === undefined) return mapped[0] ?? (isAbsolute(path) ? path : join(this.imageFolders[0], path));
     // Of a project that was copied along with its kernel, the user has the copy open.
-    const copy = found === path && !this.imageFolders.includes(buildFolder) ? findMoved() : undefined;
-    return this.asUserSeesIt(copy !== undefined && copy !== path && this.haveSameBytes(copy, path) ? copy : found);
+    const wasBuiltHere = this.imageFolders.some((folder) => isSamePath(folder, buildFolder));
+    const copy = found === original && !wasBuiltHere ? findMoved() : undefined;
+    return this.asUserSeesIt(copy !== undefined && copy !== found && this.haveSameBytes(copy, found) ? copy : found);
   });
+
+  /** On Windows, `/home/…` can only mean the kernel's own drive or share, such as `//wsl.localhost/Ubuntu/`. */
+  private spellingsOf(path: string): string[] {
+    return isAbsolute(path) ? [resolve(this.imageFolders[0], path), ...acrossWsl(path)] : [];
+  }
 
   private haveSameBytes(...paths: [string, string]): boolean {
     const [first, second] = paths.map((path) => readIfPossible(this.host, path));
@@ -58,15 +73,13 @@ export class SourcePaths {
     );
   }
 
-  /** Compilers record real paths. The editor knows a project under the path through which it was opened. */
+  /** Compilers record real paths. The editor knows a project by the links and the case with which it was opened. */
   private asUserSeesIt(path: string): string {
-    return this.linkedFolders().flatMap(([real, opened]) => replacePrefix(path, real, opened) ?? [])[0] ?? path;
+    return this.openedFolders().flatMap(([real, opened]) => replaceFolder(path, real, opened) ?? [])[0] ?? path;
   }
 
-  private readonly linkedFolders = lazy(() =>
-    this.imageFolders
-      .map((folder) => [tidy(this.host.realPath(folder)), folder] as const)
-      .filter(([real, opened]) => real !== opened),
+  private readonly openedFolders = lazy(() =>
+    this.imageFolders.map((folder) => [this.host.realPath(folder), folder] as const),
   );
 }
 
@@ -80,34 +93,18 @@ export function readIfPossible(host: FileHost, path: string): Uint8Array | undef
   }
 }
 
-/** Forward slashes, an upper-case drive letter, and no `..` or last slash. */
+/** Damaged debug information can have zeros in a path, which no file system accepts. */
 function tidy(path: string): string {
-  return normalize(path.replaceAll("\0", "")).replace(/(?<=[^:/])\/$/, "");
+  return normalize(path.replaceAll("\0", ""));
 }
 
-function hasDrive(path: string): boolean {
-  return /^[A-Za-z]:/.test(path);
-}
-
-function ancestors(folder: string): string[] {
-  const folders = [folder];
-  while (basename(folder) !== "" && dirname(folder) !== folder) folders.push((folder = dirname(folder)));
-  return folders;
-}
-
-function replacePrefix(path: string, from: string, to: string): string | undefined {
-  if (from === ".") return isAbsolute(path) ? undefined : join(to, path);
-  const prefix = from.endsWith("/") ? from : `${from}/`;
-  const start = `${path}/`.slice(0, prefix.length);
-  const matches = hasDrive(path) ? start.toLowerCase() === prefix.toLowerCase() : start === prefix;
-  return matches ? join(to, path.slice(prefix.length)) : undefined;
-}
-
-/** The same file as Windows, WSL, Cygwin and MSYS name it. */
+/** The same file as the other side names it: Windows for WSL, Cygwin and MSYS, and WSL for Windows. */
 function acrossWsl(path: string): string[] {
   const mounted = /^(?:\/mnt|\/cygdrive)?\/([a-z])(\/.*)$/i.exec(path);
-  if (mounted) return [`${mounted[1].toUpperCase()}:${mounted[2]}`];
-  return hasDrive(path) ? [`/mnt/${path[0].toLowerCase()}${path.slice(2)}`] : [];
+  if (mounted) return [join(`${mounted[1]}:`, mounted[2])];
+  const { root, names } = splitPath(path);
+  if (isWslShare(path)) return [join("/", ...names)];
+  return root.endsWith(":/") ? [join("/mnt", root[0].toLowerCase(), ...names)] : [];
 }
 
 /**
@@ -116,9 +113,7 @@ function acrossWsl(path: string): string[] {
  */
 function projectTails(path: string, buildFolder: string): string[] {
   if (!isAbsolute(path)) return [path];
-  const parts = path.split("/");
-  const buildParts = buildFolder.split("/");
-  let shared = 0;
-  while (shared < parts.length - 1 && parts[shared] === buildParts[shared]) shared++;
-  return Array.from({ length: Math.max(shared, 1) }, (_, index) => parts.slice(index + 1).join("/"));
+  const { names } = splitPath(path);
+  const shared = Math.min(sharedDepth(path, buildFolder), names.length);
+  return Array.from({ length: Math.max(shared, 1) }, (_, index) => join(...names.slice(index)));
 }

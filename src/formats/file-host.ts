@@ -1,4 +1,4 @@
-/** How the lower layers reach files. Paths are absolute, with forward slashes and an upper-case drive letter. */
+/** How the lower layers reach files. Paths are absolute, in the form that paths.ts describes. */
 export interface FileHost {
   /** Undefined if there is no such file. Throws `UserError` if there is one that cannot be read. */
   readFile(path: string): Uint8Array | undefined;

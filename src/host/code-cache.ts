@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import Module from "node:module";
-import { dirname } from "node:path";
 import { Script } from "node:vm";
 import type { Cache } from "../formats/file-host";
+import { dirname, isSamePath } from "../formats/paths";
 
 // Imported by name, webpack would replace it with `undefined`.
 const { createRequire } = Module;
@@ -27,7 +27,7 @@ export function cacheCompiledCode(folder: string, cache: Cache): void {
 
   const loadPlainly = extensions[".js"];
   extensions[".js"] = (module, filename) => {
-    const source = dirname(filename) === folder ? readFileSync(filename, "utf8") : "";
+    const source = isSamePath(dirname(filename), folder) ? readFileSync(filename, "utf8") : "";
     if (source.length < MIN_SOURCE_LENGTH) return loadPlainly(module, filename);
     const key = `code ${filename}`;
     const cachedData = cache.read(key);

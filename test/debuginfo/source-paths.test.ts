@@ -37,6 +37,31 @@ describe("a source file is found", () => {
     ["from Windows after a build in WSL", "/mnt/c/Users/Jörg/my os", "a.cc", "D:/system", "C:/Users/Jörg/my os/a.cc"],
     ["from WSL after a build in Windows", "c:\\os", "thread\\a.cc", "/tmp/system", "/mnt/c/os/thread/a.cc"],
     ["with a lower-case drive letter", "c:/os", "a.cc", "C:/os/system", "C:/os/a.cc"],
+    [
+      "in the default folder of Windows",
+      "C:/Users/anna/os",
+      "a.cc",
+      "C:/Users/anna/os/system",
+      "C:/Users/anna/os/a.cc",
+    ],
+    ["on a share", "/lab/os", "a.cc", "\\\\server\\home\\os\\system", "//server/home/os/a.cc"],
+    [
+      "in WSL's own files",
+      "/home/me/os",
+      "/usr/include/a.h",
+      "//wsl$/Ubuntu/home/me/os/system",
+      "//wsl$/Ubuntu/usr/include/a.h",
+    ],
+    ["from WSL after a build on its share", "//wsl.localhost/Ubuntu/home/os", "a.cc", "/tmp/system", "/home/os/a.cc"],
+    ["after a build in MSYS", "/c/Users/me/os", "a.cc", "D:/system", "C:/Users/me/os/a.cc"],
+    [
+      "in the home folder of MSYS",
+      "/home/me/os",
+      "a.cc",
+      "C:/msys64/home/me/os/build/system",
+      "C:/msys64/home/me/os/a.cc",
+    ],
+    ["after a build in another code page", "C:/J\ufffdrg/os", "a.cc", "C:/Jörg/os/build/system", "C:/Jörg/os/a.cc"],
     ["after a build that hid its folder", ".", "thread/a.cc", "/home/me/os/.build/system", "/home/me/os/thread/a.cc"],
   ])("%s", (_, buildFolder, name, imagePath, expected) => {
     expect(pathsAmong([expected], imagePath).locate(buildFolder, name)).toBe(expected);
@@ -77,6 +102,11 @@ describe("a source file is found", () => {
     });
     expect(paths.locate(join(folder, "real"), "a.cc")).toBe(join(folder, "link/a.cc"));
     expect(paths.identity(join(folder, "link/a.cc"))).toBe(paths.identity(join(folder, "real/a.cc")));
+  });
+
+  it("with the drive and the case of the kernel's path, where Windows would accept others", () => {
+    const paths = pathsAmong(["/users/anna/os/a.cc", "C:/users/anna/os/a.cc"], "c:\\Users\\Anna\\os\\system");
+    expect(paths.locate("/users/anna/os", "a.cc")).toBe("C:/Users/Anna/os/a.cc");
   });
 
   it("by either case of a Windows path", () => {

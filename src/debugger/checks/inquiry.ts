@@ -1,5 +1,5 @@
 /** What a check can do once the machine has stopped: try things out, and look into the past. */
-import { dirname } from "../../formats/paths";
+import { dirname, isInside } from "../../formats/paths";
 import { lazy } from "../../debuginfo/lazy";
 import type { AddressRange } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
@@ -70,7 +70,7 @@ export class Inquiry {
     const { info } = this.target;
     const symbol = info.findSymbol(FAULT_SYMBOL);
     const file = symbol && info.lineAt(symbol.address)?.position.file;
-    return file && `${dirname(dirname(file))}/`;
+    return file && dirname(dirname(file));
   });
 
   get blame(): Culprits {
@@ -185,7 +185,8 @@ export class Inquiry {
   userFrames(core: number): Frame[] {
     const library = this.libraryFolder();
     return coreFrames(this.target, core, MAX_FRAMES).filter(
-      ({ position, function: routine }) => !routine?.isArtificial && !(library && position?.file.startsWith(library)),
+      ({ position, function: routine }) =>
+        !routine?.isArtificial && !(library && position && isInside(library, position.file)),
     );
   }
 

@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from "../../formats/paths";
+import { basename, dirname, resolve, splitPath } from "../../formats/paths";
 import { UserError } from "../../formats/diagnostic";
 import type { FileHost } from "../../formats/file-host";
 import { findFiles } from "../../formats/find-files";
@@ -50,11 +50,10 @@ export class Project {
   candidatesFor(name: string): string[] {
     const located = this.locate(name);
     if (this.host.stat(located)?.kind === "file") return [located];
-    const parts = resolve("/", name).split("/").reverse();
+    const parts = splitPath(name).names.toReversed();
     const sharedEnd = (path: string): number => {
-      const differing = path
-        .split("/")
-        .reverse()
+      const differing = splitPath(path)
+        .names.toReversed()
         .findIndex((part, index) => part !== parts[index]);
       return differing < 0 ? parts.length : differing;
     };

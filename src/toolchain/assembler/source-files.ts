@@ -1,4 +1,4 @@
-import { dirname, resolve } from "../../formats/paths";
+import { dirname, foldersAbove, resolve } from "../../formats/paths";
 import { UserError } from "../../formats/diagnostic";
 import type { FileHost } from "../../formats/file-host";
 import { decodeTextAndEncoding } from "../../formats/text";
@@ -44,8 +44,7 @@ export class SourceFiles {
 
   private search(name: Token, includer: SourceFile): string {
     const written = stringText(name);
-    const folders = [dirname(includer.path), ...this.includeFolders];
-    for (let path = this.mainPath; dirname(path) !== path; path = dirname(path)) folders.push(dirname(path));
+    const folders = [dirname(includer.path), ...this.includeFolders, ...foldersAbove(this.mainPath)];
     const found = folders
       .map((folder) => resolve(folder, written))
       .find((path) => this.host.stat(path)?.kind === "file");

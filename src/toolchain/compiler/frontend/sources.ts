@@ -1,4 +1,4 @@
-import { dirname, join, normalize } from "../../../formats/paths";
+import { dirname, isInside, join, normalize } from "../../../formats/paths";
 import ts from "typescript";
 import { UserError } from "../../../formats/diagnostic";
 import type { FileHost } from "../../../formats/file-host";
@@ -35,6 +35,7 @@ export class Sources {
   readonly runtime: ts.SourceFile;
   private readonly folder: string;
   private readonly host: FileHost;
+  private readonly origins = new Map<string, Origin>();
   private readonly namesByRealPath = new Map<string, string>();
 
   constructor({ entry, libraryFolder, host }: BuildOptions) {
@@ -55,7 +56,8 @@ export class Sources {
   }
 
   originOf(node: ts.Node): Origin {
-    return this.originOfPath(node.getSourceFile().fileName);
+    const { fileName } = node.getSourceFile();
+    return cached(this.origins, fileName, () => this.originOfPath(fileName));
   }
 
   filesOf(...origins: Origin[]): ts.SourceFile[] {
@@ -63,9 +65,9 @@ export class Sources {
   }
 
   private originOfPath(path: string): Origin {
-    if (!path.startsWith(`${this.folder}/`)) return "user";
-    const name = path.slice(this.folder.length + 1);
-    return name === "lib.d.ts" ? "typings" : name.startsWith("runtime/") ? "runtime" : "library";
+    if (!isInside(this.folder, path)) return "user";
+    if (isInside(this.inLibrary("runtime"), path)) return "runtime";
+    return path === this.inLibrary("lib.d.ts") ? "typings" : "library";
   }
 
   private compilerHost(): ts.CompilerHost {
