@@ -1,9 +1,9 @@
 import type { Board } from "./board-types";
-import type { CoreState } from "./cpu/core";
-import { Fatal } from "./cpu/faults";
 import type { Surroundings } from "./cpu/processor";
-import type { Store } from "./cpu/store";
 import { createBoard } from "./devices";
+import type { CoreState } from "./state/core";
+import { Fatal } from "./state/faults";
+import type { Store } from "./state/store";
 
 /** The PIT, its gate and the CMOS clock. */
 function isTimerPort(port: number): boolean {

@@ -1,10 +1,10 @@
-import { CoreState } from "./cpu/core";
-import { Fault, VECTOR } from "./cpu/faults";
-import { CORE, EVENT, RUN } from "./cpu/layout";
 import { Processor, type PortSize, type Surroundings } from "./cpu/processor";
-import type { Store } from "./cpu/store";
-import { TRAIT, type Definition } from "./instructions/types";
+import { TRAIT, type Definition } from "./emitter/types";
 import { Bus } from "./memory/bus";
+import { CoreState } from "./state/core";
+import { Fault, VECTOR } from "./state/faults";
+import { CORE, EVENT, RUN } from "./state/layout";
+import type { Store } from "./state/store";
 import { CodeCache } from "./translator/code-cache";
 import { EXIT, MAX_TRACE_STEPS, SKIP } from "./translator/dispatcher";
 import { FunctionTable } from "./translator/function-table";

@@ -1,14 +1,14 @@
 import { UserError } from "../formats/diagnostic";
-import type { SavedCore } from "./cpu/core";
-import { CORE_BYTES } from "./cpu/layout";
-import { Store } from "./cpu/store";
 import { loadKernel, ramSizeFor } from "./firmware";
 import { ObservedMemory } from "./memory/guest-memory";
 import { bytesInVersions, type RamVersion } from "./memory/ram-history";
-import { Runner } from "./runner";
+import { RunLoop } from "./run-loop";
 import type { ClockState } from "./scheduling/clock";
 import { HostileTurns } from "./scheduling/hostile-turns";
 import { firstTurn, Turns, type TurnState } from "./scheduling/turns";
+import type { SavedCore } from "./state/core";
+import { CORE_BYTES } from "./state/layout";
+import { Store } from "./state/store";
 import type { Tiering } from "./translator/regions";
 import { runTrial } from "./trial";
 import {
@@ -40,41 +40,41 @@ interface FullSnapshot extends Snapshot {
 class EmulatedMachine implements Machine {
   readonly cores: readonly Core[];
   readonly memory: GuestMemory;
-  readonly onExecute: Probes["onExecute"] = (address, probe) => this.runner.probes.onExecute(address, probe);
-  readonly onAccess: Probes["onAccess"] = (range, probe) => this.runner.probes.onAccess(range, probe);
-  readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.runner.probes.onStackLoad(probe);
-  readonly onStackLimit: Probes["onStackLimit"] = (probe) => this.runner.probes.onStackLimit(probe);
-  readonly onException: Probes["onException"] = (probe) => this.runner.probes.onException(probe);
-  readonly onInterrupt: Probes["onInterrupt"] = (probe) => this.runner.probes.onInterrupt(probe);
-  readonly onSerial: Probes["onSerial"] = (listener) => this.runner.probes.onSerial(listener);
+  readonly onExecute: Probes["onExecute"] = (address, probe) => this.loop.probes.onExecute(address, probe);
+  readonly onAccess: Probes["onAccess"] = (range, probe) => this.loop.probes.onAccess(range, probe);
+  readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.loop.probes.onStackLoad(probe);
+  readonly onStackLimit: Probes["onStackLimit"] = (probe) => this.loop.probes.onStackLimit(probe);
+  readonly onException: Probes["onException"] = (probe) => this.loop.probes.onException(probe);
+  readonly onInterrupt: Probes["onInterrupt"] = (probe) => this.loop.probes.onInterrupt(probe);
+  readonly onSerial: Probes["onSerial"] = (listener) => this.loop.probes.onSerial(listener);
 
-  constructor(private readonly runner: Runner) {
-    this.cores = runner.cores;
-    this.memory = new ObservedMemory(runner.engine.store, runner.engine.bus);
+  constructor(private readonly loop: RunLoop) {
+    this.cores = loop.cores;
+    this.memory = new ObservedMemory(loop.engine.store, loop.engine.bus);
   }
 
   get moment(): Moment {
-    return this.runner.moment;
+    return this.loop.moment;
   }
 
   get time(): number {
-    return this.runner.clock.time;
+    return this.loop.clock.time;
   }
 
   run(limits: RunLimits): MachineStop {
-    return this.runner.run(limits);
+    return this.loop.run(limits);
   }
 
   screen(): Screen {
-    return this.runner.board.screen();
+    return this.loop.board.screen();
   }
 
   sendScancodes(codes: readonly number[]): void {
-    this.runner.board.sendScancodes(codes);
+    this.loop.board.sendScancodes(codes);
   }
 
   snapshot(): FullSnapshot {
-    const { moment, clock, engine, cores, board, turns } = this.runner;
+    const { moment, clock, engine, cores, board, turns } = this.loop;
     return {
       moment,
       time: clock.time,
@@ -87,13 +87,13 @@ class EmulatedMachine implements Machine {
   }
 
   restore(snapshot: FullSnapshot): void {
-    const { runner } = this;
-    const { engine, cores } = runner;
-    runner.moment = snapshot.moment;
-    runner.probes.stamp++;
-    runner.clock.restore(snapshot.clock);
-    runner.board.restore(snapshot.board);
-    runner.turns.restore(snapshot.turns);
+    const { loop } = this;
+    const { engine, cores } = loop;
+    loop.moment = snapshot.moment;
+    loop.probes.stamp++;
+    loop.clock.restore(snapshot.clock);
+    loop.board.restore(snapshot.board);
+    loop.turns.restore(snapshot.turns);
     engine.bus.ram.restore(snapshot.ram);
     cores.forEach((core, id) => core.restore(snapshot.cores[id]));
     engine.cpu.activate(cores[snapshot.turns.core]);
@@ -106,7 +106,7 @@ class EmulatedMachine implements Machine {
   }
 
   trial<Result>(core: number, experiment: (trial: Trial) => Result): Result {
-    return runTrial(this.runner.engine, this.memory, core, experiment);
+    return runTrial(this.loop.engine, this.memory, core, experiment);
   }
 }
 
@@ -118,13 +118,13 @@ export function createMachine(options: MachineOptions, tiering: Tiering = "adapt
   }
   const store = new Store(ramSizeFor(options));
   const bootState = loadKernel(options, store.ram);
-  const runner = new Runner(
+  const loop = new RunLoop(
     store,
     cores,
     seed === 0 ? new Turns(firstTurn(), cores) : new HostileTurns(cores, seed),
     tiering,
   );
-  for (const core of runner.cores) core.apicId = runner.board.apicIdRegister(core.id);
-  runner.cores[0].boot(bootState);
-  return new EmulatedMachine(runner);
+  for (const core of loop.cores) core.apicId = loop.board.apicIdRegister(core.id);
+  loop.cores[0].boot(bootState);
+  return new EmulatedMachine(loop);
 }

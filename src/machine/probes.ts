@@ -1,6 +1,6 @@
-import { EVENT, RUN } from "./cpu/layout";
+import { TRAIT } from "./emitter/types";
 import type { Engine } from "./engine";
-import { TRAIT } from "./instructions/types";
+import { EVENT, RUN } from "./state/layout";
 import type { Core, CpuException, Dispose, Probes } from "./types";
 
 interface Entry<Probe> {

@@ -1,7 +1,7 @@
-import { Fault, Unsupported } from "./cpu/faults";
-import { RUN } from "./cpu/layout";
 import type { Surroundings } from "./cpu/processor";
 import type { Engine } from "./engine";
+import { Fault, Unsupported } from "./state/faults";
+import { RUN } from "./state/layout";
 import type { GuestMemory, Trial } from "./types";
 
 const UNBACKED = 0xffff_ffff;

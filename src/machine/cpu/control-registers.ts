@@ -1,8 +1,8 @@
 import { Register } from "iced-x86";
-import { Fault, protectionFault, Unsupported, VECTOR } from "./faults";
-import { LOCAL_APIC } from "./layout";
+import { Fault, protectionFault, Unsupported, VECTOR } from "../state/faults";
+import { LOCAL_APIC } from "../state/layout";
+import { CR0, CR4, EFER } from "../state/system-state";
 import type { Processor } from "./processor";
-import { CR0, CR4, EFER } from "./system-state";
 
 const NAMES = { [Register.CR0]: "cr0", [Register.CR2]: "cr2", [Register.CR3]: "cr3", [Register.CR4]: "cr4" } as const;
 /** CR8 is the upper nibble of this register. */

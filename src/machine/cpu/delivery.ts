@@ -1,6 +1,6 @@
 import { wordOf } from "../../formats/addresses";
+import { Fault, Fatal, VECTOR } from "../state/faults";
 import type { CpuException } from "../types";
-import { Fault, Fatal, VECTOR } from "./faults";
 import { enterHandler } from "./interrupts";
 import type { Processor } from "./processor";
 

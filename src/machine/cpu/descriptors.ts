@@ -1,9 +1,9 @@
 import { addressOf } from "../../formats/addresses";
-import { Fault, protectionFault, Unsupported, VECTOR } from "./faults";
-import { SS } from "./layout";
+import { Fault, protectionFault, Unsupported, VECTOR } from "../state/faults";
+import { SS } from "../state/layout";
+import { isCanonical } from "../state/store";
+import type { Segment } from "../state/system-state";
 import type { Processor } from "./processor";
-import { isCanonical } from "./store";
-import type { Segment } from "./system-state";
 
 /** Bits of a descriptor's upper word: Intel SDM volume 3, section 3.4.5. */
 export const DESCRIPTOR = {

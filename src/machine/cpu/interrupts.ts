@@ -1,10 +1,9 @@
 import { addressOf } from "../../formats/addresses";
-import { TRAP_FLAG_FEATURE } from "../instructions/flag-control";
-import { FLAG } from "../instructions/flags";
+import { Fault, protectionFault, Unsupported, VECTOR } from "../state/faults";
+import { CS, EVENT, RSP, RUN, SS } from "../state/layout";
+import { FLAG, TRAP_FLAG_FEATURE } from "../state/rflags";
 import type { CpuException } from "../types";
 import { codeSegment, dataSegment, DESCRIPTOR } from "./descriptors";
-import { Fault, protectionFault, Unsupported, VECTOR } from "./faults";
-import { CS, EVENT, RSP, RUN, SS } from "./layout";
 import type { Processor } from "./processor";
 
 /** Intel SDM volume 3, sections 6.11 and 6.14.1. */

@@ -1,9 +1,9 @@
 import { addressOf, wordOf } from "../../formats/addresses";
-import { protectionFault, Unsupported } from "./faults";
-import { FS, GS, LOCAL_APIC } from "./layout";
+import { protectionFault, Unsupported } from "../state/faults";
+import { FS, GS, LOCAL_APIC } from "../state/layout";
+import { isCanonical } from "../state/store";
+import { CR0, EFER } from "../state/system-state";
 import type { Processor } from "./processor";
-import { isCanonical } from "./store";
-import { CR0, EFER } from "./system-state";
 
 export const MSR = {
   timeStamp: 0x10,

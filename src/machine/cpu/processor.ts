@@ -1,9 +1,9 @@
 import { addressOf } from "../../formats/addresses";
-import type { HostCpu, Operand } from "../instructions/types";
 import type { Bus, Devices } from "../memory/bus";
-import type { CoreState } from "./core";
-import { CORE, EVENT, FPU_BYTES, RSP, SS } from "./layout";
-import type { Store } from "./store";
+import type { CoreState } from "../state/core";
+import { CORE, EVENT, FPU_BYTES, RSP, SS } from "../state/layout";
+import type { Store } from "../state/store";
+import type { HostCpu, Operand } from "./types";
 
 export type PortSize = 1 | 2 | 4;
 

@@ -1,6 +1,6 @@
 /** The basic operations of IEEE 754, before rounding. The x87 and SSE share them. */
 
-import { FLAG } from "../instructions/flags";
+import { FLAG } from "../state/rflags";
 import { EXCEPTION, INVALID, type Environment, type Operation } from "./environment";
 import {
   bitLength,

@@ -1,6 +1,6 @@
 /** What surrounds an IEEE 754 operation: NaN operands, rounding and exception flags (Intel SDM volume 1, 4.8 and 4.9). */
 
-import { Unsupported } from "../cpu/faults";
+import { Unsupported } from "../state/faults";
 import {
   DEFAULT_NAN,
   QUIET_BIT,

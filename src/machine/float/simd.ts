@@ -1,12 +1,14 @@
 /** WebAssembly's vector instructions (Core Specification 2.0, 5.4.8), and SSE operands in their terms. */
 
-import { VECTOR } from "../cpu/faults";
-import type { Access, Emitter } from "../instructions/emitter";
-import type { Definition, HostCpu } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Emitter } from "../emitter/emitter";
+import type { Definition } from "../emitter/types";
+import type { Access } from "../memory/types";
+import { VECTOR } from "../state/faults";
+import { REGISTER_BYTES } from "../state/fpu";
 import { load, type Place } from "../wasm/code";
 import { OP, unsignedLeb } from "../wasm/encoding";
 import { Value } from "../wasm/value";
-import { REGISTER_BYTES } from "./state";
 
 export const V128 = {
   constant: 0x0c,

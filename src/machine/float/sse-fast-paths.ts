@@ -3,9 +3,10 @@
  * only where it can raise no flag that is not set already; everything else is deferred to the exact code on the host.
  */
 
-import { CORE } from "../cpu/layout";
-import type { Emitter } from "../instructions/emitter";
-import { FLAG } from "../instructions/flags";
+import type { Emitter } from "../emitter/emitter";
+import { DEFAULT_MXCSR, FPU_FIELD } from "../state/fpu";
+import { CORE } from "../state/layout";
+import { FLAG } from "../state/rflags";
 import { load } from "../wasm/code";
 import { OP } from "../wasm/encoding";
 import { Value } from "../wasm/value";
@@ -26,7 +27,6 @@ import {
   vector,
   writeTarget,
 } from "./simd";
-import { DEFAULT_MXCSR, FPU_FIELD } from "./state";
 
 export type FastOperator = "add" | "sub" | "mul" | "div" | "sqrt";
 type Emit = (e: Emitter) => void;

@@ -1,14 +1,15 @@
 /** SSE's floating-point instructions, exact in results and flags. */
 
-import { protectionFault } from "../cpu/faults";
-import { ARITHMETIC_FLAGS } from "../instructions/flags";
-import type { Definition, Family, HostCpu } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
+import { protectionFault } from "../state/faults";
+import { FPU_FIELD, MXCSR_MASK, REGISTER_BYTES } from "../state/fpu";
+import { ARITHMETIC_FLAGS } from "../state/rflags";
 import { ORDER_FLAGS, add, compare, divide, multiply, squareRoot, subtract, type Order } from "./arithmetic";
 import { Environment, type Operation, type Rounding } from "./environment";
 import { DOUBLE, SINGLE, decode, encode, fromInteger, type Float, type Format } from "./number";
 import { fastArithmetic, fastComparison, fastFromInteger, fastTruncation, type FastOperator } from "./sse-fast-paths";
 import { sse } from "./sse-unit";
-import { FPU_FIELD, MXCSR_MASK, REGISTER_BYTES } from "./state";
 import { ONE } from "./transcendental";
 
 type Sse = Definition<HostCpu>;

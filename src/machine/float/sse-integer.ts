@@ -1,6 +1,7 @@
 /** SSE2's integer and bitwise instructions. WebAssembly has nearly all of them under other names. */
 
-import type { Definition, Family, HostCpu } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
 import { i64, type Value } from "../wasm/value";
 import { I16, I32, I64, I8, V128, ZEROS, combine, lowLane, readVector, shuffle, vector, writeTarget } from "./simd";
 

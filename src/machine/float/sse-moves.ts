@@ -1,10 +1,11 @@
 /** SSE instructions that only move bits: loads, stores, shuffles and sign masks. */
 
-import type { Emitter } from "../instructions/emitter";
-import type { Definition, Family, HostCpu } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Emitter } from "../emitter/emitter";
+import type { Definition, Family } from "../emitter/types";
+import { REGISTER_BYTES } from "../state/fpu";
 import { load, offsetPlace } from "../wasm/code";
 import { I32, I64, I8, ZEROS, alignedPlace, combine, readVector, shuffle, summary, writeTarget } from "./simd";
-import { REGISTER_BYTES } from "./state";
 
 const HALF = 8;
 

@@ -1,10 +1,12 @@
 /** The SSE registers and MXCSR, for floating-point instructions that run on the host. */
 
 import { Register } from "iced-x86";
-import type { HostCpu, Instruction, Operand } from "../instructions/types";
+import type { HostCpu, Operand } from "../cpu/types";
+import type { Instruction } from "../emitter/types";
+import { FPU_FIELD, REGISTER_BYTES, readSlot, writeSlot } from "../state/fpu";
+import { alignedAddress } from "./alignment";
 import { Environment, ROUNDINGS } from "./environment";
 import { decode, type Float, type Format } from "./number";
-import { FPU_FIELD, REGISTER_BYTES, alignedAddress, readSlot, writeSlot } from "./state";
 
 const MXCSR = { denormalsAreZero: 0x40, masksShift: 7, roundingShift: 13, flushToZero: 0x8000 };
 

@@ -1,7 +1,8 @@
 /** x87 arithmetic and comparisons. */
 
-import { ARITHMETIC_FLAGS } from "../instructions/flags";
-import type { Definition, Family, HostCpu, Operand } from "../instructions/types";
+import type { HostCpu, Operand } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
+import { ARITHMETIC_FLAGS } from "../state/rflags";
 import { ORDER_FLAGS, add, compare, divide, multiply, squareRoot, subtract, type Order } from "./arithmetic";
 import type { Operation } from "./environment";
 import { EXTENDED, decode, isDenormal, isZero, zero, type Float } from "./number";

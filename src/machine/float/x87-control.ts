@@ -1,19 +1,12 @@
 /** The x87's control instructions, and saving and restoring its state. The last instruction's address is not kept. */
 
-import { protectionFault } from "../cpu/faults";
-import type { Definition, Family, HostCpu, Instruction } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Definition, Family, Instruction } from "../emitter/types";
+import { protectionFault } from "../state/faults";
+import { DEFAULT_CONTROL, FPU_FIELD, MXCSR_MASK, REGISTER_BYTES, bytesOf, readSlot, writeSlot } from "../state/fpu";
+import { alignedAddress } from "./alignment";
 import { ALL_EXCEPTIONS } from "./environment";
 import { EXTENDED, decode, isDenormal, isZero } from "./number";
-import {
-  DEFAULT_CONTROL,
-  FPU_FIELD,
-  MXCSR_MASK,
-  REGISTER_BYTES,
-  alignedAddress,
-  bytesOf,
-  readSlot,
-  writeSlot,
-} from "./state";
 import { CONDITION_BITS, STACK_REGISTERS, STATUS, setStatus, topOf, x87 } from "./x87-unit";
 
 const CONTROL = { writable: 0x1f3f, alwaysSet: 0x40 };

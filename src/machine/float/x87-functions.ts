@@ -1,6 +1,7 @@
 /** The x87's mathematical functions, which compilers inline with -ffast-math. */
 
-import type { Definition, Family, HostCpu } from "../instructions/types";
+import type { HostCpu } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
 import { scaledTo } from "./arithmetic";
 import { INVALID, type Operation, type Result } from "./environment";
 import { EXTENDED, finite, fromInteger, infinity, isZero, magnitudeOf, zero, type Finite } from "./number";

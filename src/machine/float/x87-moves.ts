@@ -1,7 +1,8 @@
 /** x87 loads, stores and moves within the register stack. */
 
-import { FLAG } from "../instructions/flags";
-import type { Definition, Family, HostCpu, Operand } from "../instructions/types";
+import type { HostCpu, Operand } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
+import { FLAG } from "../state/rflags";
 import { EXCEPTION, shorten, type Rounding } from "./environment";
 import {
   DOUBLE,

@@ -1,10 +1,11 @@
 /** The x87's register stack while one instruction runs. Changes wait until nothing can fault any more. */
 
 import { Register } from "iced-x86";
-import type { Definition, HostCpu, Instruction, Operand } from "../instructions/types";
+import type { HostCpu, Operand } from "../cpu/types";
+import type { Definition, Instruction } from "../emitter/types";
+import { FPU_FIELD, REGISTER_BYTES, bytesOf, readSlot, writeSlot } from "../state/fpu";
 import { EXCEPTION, Environment, INVALID, ROUNDINGS, type Result } from "./environment";
 import { DEFAULT_NAN, DOUBLE, EXTENDED, SINGLE, decode, encode, type Float, type Format } from "./number";
-import { FPU_FIELD, REGISTER_BYTES, bytesOf, readSlot, writeSlot } from "./state";
 
 export const STATUS = { stackFault: 0x40, c0: 0x100, c1: 0x200, c2: 0x400, top: 0x3800, c3: 0x4000 };
 export const CONDITION_BITS = STATUS.c0 | STATUS.c1 | STATUS.c2 | STATUS.c3;

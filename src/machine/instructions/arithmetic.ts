@@ -1,11 +1,12 @@
-import { Fault, VECTOR } from "../cpu/faults";
-import { RAX, RDX } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
+import type { Emitter } from "../emitter/emitter";
+import { carryFlags, carryOf, logicFlags } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { highProduct, type Signedness } from "../emitter/wide-product";
+import { Fault, VECTOR } from "../state/faults";
+import { RAX, RDX } from "../state/layout";
+import { FLAG } from "../state/rflags";
 import { i64, type Value } from "../wasm/value";
-import type { Emitter } from "./emitter";
-import { carryFlags, carryOf, FLAG, logicFlags } from "./flags";
-import type { Definition, Family } from "./types";
-import { highProduct, type Signedness } from "./wide-product";
 
 function addOrSubtract(kind: "add" | "sub"): Definition {
   return {

@@ -1,7 +1,8 @@
+import type { Emitter } from "../emitter/emitter";
+import { logicFlags, withCarry } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { FLAG } from "../state/rflags";
 import { i64, type Size, type Value } from "../wasm/value";
-import type { Emitter } from "./emitter";
-import { FLAG, logicFlags, withCarry } from "./flags";
-import type { Definition, Family } from "./types";
 
 /** With memory and a register, the index is signed and reaches beyond the operand. */
 function readBitHolder(e: Emitter, index: Value, changes: boolean): Value {

@@ -1,11 +1,11 @@
-import { VECTOR } from "../cpu/faults";
-import { RCX } from "../cpu/layout";
+import type { Emitter } from "../emitter/emitter";
+import { holds } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { VECTOR } from "../state/faults";
+import { RCX } from "../state/layout";
 import type { Size, Value } from "../wasm/value";
 import { forEachCondition } from "./conditions";
-import type { Emitter } from "./emitter";
-import { holds } from "./flags";
 import { stackItemSize } from "./stack";
-import type { Definition, Family } from "./types";
 
 /** A target that is not canonical faults at the branch itself, which is where a student needs to look. */
 function checkedTarget(e: Emitter, target: Value): Value {

@@ -1,4 +1,4 @@
-import type { Definition, Family } from "./types";
+import type { Definition, Family } from "../emitter/types";
 
 const SUFFIXES = ["o", "no", "b", "ae", "e", "ne", "be", "a", "s", "ns", "p", "np", "l", "ge", "le", "g"];
 

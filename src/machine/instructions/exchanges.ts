@@ -1,8 +1,8 @@
-import { protectionFault } from "../cpu/faults";
-import { RAX, RBX, RCX, RDX } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
-import { FLAG } from "./flags";
-import type { Definition, Family } from "./types";
+import type { Definition, Family } from "../emitter/types";
+import { protectionFault } from "../state/faults";
+import { RAX, RBX, RCX, RDX } from "../state/layout";
+import { FLAG } from "../state/rflags";
 
 const compareAndExchangePair: Definition<Processor> = {
   run(cpu, { operands: [target] }) {

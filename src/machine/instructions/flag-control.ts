@@ -1,13 +1,12 @@
-import { Unsupported } from "../cpu/faults";
-import { CORE, EVENT, RAX, RUN } from "../cpu/layout";
+import type { Emitter } from "../emitter/emitter";
+import { carryOf, flagBits, withCarry, withFlags } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { Unsupported } from "../state/faults";
+import { CORE, EVENT, RAX, RUN } from "../state/layout";
+import { ARITHMETIC_FLAGS, FLAG, TRAP_FLAG_FEATURE, WRITABLE_CONTROL_FLAGS } from "../state/rflags";
 import { load } from "../wasm/code";
 import { i64, type Value } from "../wasm/value";
-import type { Emitter } from "./emitter";
-import { ARITHMETIC_FLAGS, carryOf, FLAG, flagBits, withCarry, withFlags, WRITABLE_CONTROL_FLAGS } from "./flags";
 import { stackItemSize } from "./stack";
-import type { Definition, Family } from "./types";
-
-export const TRAP_FLAG_FEATURE = "single-stepping by the trap flag";
 
 function controlFlags(): Value {
   return load(4, CORE.controlFlags);

@@ -1,8 +1,10 @@
 import { Code as Opcode, Mnemonic, Register } from "iced-x86";
-import { VECTOR } from "../cpu/faults";
-import { MODE } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
+import type { Operand } from "../cpu/types";
+import type { Definition, Family } from "../emitter/types";
 import { SSE_INSTRUCTIONS, X87_INSTRUCTIONS } from "../float";
+import { VECTOR } from "../state/faults";
+import { MODE } from "../state/layout";
 import { ARITHMETIC } from "./arithmetic";
 import { BITS } from "./bits";
 import { BRANCHES } from "./branches";
@@ -14,7 +16,6 @@ import { SHIFTS } from "./shifts";
 import { STACK } from "./stack";
 import { STRINGS } from "./strings";
 import { CONTROL_MOVES, raising, SYSTEM } from "./system";
-import type { Definition, Family, Operand } from "./types";
 
 const GENERAL: Family<Processor> = {
   ...ARITHMETIC, ...BITS, ...BRANCHES, ...EXCHANGES, ...FLAG_CONTROL, ...MOVES, ...SEGMENTS, ...SHIFTS, ...STACK,

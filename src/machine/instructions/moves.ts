@@ -1,9 +1,9 @@
-import { RAX, RDX } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
+import { holds } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { RAX, RDX } from "../state/layout";
 import type { Size } from "../wasm/value";
 import { forEachCondition } from "./conditions";
-import { holds } from "./flags";
-import type { Definition, Family } from "./types";
 
 const move: Definition = { emit: (e) => e.write(0, e.read(1)) };
 const moveSigned: Definition = { emit: (e) => e.write(0, e.read(1).signExtend(e.size(1))) };

@@ -1,11 +1,12 @@
 import { Register } from "iced-x86";
 import { addressOf, wordOf } from "../../formats/addresses";
 import { codeSegment, dataSegment, loadTaskRegister } from "../cpu/descriptors";
-import { Unsupported } from "../cpu/faults";
-import { CS, DS, ES, FS, GS, SS } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
+import type { Operand } from "../cpu/types";
+import type { Definition, Family, Instruction } from "../emitter/types";
+import { Unsupported } from "../state/faults";
+import { CS, DS, ES, FS, GS, SS } from "../state/layout";
 import { stackItemSize } from "./stack";
-import type { Definition, Family, Instruction, Operand } from "./types";
 
 interface FarPointer {
   readonly selector: number;

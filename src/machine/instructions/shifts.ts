@@ -1,8 +1,9 @@
 import type { Processor } from "../cpu/processor";
+import type { Emitter } from "../emitter/emitter";
+import { withFlags, type Flags } from "../emitter/flags";
+import type { Definition, Family } from "../emitter/types";
+import { FLAG } from "../state/rflags";
 import { i64, type Value } from "../wasm/value";
-import type { Emitter } from "./emitter";
-import { FLAG, withFlags, type Flags } from "./flags";
-import type { Definition, Family } from "./types";
 
 interface Shifted {
   readonly result: Value;

@@ -1,7 +1,7 @@
-import { RBP, RSP, SS } from "../cpu/layout";
 import type { Processor } from "../cpu/processor";
+import type { Definition, Family, Instruction } from "../emitter/types";
+import { RBP, RSP, SS } from "../state/layout";
 import type { Size } from "../wasm/value";
-import type { Definition, Family, Instruction } from "./types";
 
 const LEGACY_REGISTERS = [0, 1, 2, 3, 4, 5, 6, 7];
 

@@ -1,10 +1,12 @@
 import { ConditionCode } from "iced-x86";
-import { CORE, RCX } from "../cpu/layout";
 import type { PortSize, Processor } from "../cpu/processor";
+import type { Operand } from "../cpu/types";
+import type { Emitter } from "../emitter/emitter";
+import { holds } from "../emitter/flags";
+import type { Definition, Family, Instruction } from "../emitter/types";
+import { CORE, RCX } from "../state/layout";
+import { FLAG } from "../state/rflags";
 import { load } from "../wasm/code";
-import type { Emitter } from "./emitter";
-import { FLAG, holds } from "./flags";
-import type { Definition, Family, Instruction, Operand } from "./types";
 
 /** Each round of a `rep` is a step of its own, so that a huge count can be interrupted and stopped like any loop. */
 function stringOperation(round: (e: Emitter) => void, compares = false): Definition {

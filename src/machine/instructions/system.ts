@@ -1,15 +1,15 @@
 import { readControlRegister, writeControlRegister } from "../cpu/control-registers";
 import { identify } from "../cpu/cpuid";
-import { Fault, VECTOR } from "../cpu/faults";
 import { enterHandler, returnFromHandler } from "../cpu/interrupts";
-import { EVENT, RAX, RBX, RCX, RDX } from "../cpu/layout";
 import { MSR, readModelRegister, writeModelRegister } from "../cpu/model-registers";
 import type { Processor } from "../cpu/processor";
-import { CR0 } from "../cpu/system-state";
+import type { Definition, Family } from "../emitter/types";
+import { Fault, VECTOR } from "../state/faults";
+import { EVENT, RAX, RBX, RCX, RDX } from "../state/layout";
+import { FLAG } from "../state/rflags";
+import { CR0 } from "../state/system-state";
 import { i32 } from "../wasm/value";
-import { FLAG } from "./flags";
 import { NO_EFFECT } from "./moves";
-import type { Definition, Family } from "./types";
 
 /** The bits of CR0 that `lmsw` can change; it cannot clear the first. */
 const MACHINE_STATUS_WORD = 0xf;

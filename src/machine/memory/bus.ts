@@ -1,11 +1,11 @@
-import { APIC_ID_REGISTER, CORE, EVENT, RAM, READ_BUFFER, RUN, WRITE_BUFFER } from "../cpu/layout";
-import type { Store } from "../cpu/store";
-import type { Access } from "../instructions/emitter";
+import { APIC_ID_REGISTER, CORE, EVENT, RAM, READ_BUFFER, RUN, WRITE_BUFFER } from "../state/layout";
+import type { Store } from "../state/store";
 import type { Dispose } from "../types";
 import { Mmu } from "./mmu";
 import { lengthInPage, pageOf } from "./pages";
 import { Ram } from "./ram";
 import { Shadow } from "./shadow";
+import type { Access } from "./types";
 import { Watches, type Watch } from "./watches";
 
 /** What lies at physical addresses outside RAM, in aligned 32-bit registers. */

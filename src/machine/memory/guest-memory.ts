@@ -1,5 +1,5 @@
-import { RAM } from "../cpu/layout";
-import { TWO_TO_32, type Store } from "../cpu/store";
+import { RAM } from "../state/layout";
+import { TWO_TO_32, type Store } from "../state/store";
 import type { GuestMemory } from "../types";
 import { readRegisters, type Bus } from "./bus";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";

@@ -1,7 +1,7 @@
-import { Fault, VECTOR } from "../cpu/faults";
-import { RUN } from "../cpu/layout";
-import { isCanonical, TWO_TO_32, type Store } from "../cpu/store";
-import { CR0, CR4, EFER, type Controls } from "../cpu/system-state";
+import { Fault, VECTOR } from "../state/faults";
+import { RUN } from "../state/layout";
+import { isCanonical, TWO_TO_32, type Store } from "../state/store";
+import { CR0, CR4, EFER, type Controls } from "../state/system-state";
 import type { CpuException } from "../types";
 import { ENTRY, walk, type Mapping, type Walk } from "./page-walk";
 import { PAGE_BYTES, pageOf } from "./pages";

@@ -1,6 +1,6 @@
-import { RAM } from "../cpu/layout";
-import { TWO_TO_32, type Store } from "../cpu/store";
-import { CR0, CR4, EFER, type Controls } from "../cpu/system-state";
+import { RAM } from "../state/layout";
+import { TWO_TO_32, type Store } from "../state/store";
+import { CR0, CR4, EFER, type Controls } from "../state/system-state";
 import { PAGE_BYTES } from "./pages";
 
 /** Intel SDM volume 3, chapter 4. */

@@ -1,4 +1,4 @@
-import type { Store } from "../cpu/store";
+import type { Store } from "../state/store";
 import { PAGE_BYTES, pageOf } from "./pages";
 import { RamHistory, type RamVersion } from "./ram-history";
 import { GUARD, type Shadow } from "./shadow";

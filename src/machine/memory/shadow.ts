@@ -1,7 +1,7 @@
-import { shadowStart } from "../cpu/layout";
-import type { Store } from "../cpu/store";
-import type { Access } from "../instructions/emitter";
+import { shadowStart } from "../state/layout";
+import type { Store } from "../state/store";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";
+import type { Access } from "./types";
 import { isWide, type Watch, type Watches } from "./watches";
 
 const READ_BITS = 0x0f;

@@ -1,4 +1,4 @@
-import { TRAIT } from "../instructions/types";
+import { TRAIT } from "../emitter/types";
 import { firstTurn, Turns, type TurnState, type TurnView } from "./turns";
 
 const LONGEST_TURN = 20_000;

@@ -1,4 +1,4 @@
-import { TRAIT } from "../instructions/types";
+import { TRAIT } from "../emitter/types";
 
 /** With all cores busy, each waits about 0.2 ms of machine time for its next turn, or for an interrupt. */
 const TURN_STEPS = 20_000;

@@ -1,9 +1,9 @@
-import { Fault, VECTOR } from "../cpu/faults";
-import { HASH_SLOTS, HASH_TABLE, RECORDS } from "../cpu/layout";
-import type { Store } from "../cpu/store";
 import type { Bus } from "../memory/bus";
 import { lengthInPage, PAGE_BYTES, pageOf } from "../memory/pages";
 import { GUARD } from "../memory/shadow";
+import { Fault, VECTOR } from "../state/faults";
+import { HASH_SLOTS, HASH_TABLE, RECORDS } from "../state/layout";
+import type { Store } from "../state/store";
 import { decode, MAX_INSTRUCTION_BYTES, type Decoded } from "./decoder";
 import type { FunctionTable } from "./function-table";
 import { hashSlot, RECORD, RECORD_BYTES, retireRecord, writeRecord } from "./record";

@@ -2,10 +2,11 @@ import {
   Decoder, DecoderError, DecoderOptions, FlowControl, Formatter, FormatterSyntax, Register,
   type Instruction as IcedInstruction,
 } from "iced-x86"; // prettier-ignore
-import { Unsupported } from "../cpu/faults";
-import { FS, MODE } from "../cpu/layout";
+import type { Operand } from "../cpu/types";
+import type { Definition, Flow, Instruction } from "../emitter/types";
 import { definitionOf } from "../instructions";
-import type { Definition, Flow, Instruction, Operand } from "../instructions/types";
+import { Unsupported } from "../state/faults";
+import { FS, MODE } from "../state/layout";
 import type { Size } from "../wasm/value";
 import { operandOf } from "./operands";
 import { traitsOf } from "./traits";

@@ -1,5 +1,5 @@
-import { CORE, CS, HASH_SLOTS, HASH_TABLE, MODE, RUN } from "../cpu/layout";
-import type { Instruction } from "../instructions/types";
+import type { Instruction } from "../emitter/types";
+import { CORE, CS, HASH_SLOTS, HASH_TABLE, MODE, RUN } from "../state/layout";
 import { Code, load, type Label } from "../wasm/code";
 import type { MemoryFormat } from "../wasm/encoding";
 import { callSlot, compileModule } from "../wasm/module";

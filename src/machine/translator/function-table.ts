@@ -1,6 +1,6 @@
-import { RUN } from "../cpu/layout";
-import type { Store } from "../cpu/store";
-import { emitStoredFlags } from "../instructions/flags";
+import { emitStoredFlags } from "../emitter/flags";
+import { RUN } from "../state/layout";
+import type { Store } from "../state/store";
 import { Code } from "../wasm/code";
 import { compileModule, instantiate, type HostCalls, type ModuleImports, type Runnable } from "../wasm/module";
 import type { Decoded } from "./decoder";

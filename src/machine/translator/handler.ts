@@ -1,8 +1,10 @@
-import { CORE, EVENT, RAM, RSP, RUN, shadowStart } from "../cpu/layout";
-import { Emitter, type Access } from "../instructions/emitter";
-import { storeFlags, STORED } from "../instructions/flags";
-import { TRAIT, type Instruction, type RegisterOperand } from "../instructions/types";
+import type { RegisterOperand } from "../cpu/types";
+import { Emitter } from "../emitter/emitter";
+import { storeFlags, STORED } from "../emitter/flags";
+import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
+import type { Access } from "../memory/types";
+import { CORE, EVENT, RAM, RSP, RUN, shadowStart } from "../state/layout";
 import { Code, load, type Label, type Place } from "../wasm/code";
 import { callImport, compileModule } from "../wasm/module";
 import { i32, type Size, type Value } from "../wasm/value";

@@ -1,6 +1,6 @@
 import { MemorySizeExt, Mnemonic, OpKind, Register, RegisterExt, type Instruction as IcedInstruction } from "iced-x86";
-import { ES, RDI, RSI, RSP } from "../cpu/layout";
-import type { MemoryOperand, Operand, RegisterOperand } from "../instructions/types";
+import type { MemoryOperand, Operand, RegisterOperand } from "../cpu/types";
+import { ES, RDI, RSI, RSP } from "../state/layout";
 import type { Size } from "../wasm/value";
 
 const IMMEDIATE_SIZES: Partial<Record<OpKind, number>> = {

@@ -1,5 +1,5 @@
-import { CORE, HASH_SLOTS, HASH_TABLE } from "../cpu/layout";
-import type { Store } from "../cpu/store";
+import { CORE, HASH_SLOTS, HASH_TABLE } from "../state/layout";
+import type { Store } from "../state/store";
 import type { Decoded } from "./decoder";
 
 /** A decoded instruction at an address, as the interpreter reads it. The comments give each field's bytes. */

@@ -1,6 +1,6 @@
 import { addressOf } from "../../formats/addresses";
-import { CORE, RUN } from "../cpu/layout";
-import { storeFlags, STORED } from "../instructions/flags";
+import { storeFlags, STORED } from "../emitter/flags";
+import { CORE, RUN } from "../state/layout";
 import { Code, load, type Label } from "../wasm/code";
 import { compileModule } from "../wasm/module";
 import { i32, i64, type Value } from "../wasm/value";

@@ -1,5 +1,5 @@
 import { Mnemonic } from "iced-x86";
-import { MODE } from "../cpu/layout";
+import { MODE } from "../state/layout";
 import { MAX_TRACE_STEPS } from "./dispatcher";
 import type { Site } from "./site";
 

@@ -1,4 +1,4 @@
-import type { Store } from "../cpu/store";
+import type { Store } from "../state/store";
 import type { CodeCache } from "./code-cache";
 import { startsWith, type Decoded } from "./decoder";
 import { REGION_SLOTS, type FunctionTable } from "./function-table";

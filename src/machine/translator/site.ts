@@ -1,5 +1,5 @@
-import type { Store } from "../cpu/store";
-import { TRAIT } from "../instructions/types";
+import { TRAIT } from "../emitter/types";
+import type { Store } from "../state/store";
 import type { Decoded } from "./decoder";
 import { RECORD } from "./record";
 

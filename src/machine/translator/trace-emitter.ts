@@ -1,8 +1,10 @@
-import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowStart } from "../cpu/layout";
-import { Emitter, type Access } from "../instructions/emitter";
-import { storeFlags, STORED, type Flags } from "../instructions/flags";
-import { TRAIT, type Instruction, type MemoryOperand, type RegisterOperand } from "../instructions/types";
+import type { MemoryOperand, RegisterOperand } from "../cpu/types";
+import { Emitter } from "../emitter/emitter";
+import { storeFlags, STORED, type Flags } from "../emitter/flags";
+import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
+import type { Access } from "../memory/types";
+import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowStart } from "../state/layout";
 import { load, type Code, type Label, type Place } from "../wasm/code";
 import { callImport } from "../wasm/module";
 import { i32, i64, type Size, type Sum, type Value } from "../wasm/value";

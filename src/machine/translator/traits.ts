@@ -1,6 +1,7 @@
 import { Mnemonic } from "iced-x86";
-import { RBP, RSP } from "../cpu/layout";
-import { TRAIT, type Operand } from "../instructions/types";
+import type { Operand } from "../cpu/types";
+import { TRAIT } from "../emitter/types";
+import { RBP, RSP } from "../state/layout";
 
 /** These give their first operand a value that owes nothing to its old one. */
 const LOADS = /^(Mov|Movzx|Movsxd?|Movq|Movd|Cmov\w+|Lea|Pop|Lss|Xchg)$/;

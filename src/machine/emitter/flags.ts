@@ -1,17 +1,10 @@
 import { ConditionCode } from "iced-x86";
-import { CORE } from "../cpu/layout";
+import { CORE } from "../state/layout";
+import { ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAG } from "../state/rflags";
 import { load, type Code } from "../wasm/code";
 import { callImport } from "../wasm/module";
 import { i64, type Size, type Value } from "../wasm/value";
 import { highProduct } from "./wide-product";
-
-export const FLAG = {
-  carry: 0x1, reserved: 0x2, parity: 0x4, adjust: 0x10, zero: 0x40, sign: 0x80, trap: 0x100, interrupt: 0x200,
-  direction: 0x400, overflow: 0x800, nestedTask: 0x4000, resume: 0x1_0000, virtual8086: 0x2_0000,
-} as const; // prettier-ignore
-export const ARITHMETIC_FLAGS = FLAG.carry | FLAG.parity | FLAG.adjust | FLAG.zero | FLAG.sign | FLAG.overflow;
-/** TF, IF, DF, IOPL, NT, AC and ID. */
-export const WRITABLE_CONTROL_FLAGS = 0x24_7700;
 
 /**
  * The arithmetic flags, kept as the operation that set them, since most are never read. Values here are computed
@@ -34,7 +27,6 @@ export type Flags =
   | { readonly kind: "either"; readonly condition: Value; readonly whenTrue: Flags; readonly whenFalse: Flags };
 
 export const STORED: Flags = { kind: "stored" };
-export const EXPLICIT_KIND = 0;
 const SIZES = [1, 2, 4, 8] as const;
 const SIZED_KINDS = ["add", "sub", "imul", "result"] as const;
 

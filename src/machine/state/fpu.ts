@@ -1,8 +1,5 @@
 /** A core's x87 and SSE registers, which are kept in the format of FXSAVE (Intel SDM volume 1, 10.5.1). */
 
-import { protectionFault } from "../cpu/faults";
-import type { HostCpu, Operand } from "../instructions/types";
-
 export const FPU_FIELD = { control: 0, status: 2, tags: 4, mxcsr: 24, mxcsrMask: 28, stack: 32, xmm: 160 };
 export const REGISTER_BYTES = 16;
 
@@ -39,13 +36,6 @@ export function writeSlot(fpu: DataView, offset: number, value: bigint): void {
 
 export function bytesOf(fpu: DataView): Uint8Array {
   return new Uint8Array(fpu.buffer, fpu.byteOffset, fpu.byteLength);
-}
-
-/** The address of a memory operand that must lie at a multiple of 16. */
-export function alignedAddress(cpu: HostCpu, operand: Operand): number {
-  const address = cpu.addressOf(operand);
-  if (address % REGISTER_BYTES !== 0) throw protectionFault();
-  return address;
 }
 
 function offsetOf(name: string): number {

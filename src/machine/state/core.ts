@@ -1,9 +1,8 @@
 import { isBelow } from "../../formats/addresses";
-import { readFloatRegister, resetFpu, writeFloatRegister } from "../float";
-import { ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAG, WRITABLE_CONTROL_FLAGS } from "../instructions/flags";
 import type { BootState } from "../board-types";
 import { GENERAL_REGISTERS, type Core, type RegisterName } from "../types";
 import type { Runnable } from "../wasm/module";
+import { readFloatRegister, resetFpu, writeFloatRegister } from "./fpu";
 import {
   CORE,
   CORE_BYTES,
@@ -21,6 +20,7 @@ import {
   RSP,
   SS,
 } from "./layout";
+import { ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAG, WRITABLE_CONTROL_FLAGS } from "./rflags";
 import type { Store } from "./store";
 import { CR0, CR4, EFER, initialSystemState, type Controls, type Segment, type SystemState } from "./system-state";
 

@@ -1,12 +1,12 @@
 import { Register } from "iced-x86";
-import { CORE, FS, RSP, RUN, SS, XMM_REGISTERS } from "../cpu/layout";
+import type { MemoryOperand, RegisterOperand } from "../cpu/types";
+import type { Access } from "../memory/types";
+import { CORE, FS, RSP, RUN, SS, XMM_REGISTERS } from "../state/layout";
 import { load, type Code, type Place } from "../wasm/code";
 import { callImport } from "../wasm/module";
 import { i64, toValue, type Input, type Size, type Value } from "../wasm/value";
 import type { Flags } from "./flags";
-import { TRAIT, type Instruction, type MemoryOperand, type RegisterOperand } from "./types";
-
-export type Access = "read" | "write" | "modify";
+import { TRAIT, type Instruction } from "./types";
 
 /**
  * What definitions write WebAssembly with. Each definition is used twice: for the interpreter, where one handler

@@ -12,7 +12,7 @@ export const CORE = {
   /** Stands in for an absent base, index or segment. */
   zero: 128,
   rip: 136,
-  /** The arithmetic flags, as the operation that made them: see instructions/flags.ts. */
+  /** The arithmetic flags, as the operation that made them: see emitter/flags.ts. */
   flagsKind: 144,
   flagsLeft: 152,
   flagsRight: 160,

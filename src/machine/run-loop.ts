@@ -1,17 +1,17 @@
 import { formatAddress } from "../formats/addresses";
 import type { Board } from "./board-types";
 import { Chipset, type ChipsetHost } from "./chipset";
-import type { CoreState } from "./cpu/core";
 import { deliver, type DeliveryHooks } from "./cpu/delivery";
-import { Fatal, Fault, Unsupported, VECTOR } from "./cpu/faults";
-import { EVENT, RUN } from "./cpu/layout";
-import type { Store } from "./cpu/store";
+import { TRAIT } from "./emitter/types";
 import { Engine } from "./engine";
-import { FLAG } from "./instructions/flags";
-import { TRAIT } from "./instructions/types";
 import { ProbeBoard } from "./probes";
 import { Clock } from "./scheduling/clock";
 import type { Turns, TurnView } from "./scheduling/turns";
+import type { CoreState } from "./state/core";
+import { Fatal, Fault, Unsupported, VECTOR } from "./state/faults";
+import { EVENT, RUN } from "./state/layout";
+import { FLAG } from "./state/rflags";
+import type { Store } from "./state/store";
 import { disassemble } from "./translator/decoder";
 import type { Tiering } from "./translator/regions";
 import type { Site } from "./translator/site";
@@ -27,7 +27,7 @@ const MAX_FRUITLESS_EVENTS = 50_000;
  * The run loop. It hands a core a slice of steps in which nothing but that core can matter, and then settles what is
  * due. Limits only cut slices short, and settling twice changes nothing: so stopping changes nothing.
  */
-export class Runner implements ChipsetHost, TurnView {
+export class RunLoop implements ChipsetHost, TurnView {
   moment = 0;
   readonly clock = new Clock();
   readonly engine: Engine;

@@ -1,6 +1,5 @@
-import type { Code as Opcode, Mnemonic, Register } from "iced-x86";
+import type { Register } from "iced-x86";
 import type { Size } from "../wasm/value";
-import type { Emitter } from "./emitter";
 
 export interface RegisterOperand {
   readonly kind: "register";
@@ -43,44 +42,6 @@ export type Operand =
   | { readonly kind: "relative"; readonly size: number; readonly value: bigint }
   | { readonly kind: "far"; readonly size: number; readonly selector: number; readonly value: bigint };
 
-/** "repeat" goes on with itself or with the next instruction. */
-export type Flow = "next" | "branch" | "repeat" | "jump" | "call" | "return";
-
-/** Nothing in it depends on its address. */
-export interface Instruction {
-  readonly flow: Flow;
-  readonly opcode: Opcode;
-  readonly mnemonic: Mnemonic;
-  readonly length: number;
-  readonly operands: readonly Operand[];
-  readonly bits: 16 | 32 | 64;
-  readonly addressSize: Size;
-  /** How many bytes of the stack pointer count. */
-  readonly stackSize: Size;
-  /** What the instruction adds to the stack pointer by pushing or popping. */
-  readonly stackChange: number;
-  readonly repeat?: "equal" | "unequal";
-  /** iced-x86's `ConditionCode`. */
-  readonly condition: number;
-  /** `TRAIT` bits. */
-  readonly traits: number;
-  /** Whether segments other than FS and GS may have a base. */
-  readonly segmented: boolean;
-  readonly definition: Definition<never>;
-}
-
-export const TRAIT = {
-  locked: 1,
-  loadsStack: 2,
-  lowersStack: 4,
-  /** Writes memory that is not addressed by the stack pointer. */
-  sharedWrite: 8,
-  /** `lock xadd`, as a ticket lock uses it. */
-  takesTicket: 16,
-  /** Not of the instruction but of its address: an execute probe waits there. */
-  probed: 32,
-} as const;
-
 /** The running core, as an instruction that is written in TypeScript sees it. Accesses may throw a `Fault`. */
 export interface HostCpu {
   /** The x87 and SSE state, in the format of FXSAVE. */
@@ -94,15 +55,3 @@ export interface HostCpu {
   readBytes(address: number, length: number): Uint8Array;
   writeBytes(address: number, bytes: Uint8Array): void;
 }
-
-/**
- * What an instruction does: either as WebAssembly, or on the host, or as WebAssembly that leaves rare cases to the
- * host. Both must do all that can fault before they change a register or a flag.
- */
-export interface Definition<Cpu = HostCpu> {
-  readonly emit?: (e: Emitter) => void;
-  readonly run?: (cpu: Cpu, instruction: Instruction) => void;
-}
-
-/** Definitions by iced-x86's name for the mnemonic, or for one encoding of it, which takes precedence. */
-export type Family<Cpu = HostCpu> = Partial<Record<keyof typeof Mnemonic | keyof typeof Opcode, Definition<Cpu>>>;
