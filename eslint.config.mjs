@@ -65,7 +65,7 @@ const ORDER = {
 };
 
 /** Folders that the rest of their layer may use only through these files. */
-const INTERFACES = {};
+const INTERFACES = { "debugger/kernel": ["types", "index"], "debugger/checks": ["types", "index"] };
 
 /** These reach files only through `FileHost`, so that they also run in a browser. */
 const PORTABLE = ["formats", "toolchain", "machine", "debuginfo", "debugger"];

@@ -16,6 +16,7 @@ it.each([
   ["adapter/requests/new.ts", "../../debugger/session", /may import: formats, debugger\/index/],
   ["cli/new.ts", "../debugger/checks/types", /src\/cli may import/],
   ["debugger/kernel/threads/new.ts", "../../checks/types", /kernel comes before checks/],
+  ["debugger/checks/locks/new.ts", "../../kernel/threads/tracker", /import only its types or index/],
   ["debugger/basics/new.ts", "../stack", /basics comes before stack/],
   ["debugger/checks/new.ts", "../session", /checks comes before session/],
   ["debugger/checks/new.ts", "..", /checks comes before index/],

@@ -3,6 +3,7 @@ import { formatAddress, wordOf } from "../../formats/addresses";
 import { bigintFromBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
 import type { GuestMemory } from "../../machine/types";
+import type { AddressSpace } from "./target";
 
 /** Memory is mapped by whole pages, so a gap can only end where one begins. */
 const PAGE_BYTES = 4096;
@@ -16,6 +17,11 @@ export function readUnsigned(memory: GuestMemory, address: number, size: number)
   }
   const bytes = memory.read(address, size);
   return bytes.length === size ? bigintFromBytes(bytes) : undefined;
+}
+
+/** The pointer at the address, or 0 where there is no memory. */
+export function readWord({ memory, info }: AddressSpace, address: number): number {
+  return memory.readNumber(address, info.pointerSize) ?? 0;
 }
 
 export function writeWord(memory: GuestMemory, address: number, size: 4 | 8, value: number): void {

@@ -4,12 +4,12 @@ import type { KernelModel } from "../kernel/types";
 import type { Target } from "../basics/target";
 import { watchAssertions } from "./faults/assertions";
 import { ExceptionCheck } from "./faults/exceptions";
-import { Inquiry } from "./inquiry";
+import { Analysis } from "./analysis";
 import { StallCheck } from "./locks/stalls";
 import { ListRaceCheck } from "./scheduler/list-race";
 import { ReadyListCheck } from "./scheduler/ready-list";
-import { type Check, type Suspicion, Suspicions } from "./suspicions";
-import { HandoverCheck } from "./switch/handover";
+import { type Check, type Candidate, Candidates } from "./candidates";
+import { ContextCheck } from "./switch/context-check";
 import { RoutineCheck } from "./switch/routine-check";
 import { watchRedZones } from "./threads/red-zone";
 import { watchOverflows } from "./threads/overflow";
@@ -19,7 +19,7 @@ import type { Checks, Finding } from "./types";
 const MAX_REMEMBERED = 256;
 
 export class AllChecks implements Checks {
-  private readonly suspicions: Suspicions;
+  private readonly candidates: Candidates;
   private readonly exceptions: ExceptionCheck;
   private readonly stalls: StallCheck | undefined;
   private readonly parts: Check[];
@@ -31,43 +31,42 @@ export class AllChecks implements Checks {
     private readonly target: Target,
     private readonly kernel: KernelModel | undefined,
   ) {
-    const suspicions = (this.suspicions = new Suspicions(target));
-    const starts = kernel && new ThreadStarts(target, kernel, suspicions);
-    this.exceptions = new ExceptionCheck(target, suspicions, starts);
-    watchAssertions(target, suspicions);
-    this.parts = [suspicions, this.exceptions];
+    const candidates = (this.candidates = new Candidates(target));
+    const starts = kernel && new ThreadStarts(target, kernel, candidates);
+    this.exceptions = new ExceptionCheck(target, candidates, starts);
+    watchAssertions(target, candidates);
+    this.parts = [candidates, this.exceptions];
     if (!kernel || !starts) return;
 
-    const routines = new RoutineCheck(target, kernel, suspicions);
-    const handovers = new HandoverCheck(target, kernel, suspicions, routines);
-    const readyList = new ReadyListCheck(kernel, suspicions);
+    const routines = new RoutineCheck(target, kernel, candidates);
+    const contexts = new ContextCheck(target, kernel, candidates, routines);
+    const readyList = new ReadyListCheck(kernel, candidates);
     // What is wrong with a switch itself explains what it does to the list.
-    kernel.tracker.handedOver.add((handover) => {
-      if (handovers.check(handover)) return true;
-      const isStart =
-        handovers.isStart(handover) && starts.check(handover, routines.at(handover.pc)?.context !== undefined);
-      return readyList.check(handover) || isStart;
+    kernel.onInspectedSwitch((event) => {
+      if (contexts.check(event)) return true;
+      const isStart = contexts.isStart(event) && starts.check(event, routines.at(event.pc)?.context !== undefined);
+      return readyList.check(event) || isStart;
     });
-    watchOverflows(kernel, suspicions);
-    watchRedZones(target, kernel, suspicions);
-    this.stalls = new StallCheck(target, kernel, suspicions);
-    this.parts.push(routines, handovers, readyList, new ListRaceCheck(target, kernel, suspicions));
+    watchOverflows(kernel, candidates);
+    watchRedZones(target, kernel, candidates);
+    this.stalls = new StallCheck(target, kernel, candidates);
+    this.parts.push(routines, contexts, readyList, new ListRaceCheck(target, kernel, candidates));
   }
 
   /** A run that stops here finds a deadlock at the same moment each time, however it is sliced. */
-  get nextLook(): Moment | undefined {
-    return this.stalls?.nextLook;
+  get nextDeadlockCheck(): Moment | undefined {
+    return this.stalls?.nextCheck;
   }
 
-  take(history: History, isLastChance = false): Finding[] {
-    if (!history.isAtProbe) this.stalls?.look(isLastChance);
-    return this.suspicions.take().flatMap((suspicion) => this.examine(suspicion, history) ?? []);
+  take(history: History, isEndOfRun = false): Finding[] {
+    if (!history.isAtProbe) this.stalls?.check(isEndOfRun);
+    return this.candidates.take().flatMap((candidate) => this.examine(candidate, history) ?? []);
   }
 
   explain(stop: Extract<MachineStop, { kind: "fatal" }>, history: History): Finding {
-    const inquiry = new Inquiry(this.target, this.kernel, history);
-    const finding = inquiry.conclude(this.exceptions.explainStop(stop, inquiry));
-    this.suspicions.take();
+    const analysis = new Analysis(this.target, this.kernel, history);
+    const finding = analysis.conclude(this.exceptions.explainStop(stop, analysis));
+    this.candidates.take();
     return finding as Finding;
   }
 
@@ -83,15 +82,15 @@ export class AllChecks implements Checks {
     for (const part of this.parts) part.settle?.();
   }
 
-  private examine({ topic, moment, examine }: Suspicion, history: History): Finding | undefined {
+  private examine({ topic, moment, examine }: Candidate, history: History): Finding | undefined {
     if (this.watchedHistory !== history) history.onNewFuture(() => this.concluded.clear());
     this.watchedHistory = history;
     const key = `${moment}:${topic}`;
     if (this.concluded.has(key)) return this.concluded.get(key);
 
-    const inquiry = new Inquiry(this.target, this.kernel, history);
-    const finding = inquiry.conclude(examine(inquiry));
-    this.suspicions.take();
+    const analysis = new Analysis(this.target, this.kernel, history);
+    const finding = analysis.conclude(examine(analysis));
+    this.candidates.take();
     if (this.concluded.size >= MAX_REMEMBERED) this.concluded.clear();
     this.concluded.set(key, finding);
     return finding;

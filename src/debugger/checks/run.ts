@@ -1,12 +1,11 @@
 /** Runs a kernel without a debugger, until it ends, its time is up or a check finds an error. */
 import { createMachine } from "../../machine";
 import type { Screen } from "../../machine/types";
+import { createTarget, type Target } from "../basics/target";
 import { History } from "../history/history";
-import { createTarget } from "../basics/target";
 import { createKernelModel } from "../kernel";
 import type { KernelHints, KernelModel } from "../kernel/types";
 import type { Program } from "../program";
-import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Finding } from "./types";
 
@@ -65,7 +64,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   const findings: Finding[] = [];
 
   const advance = (): RunResult["end"] | undefined => {
-    const stop = history.run({ untilTime: deadline(), untilMoment: checks.nextLook });
+    const stop = history.run({ untilTime: deadline(), untilMoment: checks.nextDeadlockCheck });
     const isTimeUp = stop.kind === "time";
     const found = checks.take(history, isTimeUp);
     if (stop.kind === "fatal" && !found.some(isError)) found.push(checks.explain(stop, history));
@@ -84,8 +83,8 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     findings,
     time: machine.time,
     exercised: {
-      threads: kernel?.tracker.registry.records.filter(({ turns }) => turns > 0).length ?? 0,
-      switches: kernel?.tracker.threadSwitches ?? 0,
+      threads: kernel?.threads.all.filter(({ turns }) => turns > 0).length ?? 0,
+      switches: kernel?.threadSwitches ?? 0,
       instructions: machine.moment,
     },
   };
@@ -104,7 +103,7 @@ function deadlineOf(
   if (time === undefined || timeToFirstSwitch === undefined || !kernel) return () => time;
   let deadline = timeToFirstSwitch;
   const stopWatching = kernel.onSwitch(() => {
-    if (kernel.tracker.threadSwitches === 0) return false;
+    if (kernel.threadSwitches === 0) return false;
     deadline = machine.time + time;
     stopWatching();
     return true;

@@ -41,9 +41,9 @@ export interface Finding {
 export interface Checks extends Observer {
   /**
    * What the last run has brought to light; call it after each. It may travel through history to find a cause, and then
-   * returns to the present. With `isLastChance` it also looks for a deadlock that has only just begun.
+   * returns to the present. With `isEndOfRun` it also looks for a deadlock that has only just begun.
    */
-  take(history: History, isLastChance?: boolean): Finding[];
+  take(history: History, isEndOfRun?: boolean): Finding[];
   /** Why the machine cannot go on. A triple fault is explained from its first exception. */
   explain(stop: Extract<MachineStop, { kind: "fatal" }>, history: History): Finding;
 }

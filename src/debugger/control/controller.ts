@@ -5,10 +5,10 @@ import type { KernelThread, Switch } from "../kernel/types";
 import type { Frame } from "../stack/types";
 import { immediately, type Work } from "../basics/work";
 import type { FindingLog } from "./finding-log";
-import { Follower, NeverEnds } from "./follower";
+import { ThreadFollower, NeverEnds } from "./thread-follower";
 import type { Pacer } from "./pacer";
 import { findSwitch, reverseContinue } from "./reverse";
-import { Runner } from "./runner";
+import { ForwardRun } from "./forward-run";
 import { canRewind, rewindFrame, stepBackInstruction, stepBackLine } from "./step-back";
 import { Stepper } from "./step-forward";
 import {
@@ -23,19 +23,19 @@ import {
 } from "./types";
 
 /** A step forwards, which Step Back takes back exactly. */
-interface TrailEntry {
+interface TakenStep {
   readonly from: { readonly moment: Moment; readonly focus: Focus };
   readonly to: { readonly moment: Moment; readonly focus: Focus };
   readonly granularity: Granularity;
 }
 
-const MAX_TRAIL = 10_000;
+const MAX_TAKEN_STEPS = 10_000;
 
 /** Turns commands into work that ends with a stop. */
 export class Controller {
   /** Of the latest stop. */
   focus: Focus = { core: 0 };
-  private trail: TrailEntry[] = [];
+  private takenSteps: TakenStep[] = [];
 
   constructor(
     private readonly debuggee: Debuggee,
@@ -87,8 +87,8 @@ export class Controller {
       new Stepper(follower, focus).step(direction, granularity),
     );
     if (stop.reason === "step" && (machine.moment > from.moment || !stop.explanation)) {
-      if (this.trail.push({ from, to: { moment: machine.moment, focus: stop }, granularity }) > MAX_TRAIL)
-        this.trail.shift();
+      if (this.takenSteps.push({ from, to: { moment: machine.moment, focus: stop }, granularity }) > MAX_TAKEN_STEPS)
+        this.takenSteps.shift();
     }
     return stop;
   }
@@ -97,7 +97,7 @@ export class Controller {
     const { machine, history } = this.debuggee;
     const core = machine.cores[focus.core];
     const origin = machine.moment;
-    const taken = this.takeFromTrail(focus, granularity);
+    const taken = this.popTakenStep(focus, granularity);
     if (taken) {
       yield* history.seek(taken.from.moment);
       return { ...pickFocus(taken.from.focus), reason: "step" };
@@ -112,12 +112,12 @@ export class Controller {
   }
 
   /** The step that led here, if the user has not gone elsewhere since. */
-  private takeFromTrail(focus: Focus, granularity: Granularity): TrailEntry | undefined {
+  private popTakenStep(focus: Focus, granularity: Granularity): TakenStep | undefined {
     const { machine, history } = this.debuggee;
-    const last = this.trail.pop();
+    const last = this.takenSteps.pop();
     const leadsHere = last?.to.moment === machine.moment && last.to.focus.core === focus.core;
     if (leadsHere && last.granularity === granularity && last.from.moment >= history.first) return last;
-    this.trail = [];
+    this.takenSteps = [];
     return undefined;
   }
 
@@ -148,12 +148,12 @@ export class Controller {
 
   private nextSwitch(test: (event: Switch) => boolean): Work<Stop> {
     const { kernel } = this.debuggee;
-    const work = this.forwards(this.focusedCore(), function* (runner): Work<Stop> {
+    const work = this.forwards(this.focusedCore(), function* (run): Work<Stop> {
       let found: Switch | undefined;
-      const stopWatching = kernel.onSwitch((event) => runner.isAdvancing && test(event) && !!(found = event));
-      runner.mayStop = () => false;
+      const stopWatching = kernel.onSwitch((event) => run.isAdvancing && test(event) && !!(found = event));
+      run.mayStop = () => false;
       try {
-        while (!found) yield* runner.advance();
+        while (!found) yield* run.advance();
       } finally {
         stopWatching();
       }
@@ -207,10 +207,10 @@ export class Controller {
   }
 
   /** Runs a step of the flow that is on this core now. One that can never end stops with the reason. */
-  private follow(core: Core, step: (follower: Follower) => Work<Focus>): Work<Stop> {
+  private follow(core: Core, step: (follower: ThreadFollower) => Work<Focus>): Work<Stop> {
     const { kernel } = this.debuggee;
-    const work = this.forwards(core, function* (runner): Work<Stop> {
-      const follower = new Follower(runner, core);
+    const work = this.forwards(core, function* (run): Work<Stop> {
+      const follower = new ThreadFollower(run, core);
       try {
         return { ...(yield* step(follower)), reason: "step" };
       } catch (error) {
@@ -225,15 +225,15 @@ export class Controller {
     return withoutEnding(work, "The step can never end");
   }
 
-  private *forwards(shownCore: Core | undefined, run: (runner: Runner) => Work<Stop>): Work<Stop> {
-    const runner = new Runner(this.debuggee, this.findings, this.pacer, shownCore);
+  private *forwards(shownCore: Core | undefined, command: (run: ForwardRun) => Work<Stop>): Work<Stop> {
+    const run = new ForwardRun(this.debuggee, this.findings, this.pacer, shownCore);
     try {
-      return yield* run(runner);
+      return yield* command(run);
     } catch (error) {
       if (error instanceof Interruption) return error.stop;
       throw error;
     } finally {
-      runner.reportPassedHits();
+      run.reportPassedHits();
     }
   }
 
@@ -254,8 +254,8 @@ export class Controller {
   }
 }
 
-function* runForEver(runner: Runner): Work<Stop> {
-  for (;;) yield* runner.advance();
+function* runForEver(run: ForwardRun): Work<Stop> {
+  for (;;) yield* run.advance();
 }
 
 /** Only Continue lets a run end: after any other command the user can still look around and go back. */

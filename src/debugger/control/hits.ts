@@ -2,7 +2,7 @@ import { basename } from "../../formats/paths";
 import type { DebugInfo } from "../../debuginfo/types";
 import { formatAddress } from "../../formats/addresses";
 import type { Breakpoint, Hit } from "../breakpoints/types";
-import { focusOnLine, spotAt } from "./code-map";
+import { focusOnLine, locationAt } from "./code-location";
 import type { Stop } from "./types";
 
 /** The stop for the hits of one step. The machine must be where the stop is shown. */
@@ -12,7 +12,7 @@ export function stopForHits(info: DebugInfo, hits: readonly Hit[], direction: "f
   const breakpoints = [...new Set(own.map((hit) => hit.breakpoint))];
   const { binding, request } = breakpoints[0];
   const line = request.location.kind === "line" && binding.kind === "bound" ? binding.position : undefined;
-  const focus = line ? focusOnLine(core.id, spotAt(info, core.pc), line) : { core: core.id };
+  const focus = line ? focusOnLine(core.id, locationAt(info, core.pc), line) : { core: core.id };
   return { reason: "breakpoint", ...focus, breakpoints, explanation: explain(info, own[0], direction) };
 }
 

@@ -13,14 +13,14 @@ import {
   isSameFunction,
   positionAtDepth,
   sharedDepth,
-  type Spot,
-  spotAt,
+  type CodeLocation,
+  locationAt,
   startsStatement,
-} from "./code-map";
+} from "./code-location";
 import type { Debuggee, Focus } from "./types";
 
 /** The start of a statement, or of the function. */
-interface Mark {
+interface StepTarget {
   readonly address: number;
   readonly isEntry: boolean;
   /** Equal for the marks of one line; undefined where a step should not stop. */
@@ -29,7 +29,7 @@ interface Mark {
 }
 
 interface Visit {
-  readonly mark: Mark;
+  readonly target: StepTarget;
   readonly moment: Moment;
   readonly core: number;
 }
@@ -76,35 +76,35 @@ function* goBeforeInterrupt({ machine, history }: Debuggee, core: Core): Work<Co
  */
 export function* stepBackLine(debuggee: Debuggee, start: Core, hiddenFrames: number): Work<Focus | undefined> {
   const { machine, info, kernel, history } = debuggee;
-  const startSpot = spotAt(info, start.pc);
-  if (!hasSource(info, startSpot) || startSpot.functions.length === 0)
+  const startLocation = locationAt(info, start.pc);
+  if (!hasSource(info, startLocation) || startLocation.functions.length === 0)
     return yield* stepBackInstruction(debuggee, start);
-  const isVisible = (spot: Spot): boolean =>
-    spot.functions.length > 0 && hasSource(info, spot) && (!isRuntime(spot) || isRuntime(startSpot));
+  const isVisible = (location: CodeLocation): boolean =>
+    location.functions.length > 0 && hasSource(info, location) && (!isRuntime(location) || isRuntime(startLocation));
 
   let core = start;
   for (let passed = 0; passed < MAX_CALLERS_PASSED; passed++) {
     const frame = coreFrames(debuggee, core.id).find(
-      ({ kind, lookupPc }) => kind === "normal" && isVisible(spotAt(info, lookupPc)),
+      ({ kind, lookupPc }) => kind === "normal" && isVisible(locationAt(info, lookupPc)),
     );
     if (!frame) break;
-    const { functions } = spotAt(info, frame.lookupPc);
+    const { functions } = locationAt(info, frame.lookupPc);
     const shown = functions.slice(0, functions.length - (passed === 0 ? hiddenFrames : 0));
     const isAtEntry = passed === 0 && core.pc === functions[0].entry;
     if (!isAtEntry) {
       // A caller's line may have begun with the very instruction that the core now stands at.
       const origin = machine.moment + (passed === 0 ? 0 : 1);
-      const isOwn = activationTest(debuggee, frame, kernel.threadOn(core.id), core);
+      const isOwn = sameCallTest(debuggee, frame, kernel.threadOn(core.id), core);
       const visit = yield* findLineStart(
         debuggee,
         origin,
-        marksOf(info, shown),
+        stepTargetsOf(info, shown),
         isOwn,
-        lineKey(shown, spotAt(info, frame.lookupPc)),
+        lineKey(shown, locationAt(info, frame.lookupPc)),
       );
       if (!visit) return undefined;
       yield* history.seek(visit.moment);
-      if (visit.mark.line !== undefined) return { core: visit.core, hiddenFrames: visit.mark.hiddenFrames };
+      if (visit.target.line !== undefined) return { core: visit.core, hiddenFrames: visit.target.hiddenFrames };
       core = machine.cores[visit.core];
     }
     const caller = yield* stepBackInstruction(debuggee, core);
@@ -129,18 +129,18 @@ export function* rewindFrame(
   const { machine, info, history } = debuggee;
   const { entry, afterPrologue } = callee;
   if (frame.pc === entry) return present;
-  const { functions } = spotAt(info, afterPrologue);
+  const { functions } = locationAt(info, afterPrologue);
   const hiddenFrames = functions.length - 1 - functions.findIndex((own) => isSameFunction(own, callee));
-  const marks = [...new Set([entry, afterPrologue])].map((address) => ({
+  const targets = [...new Set([entry, afterPrologue])].map((address) => ({
     address,
     isEntry: address === entry,
     line: address === afterPrologue ? "first" : undefined,
     hiddenFrames,
   }));
   const origin = machine.moment;
-  const visit = yield* findLineStart(debuggee, origin, marks, activationTest(debuggee, frame, thread));
+  const visit = yield* findLineStart(debuggee, origin, targets, sameCallTest(debuggee, frame, thread));
   if (!visit) return undefined;
-  const hasBegun = visit.mark.line !== undefined;
+  const hasBegun = visit.target.line !== undefined;
   yield* history.seek(hasBegun ? visit.moment : origin);
   return hasBegun ? { core: visit.core, hiddenFrames } : present;
 }
@@ -149,7 +149,7 @@ export function* rewindFrame(
 function* findLineStart(
   { machine, history }: Debuggee,
   origin: Moment,
-  marks: readonly Mark[],
+  targets: readonly StepTarget[],
   isOwn: (core: Core) => boolean,
   presentLine?: string,
 ): Work<Visit | undefined> {
@@ -157,17 +157,17 @@ function* findLineStart(
   let visits = 0;
   const decided = yield* searchBackwards(history, origin, {
     watch(record: (visit: Visit) => void) {
-      const probes = marks.map((mark) =>
-        machine.onExecute(mark.address, (core) => {
-          if (isOwn(core)) record({ mark, moment: machine.moment, core: core.id });
+      const probes = targets.map((target) =>
+        machine.onExecute(target.address, (core) => {
+          if (isOwn(core)) record({ target, moment: machine.moment, core: core.id });
           return false;
         }),
       );
       return allOf(probes);
     },
     decide(visit) {
-      const { line, isEntry } = visit.mark;
-      if (earliest && line !== earliest.mark.line) return earliest;
+      const { line, isEntry } = visit.target;
+      if (earliest && line !== earliest.target.line) return earliest;
       latest ??= visit;
       earliest = visit;
       if (line !== undefined && line === presentLine && ++visits > MAX_VISITS_IN_LINE) return latest;
@@ -178,33 +178,33 @@ function* findLineStart(
 }
 
 /** The marks of a function whose inlined calls `shown` are open. */
-function marksOf(info: DebugInfo, shown: readonly FunctionInfo[]): Mark[] {
+function stepTargetsOf(info: DebugInfo, shown: readonly FunctionInfo[]): StepTarget[] {
   const [{ entry, afterPrologue, ranges }] = shown;
-  const marks: Mark[] = [];
+  const targets: StepTarget[] = [];
   for (const { start, end } of ranges) {
     for (let address = start; address < end;) {
-      const spot = spotAt(info, address);
-      const depth = sharedDepth(shown, spot);
+      const location = locationAt(info, address);
+      const depth = sharedDepth(shown, location);
       const isPrologue = address >= entry && address < afterPrologue;
-      const isStop = !isPrologue && (startsStatement(spot) || spot.functions.at(depth)?.entry === address);
+      const isStop = !isPrologue && (startsStatement(location) || location.functions.at(depth)?.entry === address);
       if (isStop || address === entry) {
-        const line = isStop ? lineKey(shown, spot) : undefined;
-        marks.push({ address, isEntry: address === entry, line, hiddenFrames: spot.functions.length - depth });
+        const line = isStop ? lineKey(shown, location) : undefined;
+        targets.push({ address, isEntry: address === entry, line, hiddenFrames: location.functions.length - depth });
       }
-      address = Math.max(address + 1, spot.row?.end ?? 0);
+      address = Math.max(address + 1, location.row?.end ?? address);
     }
   }
-  return marks;
+  return targets;
 }
 
-function lineKey(shown: readonly FunctionInfo[], spot: Spot): string {
-  const depth = sharedDepth(shown, spot);
-  const position = positionAtDepth(spot, depth);
+function lineKey(shown: readonly FunctionInfo[], location: CodeLocation): string {
+  const depth = sharedDepth(shown, location);
+  const position = positionAtDepth(location, depth);
   return `${depth}:${position?.file}:${position?.line}`;
 }
 
 /** Tells the frame's call from other calls of its function: by the core inside a switch, else by the frame's address. */
-function activationTest(
+function sameCallTest(
   debuggee: Debuggee,
   frame: Frame,
   thread: number | undefined,

@@ -1,24 +1,27 @@
 import type { FunctionInfo } from "../../debuginfo/types";
+import { addressOf } from "../../formats/addresses";
 import type { SourcePosition } from "../../formats/diagnostic";
+import type { Core } from "../../machine/types";
+import { followCode, successorsOf } from "../basics/control-flow";
 import { instructionAt } from "../basics/decoder";
 import { callsRoutine, type Flow } from "../basics/instructions";
+import type { Target } from "../basics/target";
+import type { Work } from "../basics/work";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../basics/work";
 import {
+  type CodeLocation,
   hasSource,
   inlinedCallsStartingAt,
   isRuntime,
   isSameFunction,
   isSameLine,
+  locationAt,
   positionAtDepth,
   sharedDepth,
-  type Spot,
-  spotAt,
   startsStatement,
-} from "./code-map";
-import { type Follower, NeverEnds } from "./follower";
-import { findExits } from "./loops";
+} from "./code-location";
+import { NeverEnds, type ThreadFollower } from "./thread-follower";
 import type { Focus, Granularity } from "./types";
 
 /** A line that takes longer holds a loop. */
@@ -27,6 +30,7 @@ const MAX_SINGLE_STEPS = 100;
 const MAX_HIDDEN_STEPS = 10_000;
 /** No prologue or switch routine is longer; code that seems to be has been misread. */
 const MAX_SHORT_ROUTINE_STEPS = 1000;
+const MAX_REGION_INSTRUCTIONS = 5000;
 
 /** The line that a step is leaving, in the functions that the user sees. */
 interface Line {
@@ -43,28 +47,28 @@ interface Relation {
   readonly startsInlinedCall: boolean;
 }
 
-function relate(line: Line, spot: Spot): Relation {
-  const depth = sharedDepth(line.functions, spot);
-  const position = positionAtDepth(spot, depth);
+function relate(line: Line, location: CodeLocation): Relation {
+  const depth = sharedDepth(line.functions, location);
+  const position = positionAtDepth(location, depth);
   return {
     reached: { functions: line.functions.slice(0, depth), position },
     isNewLine: depth < line.functions.length || !isSameLine(position, line.position),
-    inlinedCalls: spot.functions.length - depth,
-    startsInlinedCall: spot.functions.at(depth)?.entry === spot.pc,
+    inlinedCalls: location.functions.length - depth,
+    startsInlinedCall: location.functions.at(depth)?.entry === location.pc,
   };
 }
 
 /** Steps forwards by source line or instruction. */
 export class Stepper {
-  private readonly start: Spot;
+  private readonly start: CodeLocation;
   private readonly startDepth: number;
   private singleSteps = 0;
 
   constructor(
-    private readonly follower: Follower,
+    private readonly follower: ThreadFollower,
     private readonly focus: Omit<Focus, "core"> = {},
   ) {
-    this.start = this.spot();
+    this.start = this.location();
     this.startDepth = this.start.functions.length - (focus.hiddenFrames ?? 0);
   }
 
@@ -90,26 +94,26 @@ export class Stepper {
     const { hiddenFrames = 0, position = positionAtDepth(this.start, this.startDepth) } = this.focus;
     if (direction === "in" && hiddenFrames > 0) return this.here(hiddenFrames - 1);
     let line: Line = { functions: this.start.functions.slice(0, this.startDepth), position };
-    const mayEndAt = (spot: Spot): boolean => {
-      const { isNewLine, inlinedCalls, startsInlinedCall } = relate(line, spot);
-      const isStatement = spot.row?.isStatement || startsInlinedCall;
+    const mayEndAt = (location: CodeLocation): boolean => {
+      const { isNewLine, inlinedCalls, startsInlinedCall } = relate(line, location);
+      const isStatement = location.row?.isStatement || startsInlinedCall;
       return !!isStatement && (isNewLine || (direction === "in" && inlinedCalls > 0));
     };
     for (;;) {
       const flow = yield* this.advance(direction, mayEndAt);
-      const spot = this.spot();
+      const location = this.location();
       if (flow === "call") return yield* this.arrive();
       if (flow === "return") {
         const focus = yield* this.arrive();
-        return this.follower.core.pc === spot.pc ? { ...focus, returned: line.functions.at(0) } : focus;
+        return this.follower.core.pc === location.pc ? { ...focus, returned: line.functions.at(0) } : focus;
       }
-      if (!isSameFunction(spot.functions.at(0), line.functions.at(0))) {
-        if (direction === "over") yield* this.finishTailCall(spot);
+      if (!isSameFunction(location.functions.at(0), line.functions.at(0))) {
+        if (direction === "over") yield* this.finishTailCall(location);
         return yield* this.arrive();
       }
-      if (!mayEndAt(spot)) continue;
-      const { reached, isNewLine, inlinedCalls, startsInlinedCall } = relate(line, spot);
-      if (startsStatement(spot) || startsInlinedCall) return this.here(isNewLine ? inlinedCalls : inlinedCalls - 1);
+      if (!mayEndAt(location)) continue;
+      const { reached, isNewLine, inlinedCalls, startsInlinedCall } = relate(line, location);
+      if (startsStatement(location) || startsInlinedCall) return this.here(isNewLine ? inlinedCalls : inlinedCalls - 1);
       // A jump into the middle of a line: that line has begun, so the step goes on to its end.
       if (inlinedCalls === 0) line = reached;
     }
@@ -120,31 +124,32 @@ export class Stepper {
     if (this.startDepth > 1) return yield* this.leaveInlinedCall();
     if (debuggee.kernel.isInSwitch(core.pc)) return yield* this.leaveSwitch();
     const callers = this.callers();
-    const caller = callers.find((frame) => this.isVisible(spotAt(debuggee.info, frame.lookupPc))) ?? callers.at(0);
+    const caller = callers.find((frame) => this.isVisible(locationAt(debuggee.info, frame.lookupPc))) ?? callers.at(0);
     if (!caller) throw new NeverEnds(`${this.start.functions.at(0)?.name ?? "this code"} has no caller to return to`);
     yield* this.returnInto(caller);
     const returned = caller === callers[0] ? this.start.functions.at(0) : undefined;
-    return { ...this.here(inlinedCallsStartingAt(this.spot())), returned };
+    return { ...this.here(inlinedCallsStartingAt(this.location())), returned };
   }
 
   private *leaveInlinedCall(): Work<Focus> {
     const functions = this.start.functions.slice(0, this.startDepth);
     // Optimised code mixes the caller's instructions in, so only a statement of the caller shows that the call is over.
-    const isOutside = (spot: Spot): boolean => sharedDepth(functions, spot) < functions.length && startsStatement(spot);
+    const isOutside = (location: CodeLocation): boolean =>
+      sharedDepth(functions, location) < functions.length && startsStatement(location);
     for (;;) {
       if ((yield* this.advance("over", isOutside)) === "return") return yield* this.arrive();
-      const spot = this.spot();
-      const depth = sharedDepth(functions, spot);
+      const location = this.location();
+      const depth = sharedDepth(functions, location);
       if (depth === 0) {
-        yield* this.finishTailCall(spot);
+        yield* this.finishTailCall(location);
         return yield* this.arrive();
       }
-      if (isOutside(spot)) return this.here(spot.functions.length - depth);
+      if (isOutside(location)) return this.here(location.functions.length - depth);
     }
   }
 
   /** Executes an instruction, or a whole loop at full speed once single steps have proved too few. */
-  private *advance(direction: "in" | "over", mayEndAt: (spot: Spot) => boolean): Work<Flow> {
+  private *advance(direction: "in" | "over", mayEndAt: (location: CodeLocation) => boolean): Work<Flow> {
     const { debuggee, core } = this.follower;
     if (++this.singleSteps > MAX_SINGLE_STEPS) {
       this.singleSteps = 0;
@@ -185,7 +190,7 @@ export class Stepper {
   }
 
   /** Compiled code ends with a jump where it would call and return. In assembly, a jump is just a jump. */
-  private *finishTailCall({ pc, functions }: Spot): Work {
+  private *finishTailCall({ pc, functions }: CodeLocation): Work {
     const isTailCall = this.start.functions.at(0)?.language !== "assembly" && functions.at(0)?.entry === pc;
     const caller = isTailCall ? this.callers().at(0) : undefined;
     if (caller) yield* this.returnInto(caller);
@@ -195,12 +200,12 @@ export class Stepper {
   private *arrive(): Work<Focus> {
     for (let steps = 0; steps < MAX_SHORT_ROUTINE_STEPS; steps++) {
       yield* this.reachVisibleCode();
-      const { pc, functions } = this.spot();
+      const { pc, functions } = this.location();
       const outer = functions.at(0);
       if (!outer || pc < outer.entry || pc >= outer.afterPrologue) break;
       yield* this.instructionOverCalls();
     }
-    return this.here(inlinedCallsStartingAt(this.spot()));
+    return this.here(inlinedCallsStartingAt(this.location()));
   }
 
   /** Hidden code may call back or switch threads, so it is stepped through while that is quick. */
@@ -208,21 +213,21 @@ export class Stepper {
     const { info, isInLibrary } = this.follower.debuggee;
     if (!hasSource(info, this.start)) return;
     for (let steps = 0; steps < MAX_HIDDEN_STEPS; steps++) {
-      const spot = this.spot();
-      if (this.isVisible(spot)) return;
+      const location = this.location();
+      if (this.isVisible(location)) return;
       const { sp } = this.follower.core;
       const { kind, next } = this.flow();
       yield* this.follower.instruction();
       // The locks and ports that the runtime uses are as much its own business as it is.
-      const callee = kind === "call" && isRuntime(spot) ? this.spot() : undefined;
+      const callee = kind === "call" && isRuntime(location) ? this.location() : undefined;
       if (callee && !isRuntime(callee) && isInLibrary(callee.row?.position)) yield* this.follower.returnTo(next, sp);
     }
-    const caller = this.callers().find((frame) => this.isVisible(spotAt(info, frame.lookupPc)));
+    const caller = this.callers().find((frame) => this.isVisible(locationAt(info, frame.lookupPc)));
     if (caller) yield* this.returnInto(caller);
   }
 
-  private isVisible(spot: Spot): boolean {
-    return hasSource(this.follower.debuggee.info, spot) && (!isRuntime(spot) || isRuntime(this.start));
+  private isVisible(location: CodeLocation): boolean {
+    return hasSource(this.follower.debuggee.info, location) && (!isRuntime(location) || isRuntime(this.start));
   }
 
   /** The frames that the present function will return into, nearest first. */
@@ -234,7 +239,7 @@ export class Stepper {
   }
 
   private returnInto({ pc, registers }: Frame): Work {
-    return this.follower.returnTo(pc, Number(registers.rsp));
+    return this.follower.returnTo(pc, addressOf(registers.rsp ?? 0n));
   }
 
   private flow(): { kind: Flow; next: number } {
@@ -244,11 +249,41 @@ export class Stepper {
     return { kind: flow === "call" && !callsRoutine(instruction) ? "next" : flow, next };
   }
 
-  private spot(): Spot {
-    return spotAt(this.follower.debuggee.info, this.follower.core.pc);
+  private location(): CodeLocation {
+    return locationAt(this.follower.debuggee.info, this.follower.core.pc);
   }
 
   private here(hiddenFrames: number): Focus {
     return { core: this.follower.core.id, hiddenFrames };
   }
+}
+
+/**
+ * The first places on every path from the core's instruction at which a step has to look again: where it may end, leave
+ * the function, or go on at an address that only running tells. Undefined if the instruction is one, or there are too many.
+ */
+function findExits(
+  target: Target,
+  core: Core,
+  entersCalls: boolean,
+  mayEndAt: (location: CodeLocation) => boolean,
+): number[] | undefined {
+  const { info } = target;
+  const home = info.functionsAt(core.pc).at(0);
+  const exits: number[] = [];
+  const isComplete = followCode(core.pc, {
+    maxInstructions: MAX_REGION_INSTRUCTIONS,
+    instructionAt: (pc) => instructionAt(target, pc, core.bits),
+    visit(instruction) {
+      const location = locationAt(info, instruction.address);
+      const isExit =
+        !isSameFunction(location.functions.at(0), home) ||
+        mayEndAt(location) ||
+        (entersCalls && callsRoutine(instruction));
+      if (!isExit && successorsOf(instruction).length > 0 && !instruction.mnemonic.startsWith("int")) return "go-on";
+      exits.push(instruction.address);
+      return "end-path";
+    },
+  });
+  return isComplete && exits[0] !== core.pc ? exits : undefined;
 }

@@ -159,7 +159,7 @@ export class History {
   }
 
   /** Whether something happens within so many steps. The trial run leaves no trace. */
-  foresee(steps: number, hasHappened: () => boolean): boolean {
+  happensWithin(steps: number, hasHappened: () => boolean): boolean {
     const { machine, last } = this;
     const origin = machine.moment;
     const returnToPresent = this.bookmark();

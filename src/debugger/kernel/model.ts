@@ -1,17 +1,31 @@
 import type { Dispose } from "../../machine/types";
+import { type SwitchSite, SwitchSites } from "../basics/switch-sites";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
-import { type SwitchSite, SwitchSites } from "../basics/switch-sites";
-import { ThreadNames } from "./names";
-import { Objects } from "./objects/objects";
+import { asPart, Objects, partsAt } from "./objects/objects";
+import { isObject, nameOf, type Place } from "./objects/walk";
 import { Endings, type EndingsState } from "./scheduler/endings";
 import { SchedulerModel, type SchedulerState } from "./scheduler/scheduler-model";
-import { readState, surveyThreads } from "./state";
+import { findAllThreads, readState } from "./state";
+import { ThreadNames } from "./thread-names";
 import { framesOfParked } from "./threads/parked";
-import { NO_CORE, type ThreadRecord, ThreadRegistry } from "./threads/registry";
+import { type ThreadRecord, ThreadRegistry } from "./threads/registry";
 import { ThreadClasses } from "./threads/thread-classes";
 import { ThreadTracker, type TrackerState } from "./threads/tracker";
-import type { KernelHints, KernelModel, KernelState, Switch, ThreadState } from "./types";
+import {
+  type Ending,
+  type GuestObject,
+  type InspectedSwitch,
+  type KernelHints,
+  type KernelModel,
+  type KernelState,
+  type KnownBootStacks,
+  type KnownThread,
+  NO_CORE,
+  type Overflow,
+  type Switch,
+  type ThreadState,
+} from "./types";
 
 interface ModelState {
   readonly tracker: TrackerState;
@@ -20,11 +34,13 @@ interface ModelState {
 }
 
 export class Model implements KernelModel {
-  readonly sites: SwitchSites;
   readonly tracker: ThreadTracker;
+  readonly threads: ThreadRegistry;
+  readonly bootStacks: KnownBootStacks;
   readonly scheduler: SchedulerModel;
   readonly endings: Endings;
   readonly names: ThreadNames;
+  private readonly sites: SwitchSites;
 
   /** Threads that only a look at memory shows; kept so that asking for the frames of each takes one look. */
   private unrecorded: { readonly moment: number; readonly records: readonly ThreadRecord[] } | undefined;
@@ -37,7 +53,9 @@ export class Model implements KernelModel {
     const named = hints.threadClass === undefined ? undefined : target.info.findType(hints.threadClass);
     const classes = new ThreadClasses(target, objects, named?.kind === "struct" ? named : undefined);
     this.sites = new SwitchSites(target);
-    this.tracker = new ThreadTracker(target, this.sites, new ThreadRegistry(target, objects, classes));
+    this.threads = new ThreadRegistry(target, objects, classes);
+    this.tracker = new ThreadTracker(target, this.sites, this.threads);
+    this.bootStacks = this.tracker.boot;
     this.scheduler = new SchedulerModel(target, this.tracker, hints);
     this.endings = new Endings(target, this.tracker, this.scheduler);
     this.names = new ThreadNames(target, objects, this.scheduler);
@@ -47,12 +65,20 @@ export class Model implements KernelModel {
     return this.tracker.switches;
   }
 
+  get threadSwitches(): number {
+    return this.tracker.threadSwitches;
+  }
+
+  interruptsOn(core: number): number {
+    return this.tracker.interrupts[core];
+  }
+
   state(): KernelState {
     return readState(this);
   }
 
   stateOf(thread: number): ThreadState | undefined {
-    const record = this.tracker.registry.get(thread);
+    const record = this.threads.get(thread);
     if (!record) return undefined;
     if (record.core !== NO_CORE) return "running";
     return this.endings.hasEnded(record) ? "ended" : record.turns === 0 ? "new" : "parked";
@@ -62,9 +88,13 @@ export class Model implements KernelModel {
     return this.tracker.running[core]?.id;
   }
 
+  runningOn(core: number): KnownThread | undefined {
+    return this.tracker.running[core];
+  }
+
   parkedFrames(thread: number, limit?: number): Frame[] {
-    const record = this.tracker.registry.get(thread) ?? this.findUnrecorded(thread);
-    if (!record || record.core !== NO_CORE || (record.turns > 0 && !this.tracker.isSaved(record))) return [];
+    const record = this.threads.get(thread) ?? this.findUnrecorded(thread);
+    if (!record || record.core !== NO_CORE || (record.turns > 0 && !this.threads.isSaved(record))) return [];
     const site = record.leftBy ?? this.anySite();
     return site ? framesOfParked(this.target, site, record, limit) : [];
   }
@@ -73,8 +103,44 @@ export class Model implements KernelModel {
     return this.sites.isInSwitch(pc);
   }
 
+  isSwitchSite(pc: number): boolean {
+    return this.sites.at(pc) !== undefined;
+  }
+
+  handWrittenSwitches(): number[] {
+    return this.sites.handWritten().map(({ entry }) => entry);
+  }
+
+  nameOfObjectAt(address: number): string | undefined {
+    const holders = this.threads.scan().places.filter((place) => isObject(place) && holds(place, address));
+    const innermost = holders.sort((a, b) => a.type.size - b.type.size).at(0);
+    return innermost && nameOf(innermost);
+  }
+
+  nameOfMemberAt(address: number, likelyOwner: GuestObject | undefined): string | undefined {
+    const owner =
+      likelyOwner && holds(likelyOwner, address) ? likelyOwner : this.threads.objects.containing(address, () => true);
+    return owner && partsAt(asPart(owner), address).at(-1)?.name;
+  }
+
+  isInBootVariable(address: number): boolean {
+    return this.threads.locals.some(({ start, end }) => start <= address && address < end);
+  }
+
   onSwitch(probe: (event: Switch) => boolean): Dispose {
     return this.tracker.switched.add(probe);
+  }
+
+  onInspectedSwitch(probe: (event: InspectedSwitch) => boolean): Dispose {
+    return this.tracker.inspected.add(probe);
+  }
+
+  onStackOverflow(probe: (overflow: Overflow) => boolean): Dispose {
+    return this.tracker.growth.overflowed.add(probe);
+  }
+
+  onEnding(probe: (ending: Ending) => boolean): Dispose {
+    return this.endings.ended.add(probe);
   }
 
   save(): ModelState {
@@ -95,7 +161,7 @@ export class Model implements KernelModel {
 
   private findUnrecorded(thread: number): ThreadRecord | undefined {
     const { moment } = this.target.machine;
-    if (this.unrecorded?.moment !== moment) this.unrecorded = { moment, records: surveyThreads(this).records };
+    if (this.unrecorded?.moment !== moment) this.unrecorded = { moment, records: findAllThreads(this).records };
     return this.unrecorded.records.find(({ id }) => id === thread);
   }
 
@@ -105,4 +171,8 @@ export class Model implements KernelModel {
     const saves = routines.find(({ entry, site }) => site.restoreStart !== entry);
     return this.tracker.latestSite ?? (saves ?? routines.at(0))?.site;
   }
+}
+
+function holds(whole: Pick<Place, "address" | "type">, address: number): boolean {
+  return whole.address <= address && address < whole.address + whole.type.size;
 }

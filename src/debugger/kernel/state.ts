@@ -3,18 +3,26 @@ import { RangeMap } from "../../debuginfo/ranges";
 import { formatAddress } from "../../formats/addresses";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
-import type { ThreadNames } from "./names";
-import type { GuestObject, Part } from "./objects/objects";
+import type { Part } from "./objects/objects";
 import { isReference } from "./objects/walk";
 import type { Endings } from "./scheduler/endings";
-import { mayBeClosedByDesign } from "./scheduler/evidence";
-import type { QueueContents } from "./scheduler/queue-reader";
+import { mayBeCircularByDesign } from "./scheduler/evidence";
 import type { Queue } from "./scheduler/queues";
 import { matchesName, type Queues, type SchedulerModel } from "./scheduler/scheduler-model";
-import { type Census, localsIn, localsOn, objectsInReach } from "./threads/census";
-import { NO_CORE, type ThreadRecord } from "./threads/registry";
+import type { ThreadNames } from "./thread-names";
+import { localsIn, localsOn, type MemoryScan, objectsInRegistersAndStacks } from "./threads/memory-scan";
+import type { ThreadRecord } from "./threads/registry";
 import type { ThreadTracker } from "./threads/tracker";
-import type { KernelHints, KernelState, KernelThread, ThreadQueue, ThreadState } from "./types";
+import {
+  type GuestObject,
+  type KernelHints,
+  type KernelState,
+  type KernelThread,
+  NO_CORE,
+  type QueueContents,
+  type ThreadQueue,
+  type ThreadState,
+} from "./types";
 
 export interface StateSources {
   readonly target: Target;
@@ -30,25 +38,29 @@ export interface StateSources {
 const MAX_ENDED_THREADS = 128;
 
 /** All threads, those that only a look at memory shows included. */
-export function surveyThreads(sources: StateSources): { census: Census; records: ThreadRecord[] } {
+export function findAllThreads(sources: StateSources): { scan: MemoryScan; records: ThreadRecord[] } {
   const { target, tracker } = sources;
   const { registry } = tracker;
   const booting = target.machine.cores.filter(
     (core) => core.state !== "off" && core.bits === target.info.pointerSize * 8 && !tracker.boot.hasLeft(core.id),
   );
-  const locals = [...registry.locals, ...booting.flatMap(({ id }) => localsOn(target, id)), ...localsOfHosts(sources)];
-  const census = registry.census(
+  const locals = [
+    ...registry.locals,
+    ...booting.flatMap(({ id }) => localsOn(target, id)),
+    ...localsOfThreadsThatHoldThreads(sources),
+  ];
+  const scan = registry.scan(
     locals,
-    booting.flatMap((core) => objectsInReach(registry.objects, core, [core.sp])),
+    booting.flatMap((core) => objectsInRegistersAndStacks(registry.objects, core, [core.sp])),
   );
-  const known = registry.records.filter(({ object, core }) => !object || core !== NO_CORE || registry.isAlive(object));
-  return { census, records: [...known, ...registry.newcomersIn(census, locals)].sort((a, b) => a.id - b.id) };
+  const known = registry.all.filter(({ object, core }) => !object || core !== NO_CORE || registry.isAlive(object));
+  return { scan, records: [...known, ...registry.newThreadsIn(scan, locals)].sort((a, b) => a.id - b.id) };
 }
 
 /** The variables of those threads that keep other threads on their stacks. */
-function localsOfHosts(sources: StateSources): Part[] {
+function localsOfThreadsThatHoldThreads(sources: StateSources): Part[] {
   const { target, tracker } = sources;
-  const { records } = tracker.registry;
+  const records = tracker.registry.all;
   const stacks = new RangeMap(records.map((record) => ({ ...record.stack, record })));
   const hosts = new Set(records.flatMap(({ object }) => (object && stacks.find(object.address)?.record) || []));
   return [...hosts].flatMap(({ id, core }) =>
@@ -58,9 +70,9 @@ function localsOfHosts(sources: StateSources): Part[] {
 
 export function readState(sources: StateSources): KernelState {
   const { tracker, scheduler } = sources;
-  const { census, records } = surveyThreads(sources);
-  const queues = scheduler.queuesIn(census);
-  const names = sources.names.of(records, census, queues);
+  const { scan, records } = findAllThreads(sources);
+  const queues = scheduler.queuesIn(scan);
+  const names = sources.names.of(records, scan, queues);
   const idOf = ({ address }: GuestObject): number => tracker.registry.idAt(address);
   const show = (name: string, all: readonly Queue[]): ThreadQueue => {
     const contents = all.map((queue) => queue.read());
@@ -99,7 +111,7 @@ export function readState(sources: StateSources): KernelState {
       ),
     readyList,
     waitingQueues,
-    notes: notesOn(sources, census, queues, records),
+    notes: notesOn(sources, scan, queues, records),
   };
 }
 
@@ -130,14 +142,15 @@ function describeProblem(
   nameOf: (thread: GuestObject) => string | undefined,
   { evidence }: Queues,
 ): string | undefined {
-  const { threads, cycleTo, stray } = contents;
+  const { threads, cycleTo, invalidEntry } = contents;
   const last = threads.at(-1);
-  const isByDesign = mayBeClosedByDesign(contents, evidence) && evidence.served > 0;
+  const isByDesign = mayBeCircularByDesign(contents, evidence) && evidence.timesTaken > 0;
   if (cycleTo !== undefined && last && !isByDesign) {
     const again = threads.at(cycleTo) ?? last;
     return `It has a cycle: after ${nameOf(last)} comes ${nameOf(again)} again.`;
   }
-  if (stray !== undefined && last) return `After ${nameOf(last)} comes ${formatAddress(stray)}, which is no thread.`;
+  if (invalidEntry !== undefined && last)
+    return `After ${nameOf(last)} comes ${formatAddress(invalidEntry)}, which is no thread.`;
   const seen = new Set<number>();
   const twice = threads.find(({ address }) => seen.has(address) || !seen.add(address));
   return twice && `It holds ${nameOf(twice)} twice.`;
@@ -145,7 +158,7 @@ function describeProblem(
 
 function notesOn(
   { target, hints, tracker }: StateSources,
-  census: Census,
+  scan: MemoryScan,
   queues: Queues,
   records: readonly ThreadRecord[],
 ): string[] {
@@ -162,9 +175,9 @@ function notesOn(
     missing("readyList", "queue of threads");
   }
   const hasLifePointer = (name: string): boolean =>
-    census.places.some((place) => isReference(place.type) && matchesName(place, name));
+    scan.places.some((place) => isReference(place.type) && matchesName(place, name));
   if (lifePointer !== undefined && !hasLifePointer(lifePointer)) missing("lifePointer", "pointer");
-  if (census.classes.length === 0) {
+  if (scan.classes.length === 0) {
     notes.push(
       target.info.globals.length === 0
         ? "The kernel has no debug information, so threads have no names and the ready list is unknown. Build it with -g."

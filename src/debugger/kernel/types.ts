@@ -1,11 +1,59 @@
-import type { AddressRange, StructType } from "../../debuginfo/types";
-import type { Dispose, Moment } from "../../machine/types";
+/**
+ * The kernel model as the rest of the debugger sees it. docs/threads.md says how it learns these things, and
+ * docs/glossary.md explains the terms slot, turn, parked and inspected.
+ */
+import type { AddressRange, FunctionInfo, StructType, Type } from "../../debuginfo/types";
+import type { Core, Dispose, Moment } from "../../machine/types";
 import type { Observer } from "../basics/observer";
+import type { SwitchSite } from "../basics/switch-sites";
 import type { Frame } from "../stack/types";
-import type { SwitchSites } from "../basics/switch-sites";
-import type { Endings } from "./scheduler/endings";
-import type { SchedulerModel } from "./scheduler/scheduler-model";
-import type { ThreadTracker } from "./threads/tracker";
+
+/** The kernel's threads and queues, learned from what it does and from its types. */
+export interface KernelModel extends Observer {
+  /** Everything that the views show. It walks the guest's data, so call it at a stop and not in a probe. */
+  state(): KernelState;
+  /** Much cheaper than `state`, as it does not tell ready and waiting threads from parked ones. */
+  stateOf(thread: number): ThreadState | undefined;
+  /** The id of the thread whose stack the core is on. It is cheap enough for probes. */
+  threadOn(core: number): number | undefined;
+  /** Like `threadOn`, with all that is known about the thread. */
+  runningOn(core: number): KnownThread | undefined;
+  /** The call stack of a thread that is on no core; empty if it has none. */
+  parkedFrames(thread: number, limit?: number): Frame[];
+
+  readonly threads: KnownThreads;
+  readonly endings: ThreadEndings;
+  readonly scheduler: KnownScheduler;
+  readonly bootStacks: KnownBootStacks;
+
+  /** Whether the address is inside a routine that switches stacks, also one that has not run yet. */
+  isInSwitch(pc: number): boolean;
+  /** Whether the instruction at the address loads the stack pointer as a switch does. */
+  isSwitchSite(pc: number): boolean;
+  /** The first instructions of the switch routines that are written in assembly. */
+  handWrittenSwitches(): number[];
+
+  /** The innermost object that holds the address, as an expression: `Scheduler.lock`. It walks the guest's data. */
+  nameOfObjectAt(address: number): string | undefined;
+  /** The innermost member at the address: `Thread.context.rsp`. It looks in `likelyOwner` first. */
+  nameOfMemberAt(address: number, likelyOwner: GuestObject | undefined): string | undefined;
+  /** Whether the address lies in a local variable that a core left on its boot stack, such as one of `main`. */
+  isInBootVariable(address: number): boolean;
+
+  /** Counts all switches so far. */
+  readonly switches: number;
+  /** Counts the switches to a thread, except each core's first. */
+  readonly threadSwitches: number;
+  /** Counts the interrupts and exceptions that the core has taken. */
+  interruptsOn(core: number): number;
+
+  /** This and the following are probes: the model is already up to date, and returning true stops the run. */
+  onSwitch(probe: (event: Switch) => boolean): Dispose;
+  /** Hears every unusual switch, and a sample of the ordinary ones. It fires before `onSwitch`. */
+  onInspectedSwitch(probe: (event: InspectedSwitch) => boolean): Dispose;
+  onStackOverflow(probe: (overflow: Overflow) => boolean): Dispose;
+  onEnding(probe: (ending: Ending) => boolean): Dispose;
+}
 
 /** From `launch.json`: names of what the model could not find by itself. */
 export interface KernelHints {
@@ -21,7 +69,7 @@ export interface KernelThread {
   readonly id: number;
   readonly name: string;
   readonly state: ThreadState;
-  readonly object?: { readonly address: number; readonly type: StructType };
+  readonly object?: GuestObject;
   /** The core that runs it. */
   readonly core?: number;
   /** The queue that holds a waiting thread. */
@@ -50,35 +98,194 @@ export interface KernelState {
   readonly notes: readonly string[];
 }
 
+export interface GuestObject {
+  readonly address: number;
+  readonly type: StructType;
+}
+
 export interface Switch {
   /** Just after the instruction that loaded the stack pointer, which is at `pc`. */
   readonly moment: Moment;
   readonly pc: number;
   readonly core: number;
+  /** Thread ids; undefined for a boot stack. */
   readonly from?: number;
   readonly to?: number;
 }
 
-/** The kernel's threads, learned from behaviour and types. */
-export interface KernelModel extends Observer {
-  /** Reads guest memory, so it is for stops and views. */
-  state(): KernelState;
-  /** Much cheaper than `state`, as it does not tell ready and waiting threads from parked ones. */
-  stateOf(thread: number): ThreadState | undefined;
-  /** Cheap enough for probes. */
-  threadOn(core: number): number | undefined;
-  /** The call stack of a thread that is on no core; empty if it has none. */
-  parkedFrames(thread: number, limit?: number): Frame[];
-  /** Whether the address is inside a routine that switches stacks, also one that has not run yet. */
-  isInSwitch(pc: number): boolean;
-  /** Switches so far. */
-  readonly switches: number;
-  /** A probe: `threadOn` is already up to date, and returning true stops the run. */
-  onSwitch(probe: (event: Switch) => boolean): Dispose;
+/** After the start of a run, ordinary switches are inspected only at the beginning of each period of this many. */
+export const INSPECTION_PERIOD = 65_536;
 
-  /** The model's parts, for the checks and the timeline. */
-  readonly sites: SwitchSites;
-  readonly tracker: ThreadTracker;
-  readonly scheduler: SchedulerModel;
-  readonly endings: Endings;
+/** A switch, with the details that the checks need. */
+export interface InspectedSwitch extends Switch {
+  readonly oldSp: number;
+  readonly newSp: number;
+  /** The address of the word that the new stack pointer came from. */
+  readonly slot: number | undefined;
+  /** The threads whose stacks the core was on, and is on now. */
+  readonly left: KnownThread | undefined;
+  readonly entered: KnownThread | undefined;
+  /** The thread that `slot` belongs to. It is `entered`, unless the slot held a pointer into another stack. */
+  readonly owner: KnownThread | undefined;
+  /** The stack pointer that `entered` should have come back with. */
+  readonly expectedSp: number;
+  /** A core that was still running `entered`, or `NO_CORE`. */
+  readonly otherCore: number;
+}
+
+export const NO_CORE = -1;
+
+/**
+ * A thread that a switch or a scan of memory has shown. Its members change as the run goes on. Going back in history
+ * replaces the object, so one that was fetched before still describes the moment that the run was at then.
+ */
+export interface KnownThread {
+  readonly id: number;
+  /** Undefined if only its stack is known, as in a kernel without debug information. */
+  readonly object: GuestObject | undefined;
+  /** The address of the word that holds its stack pointer while it is parked; 0 if that is not known. */
+  readonly slot: number;
+  readonly stack: StackBounds;
+  /** The core that runs it, or `NO_CORE`. */
+  readonly core: number;
+  /** How often it has been switched to. */
+  readonly turns: number;
+  /** Its stack pointer when it last left a core, or the one it starts with. */
+  readonly sp: number;
+  readonly lowestSp: number;
+  /** The moments of the latest switch to it, and of the latest switch away from it. */
+  readonly enteredAt: Moment;
+  readonly leftAt: Moment;
+  /** The instruction that made the latest switch away from it. */
+  readonly leftBy: SwitchSite | undefined;
+}
+
+export interface KnownThreads {
+  readonly all: readonly KnownThread[];
+  readonly count: number;
+  /** The classes whose objects are threads. It is empty until a switch has shown one. */
+  readonly classNames: readonly string[];
+  withObject(address: number): KnownThread | undefined;
+  withSlot(slot: number): KnownThread | undefined;
+  /** The thread whose stack holds the address. If one stack is a local variable on another, it is the inner one. */
+  onStack(sp: number): KnownThread | undefined;
+  /** The threads whose stacks lie in the same array as this thread's, itself included. */
+  inSameArrayAs(thread: KnownThread): readonly KnownThread[];
+  /** Whether the thread's slot holds this stack pointer. The default is the one that it left its core with. */
+  isSaved(thread: KnownThread, sp?: number): boolean;
+  /** Whether a switch to this stack pointer would enter a function at its start, rather than return into one. */
+  isPreparedStack(sp: number): boolean;
+  /** Whether this would be the slot of a thread at address 0. */
+  isSlotOfNull(slot: number): boolean;
+  /** Whether the slot of a thread at address 0 holds this stack pointer. */
+  isSavedThroughNull(sp: number): boolean;
+  /** Whether the pointer leads to the object, or to one of its base classes. */
+  isPointerTo(object: GuestObject, pointer: number): boolean;
+  /** Gives a test for whether a variable of some type may point at one of these threads. It holds at any moment. */
+  pointerTypeTest(threads: readonly KnownThread[]): (type: Type) => boolean;
+}
+
+export interface StackArray extends AddressRange {
+  readonly name: string;
+}
+
+export interface StackBounds extends AddressRange {
+  /** Below it the stack has certainly overflowed; undefined if its size is only assumed. */
+  readonly limit: number | undefined;
+  /** The array that it lies in, perhaps with other stacks. */
+  readonly array?: StackArray;
+  /** Where it lies instead, if that is no place for a stack: "in kout.buffer". */
+  readonly misplaced?: string;
+}
+
+/** The instruction at `pc` has taken the stack pointer below `limit`. */
+export interface Overflow {
+  readonly core: Core;
+  readonly pc: number;
+  readonly top: number;
+  readonly limit: number;
+  /** Undefined on a boot stack. */
+  readonly thread: KnownThread | undefined;
+}
+
+export interface BootStack {
+  readonly stack: StackBounds;
+  /** The stack pointer with which the core left it for a thread; undefined until then. */
+  readonly leftSp: number | undefined;
+}
+
+/** The stacks that the cores boot on, and run `main` on. */
+export interface KnownBootStacks {
+  of(core: number): BootStack | undefined;
+  holds(core: number, sp: number): boolean;
+  /** Whether a switch to this stack pointer leads back into some core's boot code. */
+  wasLeftAt(sp: number): boolean;
+}
+
+/** A thread has called the scheduler's `exit`, or has been passed to its `kill`. */
+export interface Ending {
+  readonly kind: "exit" | "kill";
+  readonly thread: number;
+  readonly core: number;
+  /** When the call began. If wrappers pass it on, this is the innermost call. */
+  readonly moment: Moment;
+  /** Where a killed thread was when `kill` returned. It becomes "gone" once it is in no queue and on no core. */
+  readonly stateAfterCall: "gone" | "running" | "ready" | "waiting";
+  /** How often it had been switched to by then. */
+  readonly turns: number;
+}
+
+export interface ThreadEndings {
+  of(thread: number): Ending | undefined;
+  /** Whether it will not run again, unless the kernel has a bug or starts it anew. */
+  hasEnded(thread: KnownThread): boolean;
+}
+
+export interface KnownScheduler {
+  /** As found by the latest scan of memory. */
+  readonly queues: SchedulerQueues;
+  /** Whether a ready list with these contents may have its cycle on purpose. */
+  mayBeCircularByDesign(contents: QueueContents): boolean;
+  /** The name of a life pointer of the core that points at the thread now. */
+  lifePointerTo(thread: KnownThread, core: number): string | undefined;
+  /** Gives a test for whether a function is the scheduler's own. It holds at any moment. */
+  functionTest(): (routine: FunctionInfo) => boolean;
+}
+
+export interface SchedulerQueues {
+  /** There are several where the kernel has an array of them, by core or by priority. */
+  readonly ready: readonly KnownQueue[];
+  readonly waiting: readonly KnownQueue[];
+  /** Whether the model is so sure of the ready list that a finding may rest on it. */
+  readonly isTrusted: boolean;
+  /** This kernel leaves a thread on the ready list while it runs. */
+  readonly keepsRunningThreads: boolean;
+  /** The ready list has been seen to have a last element, so it is not meant to be circular. */
+  readonly hasHadEnd: boolean;
+}
+
+/** One way to read one piece of memory as a queue. */
+export interface KnownQueue {
+  readonly name: string;
+  /** Where the pointer to the first element is, or the array. */
+  readonly address: number;
+  /** Queues of the same class that are read in the same way have the same shape. */
+  readonly shape: string;
+  /** Its class is nothing but a queue: a list with a head and a tail, or a ring with its indexes. */
+  readonly isPurposeBuilt: boolean;
+  /** The words that each operation on it changes. */
+  readonly header: readonly AddressRange[];
+  /** For a list that is linked through the threads: the address of a thread's link, and the thread that it leads to. */
+  linkOf?(thread: GuestObject): number | undefined;
+  threadAfter?(link: number): GuestObject | undefined;
+  read(): QueueContents;
+}
+
+export interface QueueContents {
+  /** In order. A list with a cycle ends before the first thread would come again. */
+  readonly threads: readonly GuestObject[];
+  /** The index in `threads` that the last one leads back to. */
+  readonly cycleTo?: number;
+  /** An entry that is no thread; reading ends there. */
+  readonly invalidEntry?: number;
 }

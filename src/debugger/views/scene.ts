@@ -1,7 +1,7 @@
 import { UserError } from "../../formats/diagnostic";
 import type { Core } from "../../machine/types";
 import { isSchedulingClass } from "../basics/kernel-names";
-import { guiltyFrameOf } from "../control/blame";
+import { guiltyFrameOf } from "../control/go-to-finding";
 import type { Debuggee, Stop, Subject } from "../control/types";
 import type { KernelState, KernelThread } from "../kernel/types";
 import { coreFrames } from "../stack";

@@ -1,10 +1,10 @@
 import type { AddressRange, ScalarType } from "../../debuginfo/types";
+import { addressOf, formatAddress } from "../../formats/addresses";
 import type { Core } from "../../machine/types";
-import { formatAddress } from "../../formats/addresses";
 import type { Subject } from "../control/types";
 import type { KernelThread } from "../kernel/types";
 import type { Frame, StackSlot } from "../stack/types";
-import { valueAt, stackSlots } from "../values";
+import { stackSlots, valueAt } from "../values";
 import type { Children, Item } from "../values/types";
 import type { Scene } from "./scene";
 
@@ -79,7 +79,8 @@ function pictureOf(scene: Scene, subject: Subject, fromFrame = 0): StackPicture 
   const thread = scene.threadWithId(scene.threadIdOf(subject));
   const frames = scene.framesOf(subject);
   const ownSp = subject.kind === "core" ? machine.cores[subject.id].sp : thread?.sp;
-  const sp = fromFrame === 0 ? ownSp : Number(frames[fromFrame].registers.rsp ?? ownSp ?? 0);
+  const frameSp = fromFrame === 0 ? undefined : frames[fromFrame].registers.rsp;
+  const sp = frameSp === undefined ? ownSp : addressOf(frameSp);
   const cores = thread
     ? machine.cores.filter(({ id }) => kernel.threadOn(id) === thread.id).map(({ id }) => id)
     : [subject.id];
@@ -108,7 +109,7 @@ function slotsOf(scene: Scene, frames: Frame[], range: AddressRange): { slots: S
   const threadNames = new Map(scene.kernel.threads.map(({ object, name }) => [object?.address, name]));
   const slots = stackSlots(scene.debuggee, frames, { start: range.start, end }).map((slot) => ({
     ...slot,
-    pointsTo: threadNames.get(Number(slot.value)) ?? slot.pointsTo,
+    pointsTo: threadNames.get(addressOf(slot.value)) ?? slot.pointsTo,
   }));
   return { slots, omitted: Math.floor((range.end - end) / pointerSize) };
 }

@@ -1,16 +1,16 @@
 /** Explains CPU exceptions, and the stops from which the machine cannot go on. */
-import type { Core, CpuException, MachineStop } from "../../../machine/types";
 import { formatAddress } from "../../../formats/addresses";
+import type { Core, CpuException, MachineStop } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { leaves, operandAddress } from "../../basics/instructions";
-import { FIRST_OBJECT_ADDRESS } from "../../kernel/objects/objects";
+import { isCanonical, isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
-import type { Inquiry, Spot, Verdict } from "../inquiry";
-import type { Check, Suspicions } from "../suspicions";
+import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
+import type { Candidates, Check } from "../candidates";
+import { asNullSwitch } from "../switch/null-switch";
 import { describeRecursion } from "../threads/overflow";
 import { RED_ZONE_BYTES } from "../threads/red-zone";
 import type { ThreadStarts } from "../threads/start";
-import { asNullSwitch } from "./null-switch";
 import { examineWildJump } from "./wild-jump";
 
 const DIVIDE_ERROR = 0;
@@ -36,78 +36,78 @@ interface FirstException {
 }
 
 export class ExceptionCheck implements Check {
-  private firsts: readonly (FirstException | undefined)[] = [];
+  private firstExceptions: readonly (FirstException | undefined)[] = [];
 
   constructor(
     private readonly target: Target,
-    suspicions: Suspicions,
+    candidates: Candidates,
     private readonly starts: ThreadStarts | undefined,
   ) {
     target.machine.onException((core, exception) => {
-      if (this.firsts[core.id]?.steps === core.steps) return false;
-      this.firsts = Object.assign([...this.firsts], { [core.id]: { exception, steps: core.steps } });
+      if (this.firstExceptions[core.id]?.steps === core.steps) return false;
+      this.firstExceptions = Object.assign([...this.firstExceptions], { [core.id]: { exception, steps: core.steps } });
       return (
         !DELIBERATE.has(exception.vector) &&
-        suspicions.raise("crash", (inquiry) => this.examine(inquiry, core, exception))
+        candidates.add("crash", (analysis) => this.examine(analysis, core, exception))
       );
     });
     // Many kernels map the first page, where zeros would run as instructions for a long time.
     target.machine.onExecute(
       0,
-      (core) => core.bits !== 16 && suspicions.raise("crash", (inquiry) => examineWildJump(inquiry, core, starts)),
+      (core) => core.bits !== 16 && candidates.add("crash", (analysis) => examineWildJump(analysis, core, starts)),
     );
   }
 
-  explainStop({ core: id, cause, message }: Extract<MachineStop, { kind: "fatal" }>, inquiry: Inquiry): Verdict {
+  explainStop({ core: id, cause, message }: Extract<MachineStop, { kind: "fatal" }>, analysis: Analysis): DraftFinding {
     const core = this.target.machine.cores[id];
-    const first = this.firsts[id];
+    const first = this.firstExceptions[id];
     if (cause === "triple-fault" && first?.steps === core.steps) {
-      const verdict = this.examine(inquiry, core, first.exception);
-      const advice = `The kernel has no working handler for it, so it ends in a triple fault: a real machine would reboot. ${verdict.advice ?? ""}`;
-      return { ...verdict, advice: advice.trimEnd(), fatal: true };
+      const draft = this.examine(analysis, core, first.exception);
+      const advice = `The kernel has no working handler for it, so it ends in a triple fault: a real machine would reboot. ${draft.advice ?? ""}`;
+      return { ...draft, advice: advice.trimEnd(), fatal: true };
     }
     if (core.bits !== 16 && !this.target.info.isCode(core.pc) && this.hasSymbols)
-      return examineWildJump(inquiry, core, this.starts);
-    const at = inquiry.here(core);
+      return examineWildJump(analysis, core, this.starts);
+    const at = analysis.here(core);
     const kind = cause === "triple-fault" ? "exception" : "unsupported";
-    return { kind, message: `${message.replace(/\.$/, "")} (${inquiry.who(at)}).`, at, fatal: true };
+    return { kind, message: `${message.replace(/\.$/, "")} (${analysis.who(at)}).`, at, fatal: true };
   }
 
   save(): unknown {
-    return this.firsts;
+    return this.firstExceptions;
   }
 
   restore(state: unknown): void {
-    this.firsts = state as FirstException[];
+    this.firstExceptions = state as FirstException[];
   }
 
   private get hasSymbols(): boolean {
     return this.target.info.symbols.length > 0;
   }
 
-  private examine(inquiry: Inquiry, core: Core, exception: CpuException): Verdict {
+  private examine(analysis: Analysis, core: Core, exception: CpuException): DraftFinding {
     const { vector, address, access } = exception;
-    const isProper = core.bits === this.target.info.pointerSize * 8;
+    const isInKernelMode = core.bits === this.target.info.pointerSize * 8;
     const instruction = instructionAt(this.target, core.pc);
-    const isLeap = leaves(instruction) || (instruction.flow === "call" && instruction.target === undefined);
-    const leapsAway =
-      isLeap &&
+    const isComputedJump = leaves(instruction) || (instruction.flow === "call" && instruction.target === undefined);
+    const jumpsToBadAddress =
+      isComputedJump &&
       vector === GENERAL_PROTECTION &&
       !instruction.mnemonic.startsWith("iret") &&
       access !== "read" &&
       access !== "write";
-    if (isProper && (leapsAway || access === "execute" || !this.target.info.isCode(core.pc))) {
-      return examineWildJump(inquiry, core, this.starts);
+    if (isInKernelMode && (jumpsToBadAddress || access === "execute" || !this.target.info.isCode(core.pc))) {
+      return examineWildJump(analysis, core, this.starts);
     }
-    const at = inquiry.here(core);
-    if (vector === PAGE_FAULT && this.isOutOfStack(core, address)) return outOfStack(inquiry, at);
-    const isNull = address !== undefined && address < FIRST_OBJECT_ADDRESS;
-    const nullSwitch = isNull ? asNullSwitch(inquiry, at) : undefined;
-    const [what, advice] = this.describe(inquiry, core, exception);
+    const at = analysis.here(core);
+    if (vector === PAGE_FAULT && this.isOutOfStack(core, address)) return outOfStack(analysis, at);
+    const isNull = address !== undefined && isInFirstPage(address);
+    const nullSwitch = isNull ? asNullSwitch(analysis, at) : undefined;
+    const [what, advice] = this.describe(analysis, core, exception);
     return (
       nullSwitch ?? {
         kind: "exception",
-        message: `${inquiry.who(at)} ${what} (${NAMES[vector] ?? `exception ${vector}`}).`,
+        message: `${analysis.who(at)} ${what} (${NAMES[vector] ?? `exception ${vector}`}).`,
         advice,
         at,
         fatal: true,
@@ -118,12 +118,12 @@ export class ExceptionCheck implements Check {
   /** The access is to the top of a stack that has grown into an unmapped page. */
   private isOutOfStack({ sp }: Core, address = 0): boolean {
     const isAtTop = address >= sp - RED_ZONE_BYTES && address < sp + PAGE_BYTES;
-    return isAtTop && sp >= PAGE_BYTES && this.target.memory.readNumber(sp + PAGE_BYTES, 1) !== undefined;
+    return isAtTop && !isInFirstPage(sp) && this.target.memory.readNumber(sp + PAGE_BYTES, 1) !== undefined;
   }
 
   /** What the core did, and what to check. */
   private describe(
-    inquiry: Inquiry,
+    analysis: Analysis,
     core: Core,
     { vector, address, access, errorCode }: CpuException,
   ): [string, string?] {
@@ -148,7 +148,7 @@ export class ExceptionCheck implements Check {
             "SSE instructions are invalid until the kernel enables them. Check the compiler's flags.",
           ];
     }
-    if (address !== undefined && address < FIRST_OBJECT_ADDRESS) {
+    if (address !== undefined && isInFirstPage(address)) {
       return [
         `${verb} address ${formatAddress(address)}, through a null pointer`,
         "Check which value on this line can be null.",
@@ -156,7 +156,7 @@ export class ExceptionCheck implements Check {
     }
     if (address !== undefined && vector === PAGE_FAULT) {
       return [
-        `${verb} ${inquiry.describe(address)}, which is not mapped for that`,
+        `${verb} ${analysis.describe(address)}, which is not mapped for that`,
         "Check where the pointer comes from.",
       ];
     }
@@ -172,19 +172,19 @@ export class ExceptionCheck implements Check {
         "A function expects its stack pointer 8 bytes below such a multiple at its entry. Check the prepared stack.",
       ];
     }
-    if (vector === GENERAL_PROTECTION && !errorCode && used !== undefined && used >= 2 ** 47) {
+    if (vector === GENERAL_PROTECTION && !errorCode && used !== undefined && !isCanonical(used)) {
       return [`${verb} an address that cannot exist`, "The pointer is garbage. Check where it comes from."];
     }
     return [`cannot carry out ${mnemonic}${errorCode ? `, with error code ${formatAddress(errorCode)}` : ""}`];
   }
 }
 
-function outOfStack(inquiry: Inquiry, at: Spot): Verdict {
+function outOfStack(analysis: Analysis, at: ExecutionPoint): DraftFinding {
   return {
     kind: "stack-overflow",
-    message: `The stack of ${inquiry.who(at)} overflows into a page that is not mapped.`,
+    message: `The stack of ${analysis.who(at)} overflows into a page that is not mapped.`,
     advice:
-      describeRecursion(inquiry, at.core) ?? "Look in the call stack for deep recursion and large local variables.",
+      describeRecursion(analysis, at.core) ?? "Look in the call stack for deep recursion and large local variables.",
     at,
     fatal: true,
   };

@@ -2,27 +2,27 @@
 import type { Core } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { operandAddress } from "../../basics/instructions";
-import type { Inquiry, Verdict } from "../inquiry";
+import type { Analysis, DraftFinding } from "../analysis";
 import { returnedIntoNowhere } from "../threads/return";
 import type { ThreadStarts } from "../threads/start";
 
 /** The core is outside the code, or stands at an instruction that faults on its way there. */
-export function examineWildJump(inquiry: Inquiry, core: Core, starts: ThreadStarts | undefined): Verdict {
-  const { target } = inquiry;
+export function examineWildJump(analysis: Analysis, core: Core, starts: ThreadStarts | undefined): DraftFinding {
+  const { target } = analysis;
   const { info, memory } = target;
-  const crash = inquiry.here(core);
-  let destination = info.isCode(core.pc) ? undefined : goToDeparture(inquiry, core);
+  const crash = analysis.here(core);
+  let destination = info.isCode(core.pc) ? undefined : goToLastStepInCode(analysis, core);
   if (!info.isCode(core.pc)) {
     return {
       kind: "exception",
-      message: `${inquiry.who(crash)} crashes at ${inquiry.describe(crash.pc)}, where there is no code.`,
+      message: `${analysis.who(crash)} crashes at ${analysis.describe(crash.pc)}, where there is no code.`,
       advice: "An earlier jump or return went astray. Go backwards to find it.",
       at: crash,
       fatal: true,
     };
   }
 
-  const at = inquiry.here(core);
+  const at = analysis.here(core);
   const { flow, reads, source } = instructionAt(target, core.pc);
   const from = reads && operandAddress(reads, core);
   destination ??= from === undefined ? core.getNumber(source ?? 0) : memory.readNumber(from, info.pointerSize);
@@ -31,12 +31,12 @@ export function examineWildJump(inquiry: Inquiry, core: Core, starts: ThreadStar
     destination === 0
       ? "address 0"
       : isExact
-        ? `${inquiry.describe(destination as number)}, where there is no code`
+        ? `${analysis.describe(destination as number)}, where there is no code`
         : "an address that cannot exist";
   if (flow === "return" && starts?.isReturnOfEntry(core.id, core.sp + info.pointerSize)) {
-    return returnedIntoNowhere(inquiry, at, `to ${where}`);
+    return returnedIntoNowhere(analysis, at, `to ${where}`);
   }
-  const writer = inquiry.lastWriteTo(from, 0, at.moment);
+  const writer = analysis.lastWriteTo(from, 0, at.moment);
   const cause = writer && {
     message: `${flow === "return" ? "The return address" : "That address"} was last written here.`,
     at: writer,
@@ -54,24 +54,24 @@ export function examineWildJump(inquiry: Inquiry, core: Core, starts: ThreadStar
             `${flow === "call" ? "calls" : "jumps to"} ${where}`,
             "Check the function pointer, or for a virtual call the object: it may be null, unconstructed or overwritten.",
           ];
-  return { kind: "exception", message: `${inquiry.who(at)} ${what}.`, advice, at, cause, fatal: true };
+  return { kind: "exception", message: `${analysis.who(at)} ${what}.`, advice, at, cause, fatal: true };
 }
 
 /** A core may run through data for long. This bisects for the step that left the code, and returns where it led. */
-function goToDeparture(inquiry: Inquiry, core: Core): number | undefined {
-  const { info, machine } = inquiry.target;
+function goToLastStepInCode(analysis: Analysis, core: Core): number | undefined {
+  const { info, machine } = analysis.target;
   let outside = { moment: machine.moment, pc: core.pc };
   let inside = outside.moment;
   for (let distance = 1; !info.isCode(core.pc); distance *= 8) {
     outside = { moment: machine.moment, pc: core.pc };
     inside = Math.max(0, outside.moment - distance);
-    if (inside === outside.moment || !inquiry.goTo(inside)) return undefined;
+    if (inside === outside.moment || !analysis.goTo(inside)) return undefined;
   }
   while (outside.moment - inside > 1) {
-    inquiry.goTo(Math.floor((inside + outside.moment) / 2));
+    analysis.goTo(Math.floor((inside + outside.moment) / 2));
     if (info.isCode(core.pc)) inside = machine.moment;
     else outside = { moment: machine.moment, pc: core.pc };
   }
-  inquiry.goTo(inside);
+  analysis.goTo(inside);
   return outside.pc;
 }

@@ -1,60 +1,64 @@
 /** Judges cores that have been waiting for the same locks for a long time. */
-import type { KernelModel } from "../../kernel/types";
-import { describeAddress } from "../../values";
-import { isObject, nameOf } from "../../kernel/objects/walk";
 import { formatAddress } from "../../../formats/addresses";
-import type { Inquiry, Spot, Verdict } from "../inquiry";
-import { lockersFrame, takerOf } from "./holders";
+import { instructionAt } from "../../basics/decoder";
+import { isLockOrItsHelper } from "../../basics/kernel-names";
+import type { KernelModel } from "../../kernel/types";
+import type { Frame } from "../../stack/types";
+import { describeAddress } from "../../values";
+import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 
 export interface Waiter {
   readonly core: number;
   readonly lock: number;
 }
 
-interface Wait {
-  readonly at: Spot;
+interface WaitingCore {
+  readonly at: ExecutionPoint;
   readonly lockName: string;
-  readonly taker: Spot | undefined;
+  readonly taker: ExecutionPoint | undefined;
 }
+
+/** A ticket lock's two counters lie side by side. */
+const TICKET_COUNTER_DISTANCE = 8;
 
 /** `isAllStuck` says that no core can do anything else, nor be interrupted into doing so. */
 export function examineDeadlock(
-  inquiry: Inquiry,
+  analysis: Analysis,
   kernel: KernelModel,
   waiters: readonly Waiter[],
   isAllStuck: boolean,
-): Verdict | undefined {
-  const { cores } = inquiry.target.machine;
-  const spots = waiters.map(({ core }) => ({ ...inquiry.here(cores[core]), pick: lockersFrame }));
+): DraftFinding | undefined {
+  const { cores } = analysis.target.machine;
+  const points = waiters.map(({ core }) => ({ ...analysis.here(cores[core]), pickFrame: frameThatLocks }));
   const locks = [...new Set(waiters.map(({ lock }) => lock))];
-  const takers = new Map(locks.map((lock) => [lock, takerOf(inquiry, lock)]));
-  inquiry.goTo(inquiry.origin);
-  const names = new Map(locks.map((lock) => [lock, lockName(inquiry, kernel, lock)]));
-  const waits = waiters.map(({ lock }, index): Wait => ({
-    at: spots[index],
+  const takers = new Map(locks.map((lock) => [lock, takerOf(analysis, lock)]));
+  analysis.goTo(analysis.origin);
+  const names = new Map(locks.map((lock) => [lock, lockName(analysis, kernel, lock)]));
+  const waits = waiters.map(({ lock }, index): WaitingCore => ({
+    at: points[index],
     lockName: names.get(lock) ?? "",
     taker: takers.get(lock),
   }));
 
   const cycle = waits.map((wait) => cycleFrom(wait, waits)).find((found) => found.length > 0);
-  if (cycle) return describeCycle(inquiry, cycle);
+  if (cycle) return describeCycle(analysis, cycle);
   // The boot code never runs again, so a lock that it took can only be released by the thread that it started.
   const inherited = waits.find(
     ({ at, taker }) => taker?.core === at.core && (isAllStuck || taker.thread === undefined),
   );
   const wait = inherited ?? (isAllStuck ? waits[0] : undefined);
-  return wait && describeOrphan(inquiry, kernel, wait, waits.length);
+  return wait && describeUnreleasedLock(analysis, kernel, wait, waits.length);
 }
 
-function isSameRunner(first: Spot, second: Spot): boolean {
+function isSameThread(first: ExecutionPoint, second: ExecutionPoint): boolean {
   return first.thread === second.thread && (first.thread !== undefined || first.core === second.core);
 }
 
-function cycleFrom(start: Wait, waits: readonly Wait[]): Wait[] {
+function cycleFrom(start: WaitingCore, waits: readonly WaitingCore[]): WaitingCore[] {
   const cycle = [start];
   for (let { taker } = start; taker && cycle.length <= waits.length;) {
     const holder = taker;
-    const next = waits.find(({ at }) => isSameRunner(at, holder));
+    const next = waits.find(({ at }) => isSameThread(at, holder));
     if (!next) break;
     if (next === start) return cycle;
     cycle.push(next);
@@ -63,11 +67,11 @@ function cycleFrom(start: Wait, waits: readonly Wait[]): Wait[] {
   return [];
 }
 
-function describeCycle(inquiry: Inquiry, cycle: readonly Wait[]): Verdict {
+function describeCycle(analysis: Analysis, cycle: readonly WaitingCore[]): DraftFinding {
   const [{ at, lockName, taker }] = cycle;
   const links = cycle.map(
     (wait) =>
-      `${inquiry.who(wait.at)} waits for ${wait.lockName}, which ${cycle.length === 1 ? "it has taken itself" : `${inquiry.nameOf(wait.taker?.thread)} holds`}`,
+      `${analysis.who(wait.at)} waits for ${wait.lockName}, which ${cycle.length === 1 ? "it has taken itself" : `${analysis.nameOf(wait.taker?.thread)} holds`}`,
   );
   return {
     kind: "deadlock",
@@ -77,38 +81,74 @@ function describeCycle(inquiry: Inquiry, cycle: readonly Wait[]): Verdict {
         ? "These locks cannot be taken twice. Check that every path releases it, and whether a caller or an interrupted thread holds it already."
         : "Check that all threads take these locks in the same order.",
     at,
-    cause: taker && { message: `${inquiry.nameOf(taker.thread)} took ${lockName} here.`, at: taker },
+    cause: taker && { message: `${analysis.nameOf(taker.thread)} took ${lockName} here.`, at: taker },
     fatal: true,
   };
 }
 
-function describeOrphan(
-  inquiry: Inquiry,
+function describeUnreleasedLock(
+  analysis: Analysis,
   kernel: KernelModel,
-  { at, lockName, taker }: Wait,
+  { at, lockName, taker }: WaitingCore,
   waiting: number,
-): Verdict {
+): DraftFinding {
   const others = waiting > 1 ? `, as ${waiting === 2 ? "does 1 other core" : `do ${waiting - 1} other cores`}` : "";
   const hasEnded = taker?.thread !== undefined && kernel.stateOf(taker.thread) === "ended";
   const isAcrossSwitch = taker?.core === at.core;
   const history = taker
-    ? `${inquiry.nameOf(taker.thread)} took it${hasEnded ? " and has ended" : isAcrossSwitch ? " before a switch, and nobody has released it since" : ` on core ${taker.core}, and cannot go on`}`
+    ? `${analysis.nameOf(taker.thread)} took it${hasEnded ? " and has ended" : isAcrossSwitch ? " before a switch, and nobody has released it since" : ` on core ${taker.core}, and cannot go on`}`
     : "no core can release it";
   return {
     kind: "deadlock",
-    message: `Deadlock: ${inquiry.who(at)} waits for ${lockName}${others}; ${history}.`,
+    message: `Deadlock: ${analysis.who(at)} waits for ${lockName}${others}; ${history}.`,
     advice:
       "A lock that is held across a switch must be released by the next thread. Check every way into a thread, its first start included, and every way out.",
     at,
-    cause: taker && { message: `${inquiry.nameOf(taker.thread)} took ${lockName} here.`, at: taker },
+    cause: taker && { message: `${analysis.nameOf(taker.thread)} took ${lockName} here.`, at: taker },
     fatal: true,
   };
 }
 
-function lockName(inquiry: Inquiry, kernel: KernelModel, lock: number): string {
-  const around = kernel.tracker.registry
-    .census()
-    .places.filter((place) => isObject(place) && place.address <= lock && lock < place.address + place.type.size);
-  const innermost = around.sort((a, b) => a.type.size - b.type.size).at(0);
-  return `the lock ${innermost ? nameOf(innermost) : (describeAddress(inquiry.target.info, lock) ?? `at ${formatAddress(lock)}`)}`;
+function lockName(analysis: Analysis, kernel: KernelModel, lock: number): string {
+  const name = kernel.nameOfObjectAt(lock) ?? describeAddress(analysis.target.info, lock);
+  return `the lock ${name ?? `at ${formatAddress(lock)}`}`;
+}
+
+/** The line that asked for the lock, rather than the lock's own code. */
+function frameThatLocks(frames: readonly Frame[]): Frame | undefined {
+  return frames.find(({ name }) => !isLockOrItsHelper(name));
+}
+
+/**
+ * `lock` is the word that others wait for. A test-and-set lock was taken by the atomic write that last changed that
+ * word, and a ticket lock by the one that drew the ticket which it shows.
+ */
+function takerOf(analysis: Analysis, lock: number): ExecutionPoint | undefined {
+  const { memory } = analysis.target;
+  const valueAt = (address: number, size: number): number =>
+    memory.readNumber(address, size === 1 || size === 2 ? size : 4) ?? 0;
+  analysis.goTo(analysis.origin);
+  const shown = [1, 2, 4, 8].map((size) => valueAt(lock, size));
+  return analysis.findLast<ExecutionPoint>((found) => {
+    let value = valueAt(lock, 4);
+    return analysis.watchWrites(
+      [{ start: lock - TICKET_COUNTER_DISTANCE, end: lock + 2 * TICKET_COUNTER_DISTANCE }],
+      (core, access) => {
+        const { address, size, atomic, pc } = access;
+        const before = value;
+        value = valueAt(lock, 4);
+        const serving = shown[Math.min(3, Math.log2(size))];
+        const drewShownTicket =
+          address !== lock && valueAt(address, size) === (serving + 1) % 2 ** (8 * Math.min(4, size));
+        // A ticket lock's release may be atomic too, but it counts on from any value.
+        const hasSet = address === lock && value !== before && !isCounting(analysis, pc);
+        if (atomic && (drewShownTicket || hasSet))
+          found({ ...analysis.justBefore(core, pc), pickFrame: frameThatLocks });
+      },
+    );
+  });
+}
+
+function isCounting({ target }: Analysis, pc: number): boolean {
+  return ["xadd", "add", "inc"].includes(instructionAt(target, pc).mnemonic);
 }

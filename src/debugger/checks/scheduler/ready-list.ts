@@ -1,129 +1,124 @@
 /** Reads the ready list at switches, when the switching core is not in the middle of changing it. */
-import { mayBeClosedByDesign } from "../../kernel/scheduler/evidence";
-import type { Queue } from "../../kernel/scheduler/queues";
-import { NO_CORE, type ThreadRecord } from "../../kernel/threads/registry";
-import type { Handover } from "../../kernel/threads/tracker";
-import type { KernelModel } from "../../kernel/types";
-import { beforeLoad, type Inquiry, type Verdict } from "../inquiry";
-import type { Check, Suspicions } from "../suspicions";
+import { type InspectedSwitch, type KernelModel, type KnownQueue, type KnownThread, NO_CORE } from "../../kernel/types";
+import { type Analysis, beforeLoad, type DraftFinding } from "../analysis";
+import type { Candidates, Check } from "../candidates";
 import { hadAnEnd, lastCut, lastEnqueue, linkOf, timesListed } from "./list-history";
 
 type Flaw =
-  | { readonly kind: "cycle" | "duplicate" | "running"; readonly thread: ThreadRecord }
-  | { readonly kind: "waiting"; readonly thread: ThreadRecord; readonly queue: Queue }
+  | { readonly kind: "cycle" | "duplicate" | "running"; readonly thread: KnownThread }
+  | { readonly kind: "waiting"; readonly thread: KnownThread; readonly queue: KnownQueue }
   /** `last` is the end of a part that was cut off the list, and leads to `thread`. */
-  | { readonly kind: "cut"; readonly thread: ThreadRecord; readonly last: ThreadRecord; readonly list: Queue };
+  | { readonly kind: "cut"; readonly thread: KnownThread; readonly last: KnownThread; readonly list: KnownQueue };
 
 /** Most mistakes show early. Later looks are spaced so that they cost a small part of a switch each. */
-const THOROUGH_SWITCHES = 1024;
-const THREADS_PER_THOROUGH_LOOK = 16;
-const SWITCHES_PER_THREAD = 8;
+const FIRST_SWITCHES = 1024;
+const THREADS_PER_SWITCH_AT_FIRST = 16;
+const SWITCHES_PER_THREAD_LATER = 8;
 /** Enough for another core to finish the queue operation that it is in, beside a few steps for each thread. */
 const STEPS_TO_FINISH = 400;
 const STEPS_PER_THREAD = 20;
 
 export class ReadyListCheck implements Check {
-  private nextLook = 0;
+  private nextRead = 0;
 
   constructor(
     private readonly kernel: KernelModel,
-    private readonly suspicions: Suspicions,
+    private readonly candidates: Candidates,
   ) {}
 
-  check(handover: Handover): boolean {
-    return this.kernel.tracker.switches >= this.nextLook && this.look(handover);
+  check(event: InspectedSwitch): boolean {
+    return this.kernel.switches >= this.nextRead && this.read(event);
   }
 
-  private look(handover: Handover): boolean {
-    const { switches, registry } = this.kernel.tracker;
+  private read(event: InspectedSwitch): boolean {
+    const { switches, threads: known } = this.kernel;
     const spacing =
-      switches < THOROUGH_SWITCHES ? registry.count / THREADS_PER_THOROUGH_LOOK : registry.count * SWITCHES_PER_THREAD;
-    this.nextLook = switches + Math.floor(spacing);
-    const flaw = this.findFlaw(handover);
+      switches < FIRST_SWITCHES ? known.count / THREADS_PER_SWITCH_AT_FIRST : known.count * SWITCHES_PER_THREAD_LATER;
+    this.nextRead = switches + Math.floor(spacing);
+    const flaw = this.findFlaw(event);
     if (!flaw) return false;
     const suspect = flaw.kind === "cut" ? flaw.last : flaw.thread;
-    return this.suspicions.raiseOnce(`${flaw.kind} ${suspect.id}`, (inquiry) => this.examine(inquiry, handover, flaw));
+    return this.candidates.addOnce(`${flaw.kind} ${suspect.id}`, (analysis) => this.examine(analysis, event, flaw));
   }
 
   save(): number {
-    return this.nextLook;
+    return this.nextRead;
   }
 
   restore(state: unknown): void {
-    this.nextLook = state as number;
+    this.nextRead = state as number;
   }
 
-  private findFlaw({ left, entered }: Handover): Flaw | undefined {
-    const { ready, waiting, evidence, isTrusted } = this.kernel.scheduler.queues;
-    const { registry } = this.kernel.tracker;
+  private findFlaw({ left, entered }: InspectedSwitch): Flaw | undefined {
+    const { ready, waiting, hasHadEnd, keepsRunningThreads, isTrusted } = this.kernel.scheduler.queues;
+    const known = this.kernel.threads;
     if (!isTrusted) return undefined;
-    const listed = new Set<ThreadRecord | undefined>();
+    const listed = new Set<KnownThread | undefined>();
     for (const list of ready) {
       const { threads, cycleTo } = list.read();
       for (const { address } of threads) {
-        const thread = registry.withObject(address);
+        const thread = known.withObject(address);
         if (thread && listed.has(thread)) return { kind: "duplicate", thread };
         listed.add(thread);
       }
       const again =
-        cycleTo === undefined || (cycleTo === 0 && threads.length > 1 && !evidence.hasEnded)
-          ? undefined
-          : threads.at(cycleTo);
-      const thread = again && registry.withObject(again.address);
+        cycleTo === undefined || (cycleTo === 0 && threads.length > 1 && !hasHadEnd) ? undefined : threads.at(cycleTo);
+      const thread = again && known.withObject(again.address);
       if (thread) return { kind: "cycle", thread };
     }
-    if (entered && listed.has(entered) && !evidence.keepsRunning) return { kind: "running", thread: entered };
+    if (entered && listed.has(entered) && !keepsRunningThreads) return { kind: "running", thread: entered };
     const queue = left && listed.has(left) ? waiting.find((queue) => this.isWaitingIn(queue, left)) : undefined;
     if (left && queue) return { kind: "waiting", thread: left, queue };
     return this.findCut(listed, entered);
   }
 
   /** A queue on a stack may be gone, and one that holds a running thread is some other collection. */
-  private isWaitingIn(queue: Queue, thread: ThreadRecord): boolean {
-    const { registry } = this.kernel.tracker;
-    const threads = queue.read().threads.map(({ address }) => registry.withObject(address));
+  private isWaitingIn(queue: KnownQueue, thread: KnownThread): boolean {
+    const known = this.kernel.threads;
+    const threads = queue.read().threads.map(({ address }) => known.withObject(address));
     const isOfListsClass = queue.shape === this.kernel.scheduler.queues.ready[0].shape && queue.isPurposeBuilt;
     return (
       isOfListsClass &&
       threads.includes(thread) &&
       threads.every((other) => other?.core === NO_CORE) &&
-      !registry.onStack(queue.place.address)
+      !known.onStack(queue.address)
     );
   }
 
-  private findCut(listed: ReadonlySet<ThreadRecord | undefined>, entered: ThreadRecord | undefined): Flaw | undefined {
-    const { tracker, scheduler, endings } = this.kernel;
+  private findCut(listed: ReadonlySet<KnownThread | undefined>, entered: KnownThread | undefined): Flaw | undefined {
+    const { threads: known, scheduler, endings } = this.kernel;
     const [list] = scheduler.queues.ready;
-    for (const last of list.linkOf ? tracker.registry.records : []) {
+    for (const last of list.linkOf ? known.all : []) {
       const link = listed.has(last) || last.core !== NO_CORE || endings.of(last.id) ? undefined : linkOf(list, last);
       const next = link && list.threadAfter?.(link.start);
-      const thread = next && tracker.registry.withObject(next.address);
+      const thread = next && known.withObject(next.address);
       if (thread && (listed.has(thread) || thread === entered || thread.core !== NO_CORE))
         return { kind: "cut", thread, last, list };
     }
     return undefined;
   }
 
-  private examine(inquiry: Inquiry, handover: Handover, flaw: Flaw): Verdict | undefined {
+  private examine(analysis: Analysis, event: InspectedSwitch, flaw: Flaw): DraftFinding | undefined {
     const { kernel } = this;
-    const name = inquiry.nameOf(flaw.thread.id);
+    const name = analysis.nameOf(flaw.thread.id);
     const twice = "A thread can be in one queue at a time, and only once. Check every place that enqueues it.";
     if (flaw.kind === "cut") {
-      const at = lastCut(inquiry, flaw.list, flaw.last, flaw.thread);
-      const lost = inquiry.nameOf(flaw.last.id);
+      const at = lastCut(analysis, flaw.list, flaw.last, flaw.thread);
+      const lost = analysis.nameOf(flaw.last.id);
       const message =
         at &&
-        `${inquiry.who(at)} puts ${name} on the ready list a second time, which cuts off the threads behind it, up to ${lost}.`;
+        `${analysis.who(at)} puts ${name} on the ready list a second time, which cuts off the threads behind it, up to ${lost}.`;
       return at && message ? { kind: "ready-list", message, advice: twice, at } : undefined;
     }
-    if (this.isPassing(inquiry, handover, flaw)) return undefined;
-    const { ready, evidence } = kernel.scheduler.queues;
-    const mayBeMeant = flaw.kind === "cycle" && ready.some((list) => mayBeClosedByDesign(list.read(), evidence));
-    const enqueued = lastEnqueue(inquiry, kernel, flaw.thread);
-    if (mayBeMeant && !(enqueued && hadAnEnd(inquiry, ready, enqueued.moment))) return undefined;
-    const at = enqueued ?? beforeLoad(handover);
-    const by = enqueued ? `${inquiry.who(enqueued)} puts ${name} on the ready list` : `${name} is on the ready list`;
-    const verdict = (what: string, advice: string): Verdict => ({
+    if (this.isTemporary(analysis, event, flaw)) return undefined;
+    const { ready } = kernel.scheduler.queues;
+    const mayBeMeant =
+      flaw.kind === "cycle" && ready.some((list) => kernel.scheduler.mayBeCircularByDesign(list.read()));
+    const enqueued = lastEnqueue(analysis, kernel, flaw.thread);
+    if (mayBeMeant && !(enqueued && hadAnEnd(analysis, ready, enqueued.moment))) return undefined;
+    const at = enqueued ?? beforeLoad(event);
+    const by = enqueued ? `${analysis.who(enqueued)} puts ${name} on the ready list` : `${name} is on the ready list`;
+    const draft = (what: string, advice: string): DraftFinding => ({
       kind: "ready-list",
       message: `${by}${what}.`,
       advice,
@@ -131,33 +126,33 @@ export class ReadyListCheck implements Check {
     });
     switch (flaw.kind) {
       case "cycle":
-        return verdict(" a second time, which gives the list a cycle", twice);
+        return draft(" a second time, which gives the list a cycle", twice);
       case "duplicate":
-        return verdict(" a second time", twice);
+        return draft(" a second time", twice);
       case "waiting":
-        return verdict(
+        return draft(
           `, although it waits in ${flaw.queue.name}`,
           "A blocked thread is not ready. Check how blocking differs from resume.",
         );
       case "running":
-        return verdict(
-          `, and it is still there when core ${handover.core} switches to it`,
+        return draft(
+          `, and it is still there when core ${event.core} switches to it`,
           "A running thread must not be on the ready list. Check which thread is enqueued, and that none is enqueued twice.",
         );
     }
   }
 
   /** Whether the flaw is just another core's unfinished operation. */
-  private isPassing(inquiry: Inquiry, handover: Handover, flaw: Flaw): boolean {
-    const { machine } = inquiry.target;
+  private isTemporary(analysis: Analysis, event: InspectedSwitch, flaw: Flaw): boolean {
+    const { machine } = analysis.target;
     const { ready } = this.kernel.scheduler.queues;
     const address = flaw.thread.object?.address;
     const isGone = (): boolean =>
       flaw.kind === "waiting"
         ? timesListed([flaw.queue], address) === 0
         : timesListed(ready, address) < (flaw.kind === "running" ? 1 : 2);
-    const steps = STEPS_TO_FINISH + STEPS_PER_THREAD * this.kernel.tracker.registry.count;
-    const others = machine.cores.filter(({ id, state }) => id !== handover.core && state === "running");
+    const steps = STEPS_TO_FINISH + STEPS_PER_THREAD * this.kernel.threads.count;
+    const others = machine.cores.filter(({ id, state }) => id !== event.core && state === "running");
     return others.some(({ id }) =>
       machine.trial(id, (trial) => {
         for (let step = 0; step < steps && trial.step(); step++) if (isGone()) return true;

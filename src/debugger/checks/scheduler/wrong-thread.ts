@@ -1,22 +1,24 @@
 /** Explains switches to a thread that should not have been available. */
 import { basename } from "../../../formats/paths";
 import { endingKindOf, isUnlockFunction } from "../../basics/kernel-names";
-import type { Ending } from "../../kernel/scheduler/endings";
-import type { Handover } from "../../kernel/threads/tracker";
-import type { KernelModel } from "../../kernel/types";
-import { beforeLoad, type Inquiry, type Spot, type Verdict } from "../inquiry";
+import type { Ending, InspectedSwitch, KernelModel } from "../../kernel/types";
+import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
 import { lastEnqueue } from "./list-history";
 
-export function examineTwoCores(inquiry: Inquiry, kernel: KernelModel, handover: Handover): Verdict | undefined {
-  const { entered, core, otherCore } = handover;
+export function examineTwoCores(
+  analysis: Analysis,
+  kernel: KernelModel,
+  event: InspectedSwitch,
+): DraftFinding | undefined {
+  const { entered, core, otherCore } = event;
   if (!entered) return undefined;
-  const name = inquiry.nameOf(entered.id);
-  const frames = inquiry.userFrames(otherCore);
-  const frame = inquiry.blame.scheduler(frames);
+  const name = analysis.nameOf(entered.id);
+  const frames = analysis.userFrames(otherCore);
+  const frame = analysis.blame.scheduler(frames);
   const shown = frame ?? frames.at(0);
   const where = shown?.position ? ` (in ${shown.name}, ${basename(shown.position.file)}:${shown.position.line})` : "";
-  const enqueued = lastEnqueue(inquiry, kernel, entered);
-  const at = beforeLoad(handover);
+  const enqueued = lastEnqueue(analysis, kernel, entered);
+  const at = beforeLoad(event);
 
   const isOnItsWayOut = enqueued?.thread === entered.id && enqueued.core === otherCore && frame !== undefined;
   if (!isOnItsWayOut) {
@@ -29,7 +31,7 @@ export function examineTwoCores(inquiry: Inquiry, kernel: KernelModel, handover:
       cause: enqueued && { message: `${name} was last put on the ready list here.`, at: enqueued },
     };
   }
-  const unlocked = lastUnlock(inquiry, enqueued);
+  const unlocked = lastUnlock(analysis, enqueued);
   return {
     kind: "two-cores",
     message: `Core ${core} resumes ${name} before core ${otherCore} has saved its context${where}.`,
@@ -42,41 +44,43 @@ export function examineTwoCores(inquiry: Inquiry, kernel: KernelModel, handover:
   };
 }
 
-function lastUnlock(inquiry: Inquiry, after: Spot): Spot | undefined {
-  const entries = inquiry.target.info.symbols.flatMap(({ kind, name, address }) =>
+function lastUnlock(analysis: Analysis, after: ExecutionPoint): ExecutionPoint | undefined {
+  const entries = analysis.target.info.symbols.flatMap(({ kind, name, address }) =>
     kind === "code" && isUnlockFunction(name) ? [address] : [],
   );
-  const spot = inquiry.lastVisit(entries, ({ core }) => core === after.core, after.moment);
-  return spot && { ...spot, pick: inquiry.blame.scheduler };
+  const point = analysis.lastVisit(entries, ({ core }) => core === after.core, after.moment);
+  return point && { ...point, pickFrame: analysis.blame.scheduler };
 }
 
 export function examineEndedThread(
-  inquiry: Inquiry,
+  analysis: Analysis,
   kernel: KernelModel,
-  handover: Handover,
+  event: InspectedSwitch,
   ending: Ending,
-): Verdict | undefined {
-  const { entered, core } = handover;
+): DraftFinding | undefined {
+  const { entered, core } = event;
   if (!entered) return undefined;
-  const name = inquiry.nameOf(entered.id);
-  const enqueued = lastEnqueue(inquiry, kernel, entered, ending.moment);
-  const isInHistory = inquiry.goTo(ending.moment);
-  const call: Spot | undefined = isInHistory ? inquiry.here(inquiry.target.machine.cores[ending.core]) : undefined;
-  const caller: Spot | undefined = call && {
+  const name = analysis.nameOf(entered.id);
+  const enqueued = lastEnqueue(analysis, kernel, entered, ending.moment);
+  const isInHistory = analysis.goTo(ending.moment);
+  const call: ExecutionPoint | undefined = isInHistory
+    ? analysis.here(analysis.target.machine.cores[ending.core])
+    : undefined;
+  const caller: ExecutionPoint | undefined = call && {
     ...call,
-    pick: (frames) => frames.find(({ name }) => endingKindOf(name) !== ending.kind),
+    pickFrame: (frames) => frames.find(({ name }) => endingKindOf(name) !== ending.kind),
   };
 
   const cause = caller && { message: `${name} ${ending.kind === "exit" ? "exited" : "was killed"} here.`, at: caller };
 
-  if (ending.kind === "kill" && (ending.whereabouts === "waiting" || ending.whereabouts === "ready")) {
-    const queue = ending.whereabouts === "ready" ? "on the ready list" : "in its waiting queue";
+  if (ending.kind === "kill" && (ending.stateAfterCall === "waiting" || ending.stateAfterCall === "ready")) {
+    const queue = ending.stateAfterCall === "ready" ? "on the ready list" : "in its waiting queue";
     return {
       kind: "ready-list",
       message: `${name} is killed but stays ${queue}, and core ${core} later runs it again.`,
       advice:
         "A thread may be running, ready or waiting when it is killed. Check that each case takes it out of the schedule.",
-      at: call ?? beforeLoad(handover),
+      at: call ?? beforeLoad(event),
       cause,
     };
   }
@@ -88,7 +92,7 @@ export function examineEndedThread(
       ending.kind === "exit"
         ? "A thread that exits gives up its core for good. Check how that differs from resume."
         : "A running thread cannot be taken from a list. Check how it learns that it was killed, and when.",
-    at: enqueued ?? beforeLoad(handover),
+    at: enqueued ?? beforeLoad(event),
     cause,
   };
 }

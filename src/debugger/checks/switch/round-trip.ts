@@ -1,12 +1,13 @@
 /** Tries a switch routine on a scratch state: away with markers in the registers, and back with other ones. */
+import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
-import { readArgument, writeArgument, CALLEE_SAVED } from "../../basics/calling-convention";
-import { leaves, SP, type GeneralRegister } from "../../basics/instructions";
+import { CALLEE_SAVED, readArgument, writeArgument } from "../../basics/calling-convention";
+import { type GeneralRegister, leaves, SP } from "../../basics/instructions";
 import { writeWord } from "../../basics/memory";
-import type { SwitchSites } from "../../basics/switch-sites";
-import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../basics/trace";
-import { isNear } from "../../kernel/threads/stack-bounds";
+import { isSameStackPointer } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
+import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../basics/trace";
+import type { KernelModel } from "../../kernel/types";
 
 /** A step, with the word that it put into memory or a register. */
 export interface Move extends TracedStep {
@@ -14,7 +15,7 @@ export interface Move extends TracedStep {
 }
 
 /** One call of the routine. */
-export interface Leg {
+export interface RoutineCall {
   readonly moves: readonly Move[];
   /** The load of the stack pointer, and the store of the old one. */
   readonly load: Move | undefined;
@@ -23,12 +24,12 @@ export interface Leg {
 }
 
 export interface RoundTrip {
-  readonly away: Leg;
+  readonly away: RoutineCall;
   /** Undefined if the routine saves no stack pointer, or its arguments could not be told apart. */
-  readonly back?: Leg & {
+  readonly back?: RoutineCall & {
     /** How far the stack pointer ends up from where it belongs. */
     readonly spError: number;
-    readonly isHome: boolean;
+    readonly isAtReturnAddress: boolean;
     readonly lostRegisters: readonly GeneralRegister[];
   };
 }
@@ -40,39 +41,42 @@ const MAX_SLOT_OFFSET = 72 * 1024;
 const SECOND_CALL_DEPTH = 1024;
 
 /** Recognisable in both halves of a 64-bit register, and exact as a number. */
-export function markerOf(register: GeneralRegister, word: 4 | 8, leg: "away" | "back" = "away"): number {
-  const low = (leg === "away" ? 0x5afe0000 : 0x6bad0000) + GENERAL_REGISTERS.indexOf(register) * 0x100;
+export function markerOf(register: GeneralRegister, word: 4 | 8, direction: "away" | "back" = "away"): number {
+  const low = (direction === "away" ? 0x5afe0000 : 0x6bad0000) + GENERAL_REGISTERS.indexOf(register) * 0x100;
   return word === 4 ? low : 0x7e57 * 2 ** 32 + low;
 }
 
 /** The trial's core must stand at the routine's entry, with the arguments of a real call. */
-export function roundTrip(target: Target, sites: SwitchSites, trial: Trial): RoundTrip {
+export function roundTrip(target: Target, kernel: KernelModel, trial: Trial): RoundTrip {
   const { core, memory } = trial;
   const word = target.info.pointerSize;
   const { pc: entry, sp } = core;
   const returnAddress = memory.readNumber(sp, word) ?? 0;
   const given = ARGUMENTS.map((index) => readArgument(core, memory, word, index) ?? 0);
 
-  const call = (leg: "away" | "back"): Leg => {
-    for (const register of CALLEE_SAVED[word]) core.set(register, BigInt(markerOf(register, word, leg)));
-    return runLeg(target, sites, trial);
+  const call = (direction: "away" | "back"): RoutineCall => {
+    for (const register of CALLEE_SAVED[word]) core.set(register, wordOf(markerOf(register, word, direction)));
+    return runCall(target, kernel, trial);
   };
   const away = call("away");
   const swapped = swappedArguments(given, away);
   if (!swapped) return { away };
 
-  core.set("rip", BigInt(entry));
-  core.set("rsp", BigInt(sp - SECOND_CALL_DEPTH));
+  core.set("rip", wordOf(entry));
+  core.set("rsp", wordOf(sp - SECOND_CALL_DEPTH));
   writeWord(memory, core.sp, word, returnAddress + 1);
   swapped.forEach((value, index) => writeArgument(core, memory, word, index, value));
   const back = call("back");
   const lostRegisters = CALLEE_SAVED[word].filter(
-    (register) => Number(core.get(register)) !== markerOf(register, word),
+    (register) => addressOf(core.get(register)) !== markerOf(register, word),
   );
-  return { away, back: { ...back, spError: core.sp - sp - word, isHome: core.pc === returnAddress, lostRegisters } };
+  return {
+    away,
+    back: { ...back, spError: core.sp - sp - word, isAtReturnAddress: core.pc === returnAddress, lostRegisters },
+  };
 }
 
-function runLeg(target: Target, sites: SwitchSites, trial: Trial): Leg {
+function runCall(target: Target, kernel: KernelModel, trial: Trial): RoutineCall {
   const { core, memory } = trial;
   const moves: Move[] = [];
   let [load, save]: (Move | undefined)[] = [];
@@ -83,9 +87,9 @@ function runLeg(target: Target, sites: SwitchSites, trial: Trial): Leg {
     const stored = wroteAt === undefined ? undefined : memory.readNumber(wroteAt, target.info.pointerSize);
     const move = { ...step, value: stored ?? (destination === undefined ? undefined : core.getNumber(destination)) };
     moves.push(move);
-    if (destination === SP && sites.at(instruction.address)) load ??= move;
+    if (destination === SP && kernel.isSwitchSite(instruction.address)) load ??= move;
     const oldSp = load?.sp ?? sp;
-    if (stored !== undefined && instruction.mnemonic === "mov" && isNear(stored, oldSp)) {
+    if (stored !== undefined && instruction.mnemonic === "mov" && isSameStackPointer(stored, oldSp)) {
       // A frame pointer may be just as near.
       if (!save || instruction.source === SP) save = move;
     }
@@ -96,7 +100,7 @@ function runLeg(target: Target, sites: SwitchSites, trial: Trial): Leg {
 }
 
 /** The arguments of the call that would switch back, whether the routine takes two places or a place and a value. */
-function swappedArguments(given: readonly number[], { moves, load, save }: Leg): number[] | undefined {
+function swappedArguments(given: readonly number[], { moves, load, save }: RoutineCall): number[] | undefined {
   if (!load || save?.wroteAt === undefined) return undefined;
   const pointingAt = (address: number): number => {
     const offsets = given.map((value) =>
@@ -106,9 +110,9 @@ function swappedArguments(given: readonly number[], { moves, load, save }: Leg):
     return nearest === Infinity ? -1 : offsets.indexOf(nearest);
   };
   const current = pointingAt(save.wroteAt);
-  const byValue = given.indexOf(load.value ?? -1);
+  const byValue = load.value === undefined ? -1 : given.indexOf(load.value);
   if (current >= 0 && byValue >= 0 && byValue !== current) {
-    return load.value === undefined || save.value === undefined ? undefined : given.with(byValue, save.value);
+    return save.value === undefined ? undefined : given.with(byValue, save.value);
   }
   const slot = load.readAt ?? moves.find(({ value, readAt }) => readAt !== undefined && value === load.value)?.readAt;
   const next = slot === undefined ? -1 : pointingAt(slot);

@@ -3,8 +3,8 @@ import type { Core, Dispose } from "../../../machine/types";
 import type { KernelModel } from "../../kernel/types";
 import { CALLEE_SAVED } from "../../basics/calling-convention";
 import type { Target } from "../../basics/target";
-import type { Check, Examination, Suspicions } from "../suspicions";
-import { type Leg, markerOf, roundTrip } from "./round-trip";
+import type { Check, Examination, Candidates } from "../candidates";
+import { type RoutineCall, markerOf, roundTrip } from "./round-trip";
 import { faultIn, type RoutineFault } from "./routine-faults";
 
 /** What a routine keeps of a thread that it switches away from. */
@@ -37,9 +37,9 @@ export class RoutineCheck implements Check {
   constructor(
     private readonly target: Target,
     private readonly kernel: KernelModel,
-    private readonly suspicions: Suspicions,
+    private readonly candidates: Candidates,
   ) {
-    for (const { entry } of kernel.sites.handWritten()) this.watch(entry);
+    for (const entry of kernel.handWrittenSwitches()) this.watch(entry);
   }
 
   /** A switch in compiled code is found only when it runs, and tried at its next call. */
@@ -47,7 +47,7 @@ export class RoutineCheck implements Check {
     const routine = this.routines.get(sitePc);
     if (routine || this.knownSites.has(sitePc)) return routine;
     this.knownSites.add(sitePc);
-    const entry = this.kernel.sites.routineAt(sitePc)?.entry;
+    const entry = this.target.info.functionsAt(sitePc).at(0)?.entry;
     if (entry !== undefined) this.watch(entry);
     return undefined;
   }
@@ -68,33 +68,33 @@ export class RoutineCheck implements Check {
 
   private tryOut(core: Core, entry: number): void {
     const { target, kernel } = this;
-    const trip = target.machine.trial(core.id, (trial) => roundTrip(target, kernel.sites, trial));
+    const trip = target.machine.trial(core.id, (trial) => roundTrip(target, kernel, trial));
     const { away, back } = trip;
-    const routine = kernel.sites.routineAt(entry);
+    const routine = target.info.functionsAt(entry).at(0);
     // Compiled code may do anything with its arguments before it switches.
-    const fault = routine?.language === "assembly" || back?.isHome ? faultIn(target, trip) : undefined;
+    const fault = routine?.language === "assembly" || back?.isAtReturnAddress ? faultIn(target, trip) : undefined;
     const watched = this.entries.get(entry);
     if (watched && (fault || back || !away.save || ++watched.tries >= MAX_TRIES)) watched.stopWatching();
     if (!away.load || !routine) return;
 
     const isFaulty = fault !== undefined && !fault.isHarmless;
     const sitePc = away.load.instruction.address;
-    const context = back?.isHome && !isFaulty ? savedContext(away, target.info.pointerSize) : undefined;
+    const context = back?.isAtReturnAddress && !isFaulty ? savedContext(away, target.info.pointerSize) : undefined;
     // A routine that only starts threads may share its second half with the one that switches.
     if (away.save || !this.routines.has(sitePc)) {
       this.routines.set(sitePc, { name: routine.name, isFaulty, savePc: away.save?.instruction.address, context });
     }
     if (!fault) return;
     const report = (at: Core): boolean =>
-      this.suspicions.raiseOnce(`routine ${entry}`, this.examination(routine.name, fault, at));
+      this.candidates.addOnce(`routine ${entry}`, this.examination(routine.name, fault, at));
     target.machine.onExecute(fault.pc, report);
     if (fault.pc === entry) report(core);
   }
 
   private examination(name: string, { problem, advice, cause, isHarmless }: RoutineFault, core: Core): Examination {
-    return (inquiry) => {
-      const at = inquiry.here(core);
-      const earlier = cause && inquiry.lastVisit([cause.pc], (spot) => spot.core === core.id);
+    return (analysis) => {
+      const at = analysis.here(core);
+      const earlier = cause && analysis.lastVisit([cause.pc], (point) => point.core === core.id);
       return {
         kind: "switch",
         severity: isHarmless ? "warning" : "error",
@@ -107,7 +107,7 @@ export class RoutineCheck implements Check {
   }
 }
 
-function savedContext({ moves, load, save }: Leg, word: 4 | 8): SavedContext | undefined {
+function savedContext({ moves, load, save }: RoutineCall, word: 4 | 8): SavedContext | undefined {
   if (!load || save?.wroteAt === undefined) return undefined;
   const slot = save.wroteAt;
   const returnSlot = moves[0].sp;

@@ -3,7 +3,7 @@ import { GENERAL_REGISTERS } from "../../../machine/types";
 import { type Instruction, SP, type GeneralRegister } from "../../basics/instructions";
 import { CALLEE_SAVED, registerLabel } from "../../basics/calling-convention";
 import type { Target } from "../../basics/target";
-import { type Leg, markerOf, type Move, type RoundTrip } from "./round-trip";
+import { type RoutineCall, markerOf, type Move, type RoundTrip } from "./round-trip";
 
 export interface RoutineFault {
   readonly pc: number;
@@ -21,18 +21,19 @@ const PRESERVE =
   "A function must return with every callee-saved register as it found it, even one that its callers happen not to use yet.";
 
 export function faultIn(target: Target, { away, back }: RoundTrip): RoutineFault | undefined {
-  const isSound = back && back.hasReturned && back.isHome && back.spError === 0 && back.lostRegisters.length === 0;
+  const isSound =
+    back && back.hasReturned && back.isAtReturnAddress && back.spError === 0 && back.lostRegisters.length === 0;
   const overrun = runsOffItsEnd(target, away, isSound === true);
   if (overrun || !back || isSound) return overrun;
   const [lost] = back.lostRegisters;
   return (
-    (back.spError !== 0 || !back.isHome ? unbalanced(target, away, back) : undefined) ??
+    (back.spError !== 0 || !back.isAtReturnAddress ? unbalanced(target, away, back) : undefined) ??
     (lost && lostRegister(target, lost, away, back))
   );
 }
 
 /** Running on into the next label is a way to share code, as long as there are registers left to restore. */
-function runsOffItsEnd({ info }: Target, { moves, load }: Leg, isSound: boolean): RoutineFault | undefined {
+function runsOffItsEnd({ info }: Target, { moves, load }: RoutineCall, isSound: boolean): RoutineFault | undefined {
   const rest = load ? moves.slice(moves.indexOf(load)) : [];
   const routineOf = (pc: number): number | undefined => info.functionsAt(pc).at(0)?.entry;
   // A label without a size also covers the padding behind its routine, which has no line.
@@ -68,7 +69,7 @@ function runsOffItsEnd({ info }: Target, { moves, load }: Leg, isSound: boolean)
   };
 }
 
-function unbalanced({ info }: Target, away: Leg, back: Back): RoutineFault | undefined {
+function unbalanced({ info }: Target, away: RoutineCall, back: Back): RoutineFault | undefined {
   const word = info.pointerSize;
   const end = back.moves.at(-1);
   if (!end || !back.load) return undefined;
@@ -100,7 +101,12 @@ function restoresWrongly({ instruction: { destination }, readAt, value }: Move, 
   );
 }
 
-function lostRegister({ info }: Target, register: GeneralRegister, away: Leg, back: Back): RoutineFault | undefined {
+function lostRegister(
+  { info }: Target,
+  register: GeneralRegister,
+  away: RoutineCall,
+  back: Back,
+): RoutineFault | undefined {
   const word = info.pointerSize;
   const name = registerLabel(register, word);
   const index = GENERAL_REGISTERS.indexOf(register);
@@ -125,11 +131,11 @@ function lostRegister({ info }: Target, register: GeneralRegister, away: Leg, ba
     return fault(overwriter, `it saves ${sourceOf(overwriter)} over it`, saved, savedHere);
   }
   if (!restored) {
-    const intruder = back.moves.find(
+    const wrongRestore = back.moves.find(
       ({ readAt, instruction }) => saved && readAt === saved.wroteAt && instruction.destination !== undefined,
     );
-    const into = intruder && registerLabel(GENERAL_REGISTERS[intruder.instruction.destination as number], word);
-    if (intruder) return fault(intruder, `it restores its value into ${into}`, saved, savedHere);
+    const into = wrongRestore && registerLabel(GENERAL_REGISTERS[wrongRestore.instruction.destination as number], word);
+    if (wrongRestore) return fault(wrongRestore, `it restores its value into ${into}`, saved, savedHere);
     return fault(
       back.moves.at(-1),
       saved ? "it saves it, but never restores it" : "it neither saves nor restores it",

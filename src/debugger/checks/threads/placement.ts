@@ -1,12 +1,10 @@
 /** Judges where a new thread's stack lies. */
 import { formatAddress } from "../../../formats/addresses";
-import { asPart, partsAt } from "../../kernel/objects/objects";
-import { NO_CORE, type ThreadRecord } from "../../kernel/threads/registry";
-import type { Handover } from "../../kernel/threads/tracker";
-import type { KernelModel } from "../../kernel/types";
-import { beforeLoad, type Inquiry, type Spot, type Verdict } from "../inquiry";
-import type { Arrival } from "./arrival";
-import type { Start } from "./entry";
+import { readWord } from "../../basics/memory";
+import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
+import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
+import { examineSwitchToNoThread } from "../switch/null-switch";
+import type { FirstSteps, Start } from "./start";
 
 /** A context has a word for each register. */
 const CONTEXT_WORDS = 16;
@@ -14,49 +12,46 @@ const CONTEXT_WORDS = 16;
 const MAX_DEAD_FRAME_DEPTH = 64 * 1024;
 
 export function examinePlacement(
-  inquiry: Inquiry,
+  analysis: Analysis,
   kernel: KernelModel,
-  { handover, thread, arrival, isRoutineSound }: Start,
-): Verdict | undefined {
-  const { newSp, core } = handover;
+  { event, thread, firstSteps, isRoutineSound }: Start,
+): DraftFinding | undefined {
+  const { newSp, core } = event;
   const { misplaced, array } = thread.stack;
-  const name = (): string => inquiry.nameOf(thread.id);
-  const verdict = (message: string, advice: string): Verdict => ({
+  const name = (): string => analysis.nameOf(thread.id);
+  const draft = (message: string, advice: string): DraftFinding => ({
     kind: "stack-placement",
     message,
     advice,
-    at: beforeLoad(handover),
-    cause: causeOf(inquiry, thread),
+    at: beforeLoad(event),
+    cause: causeOf(analysis, thread),
   });
 
   const hasRightOffsets =
-    isRoutineSound &&
-    handover.slot !== undefined &&
-    handover.left !== undefined &&
-    kernel.tracker.isSaved(handover.left);
-  if (misplaced && !hasRightOffsets && (!arrival.entry || !thread.object)) {
-    const wrongLoad = examineLoad(inquiry, kernel, handover, thread);
+    isRoutineSound && event.slot !== undefined && event.left !== undefined && kernel.threads.isSaved(event.left);
+  if (misplaced && !hasRightOffsets && (!firstSteps.entry || !thread.object)) {
+    const wrongLoad = examineLoad(analysis, kernel, event, thread);
     if (wrongLoad) return wrongLoad;
   }
-  if (!thread.object && !arrival.entry && kernel.tracker.registry.classes.length > 0)
-    return noThread(inquiry, handover);
+  if (!thread.object && !firstSteps.entry && kernel.threads.classNames.length > 0)
+    return examineSwitchToNoThread(analysis, event);
   if (misplaced) {
-    return verdict(
+    return draft(
       `${name()} starts on core ${core} with its stack pointer at ${formatAddress(newSp)}, ${misplaced}.`,
       "Stacks grow downwards, so the first stack pointer belongs at the end of the stack's array. Check how it is computed, and in which unit.",
     );
   }
-  const host = deadFrameAround(inquiry, kernel, newSp, thread, arrival);
+  const host = deadFrameAround(analysis, kernel, newSp, thread, firstSteps);
   if (host) {
-    return verdict(
+    return draft(
       `The stack of ${name()}, which starts on core ${core}, lies on ${host}, in the frame of a function that has returned.`,
       "A local variable ends with its function. Check that each stack, and each thread, lives for as long as the thread runs.",
     );
   }
-  const { place } = arrival.argument ?? {};
-  const top = typeof place === "number" ? place + inquiry.target.info.pointerSize : arrival.sp;
-  if (array && arrival.entry && top > array.end) {
-    return verdict(
+  const { place } = firstSteps.argument ?? {};
+  const top = typeof place === "number" ? place + analysis.target.info.pointerSize : firstSteps.sp;
+  if (array && firstSteps.entry && top > array.end) {
+    return draft(
       `The stack of ${name()}, which starts on core ${core}, reaches ${top - array.end} bytes past the end of ${array.name}.`,
       "The end of an array is the first address that is not part of it. Check whether the first word goes below it or at it.",
     );
@@ -64,61 +59,44 @@ export function examinePlacement(
   return undefined;
 }
 
-export function examineAlignment(inquiry: Inquiry, handover: Handover, thread: ThreadRecord): Verdict {
-  const word = inquiry.target.info.pointerSize;
+export function examineAlignment(analysis: Analysis, event: InspectedSwitch, thread: KnownThread): DraftFinding {
+  const word = analysis.target.info.pointerSize;
   return {
     kind: "stack-alignment",
     severity: "warning",
-    message: `${inquiry.nameOf(thread.id)} starts on core ${handover.core} with its stack pointer at ${formatAddress(handover.newSp)}, which is no multiple of ${word}.`,
+    message: `${analysis.nameOf(thread.id)} starts on core ${event.core} with its stack pointer at ${formatAddress(event.newSp)}, which is no multiple of ${word}.`,
     advice:
       "It works, but slowly, until an SSE instruction faults. Check the address of the stack's top: its end is not its last byte.",
-    at: beforeLoad(handover),
-    cause: causeOf(inquiry, thread),
-  };
-}
-
-function noThread(inquiry: Inquiry, handover: Handover): Verdict {
-  const at = { ...beforeLoad(handover), pick: inquiry.blame.schedulerOrDispatcher };
-  const source = handover.slot === undefined ? "" : ` from ${inquiry.describe(handover.slot)}`;
-  return {
-    kind: "null-switch",
-    message: `${inquiry.who(at)} switches to something that is no thread, and loads ${formatAddress(handover.newSp)} as its stack pointer${source}.`,
-    advice:
-      "Check where the pointer to the next thread comes from: a link that was never set, a cast from a base class, or an object that is gone.",
-    at,
-    fatal: true,
+    at: beforeLoad(event),
+    cause: causeOf(analysis, thread),
   };
 }
 
 /** The stack is fine, but the routine has loaded something else than the pointer to it. */
 function examineLoad(
-  inquiry: Inquiry,
+  analysis: Analysis,
   kernel: KernelModel,
-  handover: Handover,
-  thread: ThreadRecord,
-): Verdict | undefined {
-  const { objects, threadClasses } = kernel.tracker.registry;
-  const { slot, newSp, pc, core } = handover;
+  event: InspectedSwitch,
+  thread: KnownThread,
+): DraftFinding | undefined {
+  const { target } = analysis;
+  const { threads } = kernel;
+  const { slot, newSp, pc, core } = event;
   const isOthers = (address: number): boolean =>
-    thread.object !== undefined && kernel.tracker.registry.withSlot(address) !== undefined;
+    thread.object !== undefined && kernel.threads.withSlot(address) !== undefined;
   const near = slot ?? newSp;
   const offsets = Array.from(
     { length: 2 * CONTEXT_WORDS + 1 },
     (_, index) => Math.ceil(index / 2) * (index % 2 ? 1 : -1),
   );
   const prepared = offsets
-    .map((offset) => near + offset * objects.word)
-    .find((address) => address !== slot && !isOthers(address) && threadClasses.isFresh(objects.read(address)));
-  if (prepared === undefined || (thread.object && threadClasses.isFresh(newSp))) return undefined;
+    .map((offset) => near + offset * target.info.pointerSize)
+    .find((address) => address !== slot && !isOthers(address) && threads.isPreparedStack(readWord(target, address)));
+  if (prepared === undefined || (thread.object && threads.isPreparedStack(newSp))) return undefined;
 
-  const describe = (address: number): string => {
-    const object =
-      thread.object && address >= thread.object.address && address < thread.object.address + thread.object.type.size
-        ? thread.object
-        : objects.around(address, () => true);
-    return (object && partsAt(asPart(object), address).at(-1)?.name) ?? inquiry.describe(address);
-  };
-  const routine = kernel.sites.routineAt(pc)?.name ?? "The switch";
+  const describe = (address: number): string =>
+    kernel.nameOfMemberAt(address, thread.object) ?? analysis.describe(address);
+  const routine = target.info.functionsAt(pc).at(0)?.name ?? "The switch";
   const loaded = slot === undefined ? `with the address of ${describe(newSp)}` : `from ${describe(slot)}`;
   return {
     kind: "switch",
@@ -127,7 +105,7 @@ function examineLoad(
       slot === undefined
         ? "Check whether the instruction takes the address or what is stored there."
         : "Compare the offsets in the assembly with the order of the members.",
-    at: beforeLoad(handover),
+    at: beforeLoad(event),
     fatal: true,
   };
 }
@@ -137,41 +115,41 @@ function examineLoad(
  * Returns the name of the stack that it lies on, if it does.
  */
 function deadFrameAround(
-  inquiry: Inquiry,
+  analysis: Analysis,
   kernel: KernelModel,
   sp: number,
-  thread: ThreadRecord,
-  arrival: Arrival,
+  thread: KnownThread,
+  firstSteps: FirstSteps,
 ): string | undefined {
-  const { boot, registry } = kernel.tracker;
-  if (registry.locals.some(({ start, end }) => start <= sp && sp < end)) return undefined;
-  const core = inquiry.target.machine.cores.findIndex(({ id }) => boot.of(id)?.stack.array && boot.holds(id, sp));
-  const leftSp = boot.of(core)?.leftSp ?? 0;
+  const { bootStacks: boot, threads } = kernel;
+  if (kernel.isInBootVariable(sp)) return undefined;
+  const core = analysis.target.machine.cores.findIndex(({ id }) => boot.of(id)?.stack.array && boot.holds(id, sp));
+  const leftSp = boot.of(core)?.leftSp;
   // Later calls may have used the frame again, and ruined the prepared stack.
-  const isDead = leftSp !== 0 && (sp < leftSp || !arrival.entry);
+  const isDead = leftSp !== undefined && (sp < leftSp || !firstSteps.entry);
   if (isDead && leftSp - sp < MAX_DEAD_FRAME_DEPTH) return `the boot stack of core ${core}`;
 
-  const isHost = (other: ThreadRecord): boolean =>
+  const isHost = (other: KnownThread): boolean =>
     other !== thread &&
     other.turns > 0 &&
     other.core === NO_CORE &&
     other.lowestSp <= sp &&
     sp < other.sp &&
     !kernel.endings.hasEnded(other);
-  const host = registry.sharersOf(thread).find(isHost);
-  return host && `the stack of ${inquiry.nameOf(host.id)}`;
+  const host = threads.inSameArrayAs(thread).find(isHost);
+  return host && `the stack of ${analysis.nameOf(host.id)}`;
 }
 
-function causeOf(inquiry: Inquiry, { slot }: ThreadRecord): { message: string; at: Spot } | undefined {
-  const { memory, info } = inquiry.target;
+function causeOf(analysis: Analysis, { slot }: KnownThread): { message: string; at: ExecutionPoint } | undefined {
+  const { target } = analysis;
   if (slot === 0) return undefined;
-  const writer = inquiry.last<Spot>((found) => {
-    let value = memory.readNumber(slot, info.pointerSize) ?? 0;
-    return inquiry.watchWrites([{ start: slot, end: slot + 1 }], (core, { pc }) => {
+  const writer = analysis.findLast<ExecutionPoint>((found) => {
+    let value = readWord(target, slot);
+    return analysis.watchWrites([{ start: slot, end: slot + 1 }], (core, { pc }) => {
       const before = value;
-      value = memory.readNumber(slot, info.pointerSize) ?? 0;
+      value = readWord(target, slot);
       // Pushes only lower it by a word each.
-      if (before - value !== info.pointerSize) found(inquiry.justBefore(core, pc));
+      if (before - value !== target.info.pointerSize) found(analysis.justBefore(core, pc));
     });
   });
   return writer && { message: "Its stack pointer was set here.", at: writer };

@@ -5,7 +5,7 @@ import { instructionsIn } from "../../basics/decoder";
 import { BP, type Instruction, type MemoryOperand, SP } from "../../basics/instructions";
 import type { KernelModel } from "../../kernel/types";
 import type { Target } from "../../basics/target";
-import type { Suspicions } from "../suspicions";
+import type { Candidates } from "../candidates";
 
 export const RED_ZONE_BYTES = 128;
 /** The hardware's frame: rip, cs, rflags, rsp and ss, after aligning the stack to 16 bytes. */
@@ -14,7 +14,7 @@ const FRAME_BYTES = 40;
 const FIRST_INTERRUPT = 32;
 const MAX_FUNCTION_BYTES = 4096;
 
-export function watchRedZones(target: Target, kernel: KernelModel, suspicions: Suspicions): void {
+export function watchRedZones(target: Target, kernel: KernelModel, candidates: Candidates): void {
   const { machine, memory, info } = target;
   if (info.pointerSize !== 8) return;
   const bodyOf = memoize((routine: FunctionInfo): Instruction[] => {
@@ -36,12 +36,12 @@ export function watchRedZones(target: Target, kernel: KernelModel, suspicions: S
       return address < core.sp + FRAME_BYTES && address >= sp - RED_ZONE_BYTES && address < sp;
     };
     if (sp - core.sp > RED_ZONE_BYTES || sp < core.sp || !slots.some(isOverwritten)) return false;
-    return suspicions.raiseOnce("red zone", (inquiry) => {
-      const at = { ...inquiry.justBefore(core, pc), thread: kernel.threadOn(core.id) };
+    return candidates.addOnce("red zone", (analysis) => {
+      const at = { ...analysis.justBefore(core, pc), thread: kernel.threadOn(core.id) };
       const name = info.functionsAt(pc)[0].name;
       return {
         kind: "red-zone",
-        message: `Interrupt ${vector} hits ${inquiry.who(at)} in ${name}, and its frame overwrites variables that the function keeps below its stack pointer.`,
+        message: `Interrupt ${vector} hits ${analysis.who(at)} in ${name}, and its frame overwrites variables that the function keeps below its stack pointer.`,
         advice:
           "Compilers count on 128 untouched bytes there, which a kernel with interrupts does not have. Check the compiler's flags for -mno-red-zone.",
         at,

@@ -3,36 +3,36 @@ import type { Core, Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { endingKindOf, isFailureHandler } from "../../basics/kernel-names";
 import type { KernelModel } from "../../kernel/types";
-import type { Inquiry, Spot, Verdict } from "../inquiry";
+import type { Analysis, ExecutionPoint, DraftFinding } from "../analysis";
 
 /** Enough for an `exit` to get to its switch, or for a panic to print its message. */
 const MAX_STEPS = 5000;
 
 /** The core has just arrived at the prepared return address, which is code: fine if that ends the thread properly. */
-export function examineReturn(inquiry: Inquiry, kernel: KernelModel, core: Core): Verdict | undefined {
-  const { info, machine } = inquiry.target;
+export function examineReturn(analysis: Analysis, kernel: KernelModel, core: Core): DraftFinding | undefined {
+  const { info, machine } = analysis.target;
   const routine = info.functionsAt(core.pc).at(0);
   const isMeant = routine === undefined || routine.entry === core.pc || routine.language === "assembly";
-  if (isMeant && !machine.trial(core.id, (trial) => givesUp(inquiry, kernel, trial))) return undefined;
+  if (isMeant && !machine.trial(core.id, (trial) => haltsOrPanics(analysis, kernel, trial))) return undefined;
   const destination = isMeant
-    ? `to ${routine?.name ?? inquiry.describe(core.pc)}, which stops the core`
+    ? `to ${routine?.name ?? analysis.describe(core.pc)}, which stops the core`
     : `into the middle of ${routine.name}`;
-  const arrived = inquiry.here(core);
-  return returnedIntoNowhere(inquiry, inquiry.undoStep(core) ? inquiry.here(core) : arrived, destination);
+  const arrived = analysis.here(core);
+  return returnedIntoNowhere(analysis, analysis.undoStep(core) ? analysis.here(core) : arrived, destination);
 }
 
-export function returnedIntoNowhere(inquiry: Inquiry, at: Spot, destination: string): Verdict {
-  const name = inquiry.target.info.functionsAt(at.pc).at(0)?.name ?? "its first function";
+export function returnedIntoNowhere(analysis: Analysis, at: ExecutionPoint, destination: string): DraftFinding {
+  const name = analysis.target.info.functionsAt(at.pc).at(0)?.name ?? "its first function";
   return {
     kind: "thread-return",
-    message: `${inquiry.who(at)} returns from ${name} ${destination}: nobody called it.`,
+    message: `${analysis.who(at)} returns from ${name} ${destination}: nobody called it.`,
     advice: "A thread's first function has no caller. Check what should happen when its action comes to an end.",
     at,
     fatal: true,
   };
 }
 
-function givesUp({ target }: Inquiry, kernel: KernelModel, trial: Trial): boolean {
+function haltsOrPanics({ target }: Analysis, kernel: KernelModel, trial: Trial): boolean {
   const { core } = trial;
   for (let step = 0; step < MAX_STEPS; step++) {
     const { pc } = core;

@@ -2,14 +2,11 @@
 import { lazy } from "../../../debuginfo/lazy";
 import { RangeMap } from "../../../debuginfo/ranges";
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
+import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import { fieldsOf } from "../../values/objects";
+import type { GuestObject } from "../types";
 import { genericName, isTaggedWord } from "./layout";
-
-export interface GuestObject {
-  readonly address: number;
-  readonly type: StructType;
-}
 
 /** A variable, or a member or element of one. */
 export interface Part extends AddressRange {
@@ -23,8 +20,6 @@ export interface Elements {
   readonly type: Type;
 }
 
-/** No object lies in the first page. TypeScript keeps `undefined` and the booleans there. */
-export const FIRST_OBJECT_ADDRESS = 4096;
 /** How far before one of its members an object may start: room for a large stack inside a thread. */
 const MAX_OBJECT_BYTES = 72 * 1024;
 
@@ -66,8 +61,8 @@ export class Objects {
   }
 
   /** What a pointer of this declared target type leads to. */
-  behind(pointer: number, declared: StructType | undefined): GuestObject | undefined {
-    if (pointer < FIRST_OBJECT_ADDRESS || this.target.memory.readNumber(pointer, 1) === undefined) {
+  pointedAt(pointer: number, declared: StructType | undefined): GuestObject | undefined {
+    if (isInFirstPage(pointer) || this.target.memory.readNumber(pointer, 1) === undefined) {
       return undefined;
     }
     if (declared && !declared.hasVtable && declared.language !== "typescript") {
@@ -92,10 +87,9 @@ export class Objects {
   }
 
   /** The nearest object with a vtable that has a word at the address. Stacks hold stray vtable pointers, hence `fits`. */
-  around(address: number, fits: (object: GuestObject) => boolean): GuestObject | undefined {
-    const first = Math.max(FIRST_OBJECT_ADDRESS, address - MAX_OBJECT_BYTES);
-    for (let start = address; start >= first; start -= this.word) {
-      const object = this.withVtableAt(start);
+  containing(address: number, fits: (object: GuestObject) => boolean): GuestObject | undefined {
+    for (let offset = 0; offset <= MAX_OBJECT_BYTES && !isInFirstPage(address - offset); offset += this.word) {
+      const object = this.withVtableAt(address - offset);
       if (object && address < this.endOf(object) && fits(object)) return object;
     }
     return undefined;
@@ -104,7 +98,7 @@ export class Objects {
   /** The TypeScript object that holds the byte. */
   heapObjectAt(address: number): GuestObject | undefined {
     if (this.target.info.language !== "typescript") return undefined;
-    return this.around(address - (address % this.word), () => true);
+    return this.containing(Math.floor(address / this.word) * this.word, () => true);
   }
 
   /** The elements of a TypeScript array or typed array. */

@@ -1,8 +1,9 @@
 /** Walks the guest's data by its types, from the global variables. */
 import type { StructType, Type } from "../../../debuginfo/types";
 import { type Field, fieldsOf } from "../../values/objects";
+import type { GuestObject } from "../types";
 import { isTaggedWord, offsetsOfPart, pointedStruct } from "./layout";
-import type { Elements, GuestObject, Objects, Part } from "./objects";
+import type { Elements, Objects, Part } from "./objects";
 
 /** An object, array or pointer, and the shortest way to it. */
 export interface Place {
@@ -45,14 +46,14 @@ export function nameOf(place: Place, depth = 0): string {
   return `${before}${isArrow ? "->" : "."}${label}`;
 }
 
-/** Everything reachable, nearest first. `strays` are objects known otherwise, such as those in registers. */
-export function walk(objects: Objects, locals: readonly Part[], strays: readonly GuestObject[]): Place[] {
+/** Everything reachable, nearest first. `extraObjects` are objects known otherwise, such as those in registers. */
+export function walk(objects: Objects, locals: readonly Part[], extraObjects: readonly GuestObject[]): Place[] {
   const walker = new Walker(objects);
   for (const { name, type, start } of [...objects.globals().items, ...locals]) {
     walker.add({ address: start, type, role: "variable", label: name });
   }
   walker.followPointers();
-  for (const { address, type } of strays) {
+  for (const { address, type } of extraObjects) {
     if (!walker.has(address, type)) walker.add({ address, type, role: "variable", label: "" });
   }
   walker.followPointers();
@@ -107,14 +108,14 @@ class Walker {
   }
 
   private pointee({ address, type }: Place): GuestObject | undefined {
-    const object = this.objects.behind(this.objects.read(address), pointedStruct(type));
+    const object = this.objects.pointedAt(this.objects.read(address), pointedStruct(type));
     if (!object || object.type.hasVtable || object.type.language === "typescript") return object;
     // A pointer to a base without a vtable, such as a queue's link, points into the middle of the real object.
     const holds = (whole: GuestObject): boolean =>
       offsetsOfPart(whole.type, object.type).includes(object.address - whole.address);
     if (this.objects.globalObjectsAt(object.address).length > 0) return undefined;
     const isLink = fieldsOf(object.type).some((field) => pointedStruct(field.type) === object.type);
-    return (isLink ? this.objects.around(object.address, holds) : undefined) ?? object;
+    return (isLink ? this.objects.containing(object.address, holds) : undefined) ?? object;
   }
 }
 

@@ -1,31 +1,17 @@
 /** Notices threads that end: by calls of the scheduler's `exit` and `kill`, whose names the assignment fixes. */
-import { memoize } from "../../../debuginfo/lazy";
 import type { Core, Moment } from "../../../machine/types";
-import { endingKindOf, endingKindOfSymbol } from "../../basics/kernel-names";
-import { coreFrames } from "../../stack";
-import { Code } from "../../basics/code";
-import type { Target } from "../../basics/target";
 import { readArgument } from "../../basics/calling-convention";
+import { Code } from "../../basics/code";
+import { endingKindOf, endingKindOfSymbol } from "../../basics/kernel-names";
+import { Listeners } from "../../basics/probes";
+import type { Target } from "../../basics/target";
+import { coreFrames } from "../../stack";
 import { pointedStruct } from "../objects/layout";
-import { Listeners } from "../probes";
-import { NO_CORE, type ThreadRecord } from "../threads/registry";
 import { isThread } from "../threads/thread-classes";
-import type { Handover, ThreadTracker } from "../threads/tracker";
-import { schedulerTest } from "./ownership";
+import type { ThreadTracker } from "../threads/tracker";
+import { type Ending, type InspectedSwitch, type KnownThread, NO_CORE, type ThreadEndings } from "../types";
 import type { Queue } from "./queues";
 import type { SchedulerModel } from "./scheduler-model";
-
-export interface Ending {
-  readonly kind: "exit" | "kill";
-  readonly thread: number;
-  readonly core: number;
-  /** At the entry of the call; of the innermost, where wrappers pass it on. */
-  readonly moment: Moment;
-  /** Where a killed thread was when `kill` returned. "gone" once it is in no queue and on no core. */
-  readonly whereabouts: "gone" | "running" | "ready" | "waiting";
-  /** How often it had been switched to by then. */
-  readonly turns: number;
-}
 
 /** A call of `exit` or `kill` that has not had its effect yet. */
 interface Call {
@@ -47,7 +33,7 @@ export interface EndingsState {
 
 const MAX_FRAMES = 6;
 
-export class Endings {
+export class Endings implements ThreadEndings {
   readonly ended = new Listeners<Ending>();
 
   private calls: readonly Call[] = [];
@@ -70,19 +56,16 @@ export class Endings {
         return false;
       });
     }
-    tracker.handedOver.add((handover) => this.switched(handover));
+    tracker.inspected.add((event) => this.switched(event));
   }
-
-  private readonly isSchedulers = memoize((list: Queue) => schedulerTest(this.target.info, list));
 
   of(thread: number): Ending | undefined {
     return thread < this.endings.length ? this.endings[thread] : undefined;
   }
 
-  /** Whether it will not run again, unless the kernel has a bug or starts it anew. */
-  hasEnded(record: ThreadRecord): boolean {
+  hasEnded(record: KnownThread): boolean {
     if (record.core !== NO_CORE) return false;
-    if (record.turns > 0 && !this.tracker.isSaved(record) && !this.isPreparedAgain(record)) return true;
+    if (record.turns > 0 && !this.tracker.registry.isSaved(record) && !this.isPreparedAgain(record)) return true;
     const ending = this.of(record.id);
     return ending !== undefined && (ending.kind === "exit" || this.whereIs(record.object?.address) === "gone");
   }
@@ -96,9 +79,9 @@ export class Endings {
     this.endings = [...endings];
   }
 
-  private isPreparedAgain({ slot }: ThreadRecord): boolean {
+  private isPreparedAgain({ slot }: KnownThread): boolean {
     const { objects, threadClasses } = this.tracker.registry;
-    return threadClasses.isFresh(objects.read(slot));
+    return threadClasses.isPreparedStack(objects.read(slot));
   }
 
   private exitCalled(core: Core): void {
@@ -107,7 +90,7 @@ export class Endings {
     const list = this.scheduler.queues.ready.at(0);
     if (!thread || !routine || !list || !this.isCalledByThread(core)) return;
     // A lock's `exit` may switch too.
-    if (!this.isSchedulers(list)(routine)) return;
+    if (!this.scheduler.functionTest()(routine)) return;
     const address = thread.object?.address;
     if (this.whereIs(address) === "gone") this.begin("exit", core, thread.id, address);
   }
@@ -140,7 +123,7 @@ export class Endings {
     const index = parameters.findLastIndex(pointedStruct);
     if (index < 0) return;
     const pointer = readArgument(core, memory, info.pointerSize, index) ?? 0;
-    const classes = registry.classes.length > 0 ? registry.classes : registry.census().classes;
+    const classes = registry.classes.length > 0 ? registry.classes : registry.scan().classes;
     const victim = registry.threadClasses.threadAt(pointer, pointedStruct(parameters[index]), classes);
     if (!victim) return;
     const call = this.begin("kill", core, registry.idAt(victim.address), victim.address);
@@ -153,7 +136,7 @@ export class Endings {
   private begin(kind: Call["kind"], core: Core, thread: number, address: number | undefined): Call | undefined {
     const record = this.tracker.registry.get(thread);
     if (record) record.isEnding = true;
-    this.tracker.attend();
+    this.tracker.inspectNextSwitches();
     const caller = this.tracker.running[core.id]?.id;
     const isOuter = (call: Call): boolean =>
       call.kind === kind && call.caller === caller && call.thread === thread && this.isUnderWay(call, core.sp);
@@ -182,12 +165,12 @@ export class Endings {
     return this.end(call, isRunning ? "running" : this.whereIs(call.address));
   }
 
-  private switched({ left, entered, core, oldSp }: Handover): boolean {
+  private switched({ left, entered, core, oldSp }: InspectedSwitch): boolean {
     if (entered && this.of(entered.id)) this.forgetIfRevived(entered);
     if (!left || left === entered) return false;
     const killed = this.of(left.id);
-    if (killed && killed.whereabouts !== "gone" && this.whereIs(left.object?.address) === "gone") {
-      this.endings[left.id] = { ...killed, whereabouts: "gone", turns: left.turns };
+    if (killed && killed.stateAfterCall !== "gone" && this.whereIs(left.object?.address) === "gone") {
+      this.endings[left.id] = { ...killed, stateAfterCall: "gone", turns: left.turns };
     }
     const call = this.calls.find(({ caller, thread }) => caller === left.id && thread === left.id);
     if (!call) return false;
@@ -201,18 +184,18 @@ export class Endings {
   }
 
   /** A thread may be prepared anew, and a killed one may simply be made ready again. */
-  private forgetIfRevived({ id, turns }: ThreadRecord): void {
+  private forgetIfRevived({ id, turns }: KnownThread): void {
     const ending = this.of(id);
-    const isReadyAgain = ending?.kind === "kill" && ending.whereabouts === "gone" && turns > ending.turns + 1;
+    const isReadyAgain = ending?.kind === "kill" && ending.stateAfterCall === "gone" && turns > ending.turns + 1;
     if (isReadyAgain || (turns === 1 && ending?.turns !== 0)) this.endings[id] = undefined;
   }
 
-  private end(call: Call, whereabouts: Ending["whereabouts"]): boolean {
+  private end(call: Call, stateAfterCall: Ending["stateAfterCall"]): boolean {
     const { kind, thread, core, moment } = call;
     this.calls = this.calls.filter((other) => other !== call);
     // Killing a thread that has ended, or killing it again and again, changes nothing.
     if (this.of(thread)) return false;
-    const ending = { kind, thread, core, moment, whereabouts, turns: this.tracker.registry.get(thread)?.turns ?? 0 };
+    const ending = { kind, thread, core, moment, stateAfterCall, turns: this.tracker.registry.get(thread)?.turns ?? 0 };
     this.endings[thread] = ending;
     return this.ended.emit(ending);
   }

@@ -7,7 +7,7 @@ import type { Queue } from "./queues";
 /** Tells the functions of the class that declares the ready list, or of its file if no class does. */
 export function schedulerTest(info: DebugInfo, { place }: Queue): (routine: FunctionInfo) => boolean {
   const chain = chainOf(place);
-  const scopes = [...chain.flatMap((part) => fieldOf(part)?.owner.name ?? []), homeOf(place)];
+  const scopes = [...chain.flatMap((part) => fieldOf(part)?.owner.name ?? []), holderNameOf(place)];
   const isScheduler = (scope: string): boolean =>
     SCHEDULER_METHODS.some((method) => info.findFunctions(method).some((routine) => routine.scope === scope));
   const scheduler = scopes.find(isScheduler);
@@ -22,8 +22,8 @@ function chainOf(place: Place): Place[] {
 }
 
 /** The variable that a place belongs to, or for a static member its class. */
-export function homeOf(place: Place): string {
-  return place.parent ? homeOf(place.parent) : place.label.replace(/(::|\.)[^:.]*$/, "");
+export function holderNameOf(place: Place): string {
+  return place.parent ? holderNameOf(place.parent) : place.label.replace(/(::|\.)[^:.]*$/, "");
 }
 
 /** A member or a static member, as a dispatcher's life pointer is, rather than a program's own variable. */

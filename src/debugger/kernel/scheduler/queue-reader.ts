@@ -1,21 +1,15 @@
 /** Reads queues as they are in memory, wrong or not. */
 import type { StructType } from "../../../debuginfo/types";
+import { readUnsigned } from "../../basics/memory";
+import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import { baseOffset, type Field } from "../../values/objects";
 import { pointedStruct } from "../objects/layout";
-import { type Elements, FIRST_OBJECT_ADDRESS, type GuestObject } from "../objects/objects";
+import type { Elements } from "../objects/objects";
 import type { Place } from "../objects/walk";
 import type { ThreadRegistry } from "../threads/registry";
 import type { ThreadClass } from "../threads/thread-classes";
-
-export interface QueueContents {
-  /** In order. A list with a cycle ends before the first thread would come again. */
-  readonly threads: readonly GuestObject[];
-  /** The index in `threads` that the last one leads back to. */
-  readonly cycleTo?: number;
-  /** An entry that is no thread; reading ends there. */
-  readonly stray?: number;
-}
+import type { GuestObject, QueueContents } from "../types";
 
 export interface ListLayout {
   readonly node: StructType;
@@ -53,7 +47,7 @@ export class QueueReader {
     const linkToNode = baseOffset(linked, node) ?? -(baseOffset(node, linked) ?? 0);
     const threads: GuestObject[] = [];
     const indexes = new Map<number, number>();
-    for (let pointer = objects.read(head); pointer >= FIRST_OBJECT_ADDRESS && indexes.size < MAX_ENTRIES;) {
+    for (let pointer = objects.read(head); !isInFirstPage(pointer) && indexes.size < MAX_ENTRIES;) {
       // A circular list ends at its own head, which then looks like a node.
       if (pointer <= head && head < pointer + node.size && !this.threadAt(pointer, node)) break;
       const cycleTo = indexes.get(pointer);
@@ -63,10 +57,10 @@ export class QueueReader {
       const entry = payload ? objects.read(pointer + payload.offset) : pointer;
       const thread = this.threadAt(entry, payload ? pointedStruct(payload.type) : node);
       if (thread) threads.push(thread);
-      else if (entry !== 0) return { threads, stray: entry };
+      else if (entry !== 0) return { threads, invalidEntry: entry };
       const next = objects.read(pointer + link.offset);
       // Some lists end in -1, so that null can mean "in no list".
-      pointer = next < FIRST_OBJECT_ADDRESS || next >= 2 ** (8 * objects.word) - 1 ? 0 : next + linkToNode;
+      pointer = isInFirstPage(next) || next === (objects.word === 8 ? -1 : 0xffffffff) ? 0 : next + linkToNode;
     }
     return { threads };
   }
@@ -84,9 +78,9 @@ export class QueueReader {
     const threads: GuestObject[] = [];
     for (let index = 0; index < entries; index++) {
       const entry = objects.read(address + ((start + index) % length) * objects.word);
-      if (isSparse && entry < FIRST_OBJECT_ADDRESS) continue;
+      if (isSparse && isInFirstPage(entry)) continue;
       const thread = this.threadAt(entry, declared);
-      if (!thread) return { threads, stray: entry };
+      if (!thread) return { threads, invalidEntry: entry };
       threads.push(thread);
     }
     return { threads };
@@ -95,12 +89,12 @@ export class QueueReader {
   private elementsAt({ address, type }: Place): Elements | undefined {
     const { objects } = this.registry;
     if (type.kind === "array") return { address, length: type.length ?? 0, type: type.element };
-    const array = objects.behind(objects.read(address), pointedStruct(type));
+    const array = objects.pointedAt(objects.read(address), pointedStruct(type));
     return array && objects.elementsOf(array);
   }
 
   private valueOf({ address, size }: Index): number {
-    return this.target.memory.readNumber(address, size === 1 || size === 2 || size === 4 ? size : 8) ?? 0;
+    return Number(readUnsigned(this.target.memory, address, Math.min(size, 8)) ?? 0);
   }
 
   threadAt(pointer: number, declared: StructType | undefined): GuestObject | undefined {

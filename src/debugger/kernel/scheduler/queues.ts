@@ -3,37 +3,25 @@ import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
 import type { Target } from "../../basics/target";
 import { baseOffset, type Field, fieldsOf } from "../../values/objects";
 import { areRelated, isInteger, isTaggedWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
-import type { GuestObject } from "../objects/objects";
 import { fieldOf, isObject, nameOf, type Place } from "../objects/walk";
-import type { Census } from "../threads/census";
+import type { MemoryScan } from "../threads/memory-scan";
 import type { ThreadRegistry } from "../threads/registry";
 import { isThread, mayPointAtThread, threadTypesOf } from "../threads/thread-classes";
-import { type Index, type QueueContents, QueueReader, type Window } from "./queue-reader";
+import type { GuestObject, KnownQueue } from "../types";
+import { type Index, QueueReader, type Window } from "./queue-reader";
 
-/** One way to read one piece of memory as a queue. */
-export interface Queue {
-  readonly name: string;
+export interface Queue extends KnownQueue {
   /** The pointer to the first element, or the array. */
   readonly place: Place;
-  /** Queues of the same class that are read in the same way have the same shape. */
-  readonly shape: string;
   readonly kind: "linked" | "ring" | "array";
-  /** Its class has no other use: a list with a head and a tail, or a ring with its indexes. */
-  readonly isPurposeBuilt: boolean;
-  /** The words that each operation on it changes. */
-  readonly header: readonly AddressRange[];
-  /** For a linked list of the threads themselves: where a thread keeps its link, and whom a link leads to. */
-  linkOf?(thread: GuestObject): number | undefined;
-  threadAfter?(link: number): GuestObject | undefined;
-  read(): QueueContents;
 }
 
 /** A ring has two indexes, and perhaps a count and a capacity. */
 const MAX_INDEXES = 5;
 
-export function findQueues(target: Target, registry: ThreadRegistry, census: Census): Queue[] {
-  const finder = new QueueFinder(target, registry, census);
-  return census.places.flatMap((place) => finder.queuesAt(place));
+export function findQueues(target: Target, registry: ThreadRegistry, scan: MemoryScan): Queue[] {
+  const finder = new QueueFinder(target, registry, scan);
+  return scan.places.flatMap((place) => finder.queuesAt(place));
 }
 
 class QueueFinder {
@@ -44,13 +32,13 @@ class QueueFinder {
   constructor(
     private readonly target: Target,
     private readonly registry: ThreadRegistry,
-    private readonly census: Census,
+    private readonly scan: MemoryScan,
   ) {
     this.threadTypes = threadTypesOf(
-      census.classes,
-      census.threads.map((object) => ({ object })),
+      scan.classes,
+      scan.threads.map((object) => ({ object })),
     );
-    this.reader = new QueueReader(target, registry, census.classes);
+    this.reader = new QueueReader(target, registry, scan.classes);
   }
 
   queuesAt(place: Place): Queue[] {
@@ -65,7 +53,7 @@ class QueueFinder {
   private isPartOfThread(type: StructType): boolean {
     if (!this.partOfThread.has(type)) {
       const isPart = this.threadTypes.some((thread) => offsetsOfPart(thread, type).length > 0);
-      this.partOfThread.set(type, isPart || isThread(type, this.census.classes));
+      this.partOfThread.set(type, isPart || isThread(type, this.scan.classes));
     }
     return this.partOfThread.get(type) === true;
   }
@@ -92,6 +80,7 @@ class QueueFinder {
     );
     return links.map((link) => ({
       name: queueName(head),
+      address: head.address,
       place: head,
       shape: `${holder?.owner.name ?? ""}.${head.label}/${link.offset}`,
       kind: "linked",
@@ -118,9 +107,9 @@ class QueueFinder {
     if (!parent || !owner || !isObject(parent)) return false;
     // Only a bare node that is a variable or a member can be the head of a circular list.
     if (areRelated(owner, node) && (parent.role === "pointee" || parent.type !== node)) return true;
-    if (isThread(owner, this.census.classes)) return true;
+    if (isThread(owner, this.scan.classes)) return true;
     const whole = parent.role === "member" ? parent.parent : parent;
-    const isInThread = whole !== undefined && isObject(whole) && isThread(whole.type, this.census.classes);
+    const isInThread = whole !== undefined && isObject(whole) && isThread(whole.type, this.scan.classes);
     return isInThread && (owner === node || fieldsOf(owner).length === 1);
   }
 
@@ -143,6 +132,7 @@ class QueueFinder {
       if (kind === "array" && isGrowing) header.push(this.lengthOf(array));
       return {
         name: kind === "ring" ? queueName(array) : nameOf(array),
+        address: array.address,
         place: array,
         shape: `${owner}.${array.label}/${used.map((index) => index?.name ?? "").join()}`,
         kind,

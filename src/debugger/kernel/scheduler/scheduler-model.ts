@@ -1,29 +1,44 @@
 /** Learns where the kernel keeps its ready list, its waiting queues and its life pointers. */
+import { memoize } from "../../../debuginfo/lazy";
+import type { FunctionInfo } from "../../../debuginfo/types";
 import type { Target } from "../../basics/target";
 import { pointedStruct } from "../objects/layout";
-import type { GuestObject } from "../objects/objects";
 import { isReference, nameOf, type Place } from "../objects/walk";
-import type { Census } from "../threads/census";
-import type { Handover, ThreadTracker } from "../threads/tracker";
-import type { KernelHints } from "../types";
-import { Confidence, confidenceIn, type Evidence, likeliest, NO_EVIDENCE, withLook } from "./evidence";
-import { homeOf, isOfClass } from "./ownership";
+import type { MemoryScan } from "../threads/memory-scan";
+import type { ThreadTracker } from "../threads/tracker";
+import type {
+  GuestObject,
+  InspectedSwitch,
+  KernelHints,
+  KnownScheduler,
+  KnownThread,
+  QueueContents,
+  SchedulerQueues,
+} from "../types";
+import {
+  Confidence,
+  confidenceIn,
+  type Evidence,
+  likeliest,
+  mayBeCircularByDesign,
+  NO_EVIDENCE,
+  withObservation,
+} from "./evidence";
+import { holderNameOf, isOfClass, schedulerTest } from "./ownership";
 import { findQueues, type Queue } from "./queues";
 
-export interface Queues {
-  /** Several where the kernel has an array of them, by core or by priority. */
+export interface Queues extends SchedulerQueues {
   readonly ready: readonly Queue[];
   readonly waiting: readonly Queue[];
+  /** What has been observed of the ready list. */
   readonly evidence: Evidence;
-  /** Sure enough to accuse the kernel of what it holds. */
-  readonly isTrusted: boolean;
 }
 
 /** A pointer that has named a core's thread just after switches. */
 interface LifePointer {
   readonly place: Place;
   /** Switches in a row after which it did. */
-  readonly streak: number;
+  readonly matchesInARow: number;
 }
 
 export interface SchedulerState {
@@ -32,21 +47,28 @@ export interface SchedulerState {
   readonly queues: Queues;
   /** By core. */
   readonly lifePointers: readonly (readonly LifePointer[] | undefined)[];
-  readonly learnsUntil: number;
-  readonly nextCensus: number;
+  readonly observesUntil: number;
+  readonly nextScan: number;
 }
 
 /** Enough for a ring to wrap round, and for every core to switch a few times. */
-const FIRST_LESSON = 48;
-const LATER_LESSONS = 8;
+const SWITCHES_OBSERVED_AT_FIRST = 48;
+const SWITCHES_OBSERVED_AFTER_SCAN = 8;
 /** Threads and queues that are made later are looked for ever more rarely. */
-const CENSUS_SPACING = 8;
+const SCAN_SPACING_FACTOR = 8;
 
-const NO_QUEUES: Queues = { ready: [], waiting: [], evidence: NO_EVIDENCE, isTrusted: false };
+const NO_QUEUES: Queues = {
+  ready: [],
+  waiting: [],
+  evidence: NO_EVIDENCE,
+  isTrusted: false,
+  keepsRunningThreads: false,
+  hasHadEnd: false,
+};
 
-export class SchedulerModel {
+export class SchedulerModel implements KnownScheduler {
   private state: SchedulerState = {
-    candidates: [], evidence: new Map(), queues: NO_QUEUES, lifePointers: [], learnsUntil: FIRST_LESSON, nextCensus: 1,
+    candidates: [], evidence: new Map(), queues: NO_QUEUES, lifePointers: [], observesUntil: SWITCHES_OBSERVED_AT_FIRST, nextScan: 1,
   }; // prettier-ignore
 
   constructor(
@@ -54,23 +76,38 @@ export class SchedulerModel {
     private readonly tracker: ThreadTracker,
     private readonly hints: KernelHints,
   ) {
-    tracker.handedOver.add((handover) => {
-      const { learnsUntil, nextCensus, lifePointers } = this.state;
-      if (tracker.switches <= learnsUntil || tracker.switches >= nextCensus || !lifePointers[handover.core])
-        this.learn(handover);
+    tracker.inspected.add((event) => {
+      const { observesUntil, nextScan, lifePointers } = this.state;
+      if (tracker.switches <= observesUntil || tracker.switches >= nextScan || !lifePointers[event.core])
+        this.learn(event);
       return false;
     });
   }
 
-  /** As known at the latest census. */
+  private readonly functionTestFor = memoize((list: Queue) => schedulerTest(this.target.info, list));
+
   get queues(): Queues {
     return this.state.queues;
   }
 
+  mayBeCircularByDesign(contents: QueueContents): boolean {
+    return mayBeCircularByDesign(contents, this.queues.evidence);
+  }
+
+  lifePointerTo({ object }: KnownThread, core: number): string | undefined {
+    const pointer = this.lifePointersOf(core).findLast((place) => this.threadIn(place)?.address === object?.address);
+    return pointer && nameOf(pointer);
+  }
+
+  functionTest(): (routine: FunctionInfo) => boolean {
+    const list = this.queues.ready.at(0);
+    return (routine) => list !== undefined && this.functionTestFor(list)(routine);
+  }
+
   /** The pointers that have followed the core from thread to thread; before any has, those that may. */
-  lifePointersOf(core: number): Place[] {
+  private lifePointersOf(core: number): Place[] {
     const all = this.state.lifePointers[core] ?? [];
-    const proven = all.filter(({ streak }) => streak > 1);
+    const proven = all.filter(({ matchesInARow }) => matchesInARow > 1);
     return (proven.length > 0 ? proven : all.filter(({ place }) => isOfClass(place))).map(({ place }) => place);
   }
 
@@ -78,29 +115,29 @@ export class SchedulerModel {
     return this.target.machine.cores.flatMap(({ id }) => this.lifePointersOf(id));
   }
 
-  threadIn({ address, type }: Place): GuestObject | undefined {
+  private threadIn({ address, type }: Place): GuestObject | undefined {
     const { objects, threadClasses, classes } = this.tracker.registry;
     return threadClasses.threadAt(objects.read(address), pointedStruct(type), classes);
   }
 
   /** The queues in a fresh census, which may have more. It changes nothing, so views may call it. */
-  queuesIn(census: Census): Queues {
+  queuesIn(scan: MemoryScan): Queues {
     const { registry } = this.tracker;
-    const candidates = findQueues(this.target, registry, census);
+    const candidates = findQueues(this.target, registry, scan);
     const evidenceOf = (queue: Queue): Evidence => {
       const known = this.state.evidence.get(keyOf(queue));
-      const isSettled = known && confidenceIn(queue, known) > Confidence.Feeds;
-      return isSettled ? known : withLook(known ?? NO_EVIDENCE, queue, registry);
+      const isSettled = known && confidenceIn(queue, known) > Confidence.SuppliesThreads;
+      return isSettled ? known : withObservation(known ?? NO_EVIDENCE, queue, registry);
     };
     const evidence = new Map(candidates.map((queue) => [keyOf(queue), evidenceOf(queue)]));
     // Before the first switch, a life pointer is known only by its type.
     const isLifePointer = (place: Place): boolean =>
-      isOfClass(place) && !isInQueue(place) && census.classes.some(({ root }) => pointedStruct(place.type) === root);
+      isOfClass(place) && !isInQueue(place) && scan.classes.some(({ root }) => pointedStruct(place.type) === root);
     const isInQueue = membershipOf(candidates);
     return this.choose(
       candidates,
       evidence,
-      this.tracker.switches === 0 ? census.places.filter(isLifePointer) : this.allLifePointers,
+      this.tracker.switches === 0 ? scan.places.filter(isLifePointer) : this.allLifePointers,
     );
   }
 
@@ -112,42 +149,42 @@ export class SchedulerModel {
     this.state = state;
   }
 
-  private learn({ core, entered, left }: Handover): void {
+  private learn({ core, entered, left }: InspectedSwitch): void {
     const { registry, switches } = this.tracker;
     const address = entered?.object?.address;
-    if ((address === undefined || entered === left) && switches < this.state.nextCensus) return;
-    let { candidates, learnsUntil, nextCensus } = this.state;
+    if ((address === undefined || entered === left) && switches < this.state.nextScan) return;
+    let { candidates, observesUntil, nextScan } = this.state;
     const lifePointers = [...this.state.lifePointers];
-    const isDue = switches >= nextCensus;
+    const isDue = switches >= nextScan;
     if (isDue || !lifePointers[core]) {
-      const census = registry.census();
-      registry.admit(census);
-      candidates = findQueues(this.target, registry, census);
+      const scan = registry.scan();
+      registry.addThreadsFrom(scan);
+      candidates = findQueues(this.target, registry, scan);
       // A kernel may begin without its dispatcher.
-      if (!lifePointers[core]?.some(({ streak }) => streak > 0))
-        lifePointers[core] = this.pointersTo(address, census, candidates);
+      if (!lifePointers[core]?.some(({ matchesInARow }) => matchesInARow > 0))
+        lifePointers[core] = this.pointersTo(address, scan, candidates);
     }
     if (isDue) {
-      nextCensus = switches * CENSUS_SPACING;
-      learnsUntil = Math.max(learnsUntil, switches + LATER_LESSONS);
+      nextScan = switches * SCAN_SPACING_FACTOR;
+      observesUntil = Math.max(observesUntil, switches + SWITCHES_OBSERVED_AFTER_SCAN);
     }
-    lifePointers[core] = lifePointers[core]?.map(({ place, streak }) => ({
+    lifePointers[core] = lifePointers[core]?.map(({ place, matchesInARow }) => ({
       place,
-      streak: this.threadIn(place)?.address === address ? streak + 1 : 0,
+      matchesInARow: this.threadIn(place)?.address === address ? matchesInARow + 1 : 0,
     }));
 
     const evidence = new Map(
       candidates.map((queue) => {
         const key = keyOf(queue);
-        return [key, withLook(this.state.evidence.get(key) ?? NO_EVIDENCE, queue, registry, address)];
+        return [key, withObservation(this.state.evidence.get(key) ?? NO_EVIDENCE, queue, registry, address)];
       }),
     );
-    this.state = { ...this.state, candidates, evidence, lifePointers, learnsUntil, nextCensus };
+    this.state = { ...this.state, candidates, evidence, lifePointers, observesUntil, nextScan };
     this.state = { ...this.state, queues: this.choose(candidates, evidence, this.allLifePointers) };
   }
 
   /** Every pointer to a core's first thread may be its life pointer, but for the stale ones in queues. */
-  private pointersTo(thread: number | undefined, { places }: Census, queues: readonly Queue[]): LifePointer[] {
+  private pointersTo(thread: number | undefined, { places }: MemoryScan, queues: readonly Queue[]): LifePointer[] {
     const isInQueue = membershipOf(queues);
     const hint = this.hints.lifePointer;
     const named = hint !== undefined && places.some((place) => matchesName(place, hint)) ? hint : undefined;
@@ -155,7 +192,7 @@ export class SchedulerModel {
       .filter((place) => isReference(place.type) && thread !== undefined && this.threadIn(place)?.address === thread)
       .filter((place) => !this.tracker.registry.locals.some(({ start }) => start === place.address))
       .filter((place) => (named ? matchesName(place, named) : !isInQueue(place)))
-      .map((place) => ({ place, streak: 0 }));
+      .map((place) => ({ place, matchesInARow: 0 }));
   }
 
   private choose(
@@ -166,9 +203,9 @@ export class SchedulerModel {
     const evidenceOf = (queue: Queue): Evidence => evidence.get(keyOf(queue)) ?? NO_EVIDENCE;
     const hint = this.hints.readyList;
     const named = hint === undefined ? [] : candidates.filter(({ place }) => matchesName(place, hint));
-    const homes = new Set(lifePointers.map(homeOf));
-    const isNear = ({ place }: Queue): boolean => homes.has(homeOf(place));
-    const best = likeliest(named.length > 0 ? named : candidates, evidenceOf, isNear) ?? named.at(0);
+    const holders = new Set(lifePointers.map(holderNameOf));
+    const isNearLifePointer = ({ place }: Queue): boolean => holders.has(holderNameOf(place));
+    const best = likeliest(named.length > 0 ? named : candidates, evidenceOf, isNearLifePointer) ?? named.at(0);
     if (!best) return { ...NO_QUEUES, waiting: waitingQueues(candidates, [], evidenceOf) };
 
     const family = ({ name }: Queue): string => name.replace(/\[\d+\]/g, "[]");
@@ -178,6 +215,8 @@ export class SchedulerModel {
       ready,
       waiting: waitingQueues(candidates, ready, evidenceOf),
       evidence: evidenceOf(best),
+      keepsRunningThreads: evidenceOf(best).keepsRunningThreads,
+      hasHadEnd: evidenceOf(best).hasHadEnd,
       isTrusted:
         confidence === Confidence.Certain || (confidence === Confidence.HoldsNewThreads && best.kind === "linked"),
     };
@@ -195,14 +234,15 @@ function waitingQueues(
   const model = ready.at(0);
   const taken = new Set(ready.map(holderOf));
   return candidates.filter((queue) => {
-    const { heldRunning, looks, heldNew } = evidenceOf(queue);
-    const isRegistry = (looks > 0 && heldRunning === looks) || (heldNew && queue.kind !== "linked");
+    const { timesHeldRunning, observations, heldNewThread } = evidenceOf(queue);
+    const isTableOfAllThreads =
+      (observations > 0 && timesHeldRunning === observations) || (heldNewThread && queue.kind !== "linked");
     const isMember = queue.place.parent !== undefined;
     const isOfSameClass = model !== undefined && isMember && classOf(queue) === classOf(model);
     const fits = isOfSameClass
       ? queue.shape === model.shape
       : queue.isPurposeBuilt || (isMember && queue.kind === "array" && model?.kind === "array");
-    if (!fits || isRegistry || taken.has(holderOf(queue))) return false;
+    if (!fits || isTableOfAllThreads || taken.has(holderOf(queue))) return false;
     taken.add(holderOf(queue));
     return true;
   });

@@ -1,24 +1,22 @@
 /** The stacks that the cores boot on, and run `main` on. */
-import { isNear, shareArray, type StackBounds, type StackFinder } from "./stack-bounds";
+import { isSameStackPointer } from "../../basics/pointers";
+import type { BootStack, KnownBootStacks } from "../types";
+import { divideArray, type StackFinder } from "./stack-bounds";
 
-export interface BootStack {
-  stack: StackBounds;
-  /** Where the core left it for a thread; 0 until then. */
-  leftSp: number;
-}
+type BootStackRecord = { -readonly [Member in keyof BootStack]: BootStack[Member] };
 
-export class BootStacks {
+export class BootStacks implements KnownBootStacks {
   /** By core. */
-  private stacks: (BootStack | undefined)[] = [];
+  private stacks: (BootStackRecord | undefined)[] = [];
 
   constructor(private readonly finder: StackFinder) {}
 
-  of(core: number): Readonly<BootStack> | undefined {
+  of(core: number): BootStack | undefined {
     return this.stacks[core];
   }
 
   hasLeft(core: number): boolean {
-    return (this.stacks[core]?.leftSp ?? 0) !== 0;
+    return this.stacks[core]?.leftSp !== undefined;
   }
 
   holds(core: number, sp: number): boolean {
@@ -26,16 +24,15 @@ export class BootStacks {
     return stack !== undefined && stack.start < sp && sp <= stack.end;
   }
 
-  /** Whether a switch to this stack pointer leads back into some core's boot code. */
   wasLeftAt(sp: number): boolean {
-    return this.stacks.some((boot) => boot !== undefined && boot.leftSp !== 0 && isNear(sp, boot.leftSp));
+    return this.stacks.some((boot) => boot?.leftSp !== undefined && isSameStackPointer(sp, boot.leftSp));
   }
 
   /** The core has pointed its stack pointer at the top of a new stack. */
   setUp(core: number, sp: number): void {
     const stack = this.finder.ofBoot(sp);
-    this.stacks[core] = { stack, leftSp: 0 };
-    shareArray(
+    this.stacks[core] = { stack, leftSp: undefined };
+    divideArray(
       this.stacks.flatMap((other) => (other && other.stack.array?.start === stack.array?.start ? [other] : [])),
     );
   }
@@ -54,6 +51,6 @@ export class BootStacks {
   }
 }
 
-function copyOf(stacks: readonly (BootStack | undefined)[]): (BootStack | undefined)[] {
+function copyOf(stacks: readonly (BootStack | undefined)[]): (BootStackRecord | undefined)[] {
   return stacks.map((boot) => boot && { ...boot });
 }

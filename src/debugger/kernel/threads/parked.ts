@@ -1,12 +1,13 @@
 /** A parked thread's registers are those that it would get from a switch, which is tried on a scratch state. */
+import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type RegisterName, type Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
-import { unwind } from "../../stack";
-import type { Target } from "../../basics/target";
-import type { Frame } from "../../stack/types";
 import { leaves, SP } from "../../basics/instructions";
 import type { SwitchSite } from "../../basics/switch-sites";
+import type { Target } from "../../basics/target";
 import { MAX_SWITCH_STEPS, trace } from "../../basics/trace";
+import { unwind } from "../../stack";
+import type { Frame } from "../../stack/types";
 import type { ThreadRecord } from "./registry";
 
 interface Context {
@@ -21,7 +22,7 @@ export function framesOfParked(target: Target, site: SwitchSite, record: ThreadR
   const [own, ...callers] = unwind(target, inside.registers, { savedAt: inside.savedAt, limit: returned ? 1 : limit });
   if (!returned) return record.turns > 0 && own ? [own, ...callers] : [];
   // Inline assembly may return to a label of its own function.
-  const routineAt = ({ registers }: Context): unknown => target.info.functionsAt(Number(registers.rip)).at(0);
+  const routineAt = ({ registers }: Context): unknown => target.info.functionsAt(addressOf(registers.rip ?? 0n)).at(0);
   if (routineAt(returned) && routineAt(returned) === routineAt(inside)) {
     return unwind(target, returned.registers, { savedAt: returned.savedAt, limit });
   }
@@ -30,7 +31,7 @@ export function framesOfParked(target: Target, site: SwitchSite, record: ThreadR
   const rest = hasCaller
     ? unwind(target, returned.registers, { savedAt: returned.savedAt, returned: true, limit })
     : [];
-  return record.turns > 0 && own ? [{ ...own, cfa: Number(returned.registers.rsp) }, ...rest] : rest;
+  return record.turns > 0 && own ? [{ ...own, cfa: addressOf(returned.registers.rsp ?? 0n) }, ...rest] : rest;
 }
 
 /** The contexts just after the stack pointer's load, and where the thread goes on. */
@@ -41,10 +42,10 @@ function switchIn(
   record: ThreadRecord,
 ): { inside?: Context; returned?: Context } {
   const { core } = trial;
-  if (!aimAt(trial, site, record, target)) return {};
+  if (!prepareRestore(trial, site, record, target)) return {};
   const context: Context = { registers: {}, savedAt: {} };
   const now = (): Context => ({
-    registers: { ...context.registers, rsp: BigInt(core.sp), rip: BigInt(core.pc) },
+    registers: { ...context.registers, rsp: wordOf(core.sp), rip: wordOf(core.pc) },
     savedAt: { ...context.savedAt },
   });
   let inside = core.pc > site.pc ? now() : undefined;
@@ -66,17 +67,22 @@ function switchIn(
 }
 
 /** Puts the core where the routine begins to restore this thread. */
-function aimAt({ core, memory }: Trial, site: SwitchSite, { slot, sp }: ThreadRecord, target: Target): boolean {
+function prepareRestore(
+  { core, memory }: Trial,
+  site: SwitchSite,
+  { slot, sp }: ThreadRecord,
+  target: Target,
+): boolean {
   const base = site.slot?.base;
   if (site.slot && base !== undefined && slot !== 0) {
     if (site.slot.index !== undefined) core.set(GENERAL_REGISTERS[site.slot.index], 0n);
-    core.set(GENERAL_REGISTERS[base], BigInt(slot - site.slot.displacement));
-    core.set("rip", BigInt(site.restoreStart));
+    core.set(GENERAL_REGISTERS[base], wordOf(slot - site.slot.displacement));
+    core.set("rip", wordOf(site.restoreStart));
     return true;
   }
   const saved = slot === 0 ? sp : memory.readNumber(slot, target.info.pointerSize);
   if (saved === undefined) return false;
-  core.set("rsp", BigInt(saved));
-  core.set("rip", BigInt(instructionAt(target, site.pc).next));
+  core.set("rsp", wordOf(saved));
+  core.set("rip", wordOf(instructionAt(target, site.pc).next));
   return true;
 }

@@ -1,28 +1,24 @@
 /** The threads known so far, and how a word that a switch loads leads to one of them. */
+import type { Type } from "../../../debuginfo/types";
 import { FIRST_THREAD_ID } from "../../../formats/thread-ids";
 import type { Core, Moment } from "../../../machine/types";
-import type { Target } from "../../basics/target";
+import { isInFirstPage, isSameStackPointer } from "../../basics/pointers";
 import type { SwitchSite } from "../../basics/switch-sites";
-import { FIRST_OBJECT_ADDRESS, type GuestObject, type Objects, type Part } from "../objects/objects";
-import { type Census, objectsInReach, takeCensus } from "./census";
-import { shareArray, type StackBounds, StackFinder } from "./stack-bounds";
-import type { ThreadClass, ThreadClasses } from "./thread-classes";
+import type { Target } from "../../basics/target";
+import { offsetsOfBases } from "../objects/layout";
+import type { Objects, Part } from "../objects/objects";
+import { type GuestObject, type KnownThread, type KnownThreads, NO_CORE, type StackBounds } from "../types";
+import { type MemoryScan, objectsInRegistersAndStacks, scanMemory } from "./memory-scan";
+import { divideArray, StackFinder } from "./stack-bounds";
+import { mayPointAtThread, type ThreadClass, type ThreadClasses, threadTypesOf } from "./thread-classes";
 
-export const NO_CORE = -1;
-
-export interface ThreadRecord {
-  readonly id: number;
-  readonly object: GuestObject | undefined;
-  /** The word that holds its stack pointer while it is parked; 0 if that is not known. */
-  readonly slot: number;
+/** The model's own, writable view of a thread. */
+export interface ThreadRecord extends KnownThread {
   stack: StackBounds;
   core: number;
-  /** How often it has been switched to. */
   turns: number;
-  /** Its stack pointer when it last left a core, or the one it starts with. */
   sp: number;
   lowestSp: number;
-  /** Just after the loads of the stack pointer that last brought it onto a core, and took it off. */
   enteredAt: Moment;
   leftAt: Moment;
   leftBy: SwitchSite | undefined;
@@ -34,13 +30,13 @@ export interface RegistryState {
   readonly records: readonly ThreadRecord[];
   readonly classes: readonly ThreadClass[];
   readonly locals: readonly Part[];
-  readonly vainCensuses: number;
+  readonly fruitlessScans: number;
 }
 
 /** A kernel without types for its threads would otherwise be searched again for each of them. */
-const MAX_VAIN_CENSUSES = 8;
+const MAX_FRUITLESS_SCANS = 8;
 
-export class ThreadRegistry {
+export class ThreadRegistry implements KnownThreads {
   classes: readonly ThreadClass[] = [];
   /** Variables of the frames that the cores left behind on their boot stacks. */
   locals: readonly Part[] = [];
@@ -50,7 +46,7 @@ export class ThreadRegistry {
   private readonly bySlot = new Map<number, ThreadRecord>();
   /** By the start of the array that their stacks lie in. */
   private readonly byArray = new Map<number, Set<ThreadRecord>>();
-  private vainCensuses = 0;
+  private fruitlessScans = 0;
   /** By address. It is never restored, so that a thread has the same id at all moments. */
   private readonly ids = new Map<number, number>();
 
@@ -62,12 +58,16 @@ export class ThreadRegistry {
     this.stacks = new StackFinder(target, objects);
   }
 
-  get records(): ThreadRecord[] {
+  get all(): ThreadRecord[] {
     return [...this.byId.values()];
   }
 
   get count(): number {
     return this.byId.size;
+  }
+
+  get classNames(): string[] {
+    return this.classes.map(({ root }) => root.name);
   }
 
   get(id: number): ThreadRecord | undefined {
@@ -78,14 +78,12 @@ export class ThreadRegistry {
     return this.bySlot.get(slot);
   }
 
-  /** Of those whose stacks hold the address the smallest, as one stack may be a local on another. */
   onStack(sp: number): ThreadRecord | undefined {
     const size = ({ stack }: ThreadRecord): number => stack.end - stack.start;
-    return this.records.filter((record) => isOnStackOf(record, sp)).sort((a, b) => size(a) - size(b))[0];
+    return this.all.filter((record) => isOnStackOf(record, sp)).sort((a, b) => size(a) - size(b))[0];
   }
 
-  /** The threads whose stacks lie in the same array, itself included. */
-  sharersOf({ stack: { array } }: ThreadRecord): ThreadRecord[] {
+  inSameArrayAs({ stack: { array } }: KnownThread): ThreadRecord[] {
     return [...((array && this.byArray.get(array.start)) || [])];
   }
 
@@ -98,41 +96,61 @@ export class ThreadRegistry {
     return this.byId.get(this.ids.get(address) ?? 0);
   }
 
-  /** Whether this would be the slot of a thread at address 0. */
+  isSaved(thread: KnownThread, sp = thread.sp): boolean {
+    return thread.slot === 0 || isSameStackPointer(this.objects.read(thread.slot), sp);
+  }
+
+  isPreparedStack(sp: number): boolean {
+    return this.threadClasses.isPreparedStack(sp);
+  }
+
   isSlotOfNull(slot: number): boolean {
-    return slot < FIRST_OBJECT_ADDRESS || this.classes.some(({ path }) => path.length === 1 && path[0] === slot);
+    return isInFirstPage(slot) || this.classes.some(({ path }) => path.length === 1 && path[0] === slot);
+  }
+
+  isSavedThroughNull(sp: number): boolean {
+    return this.classes.some(({ path }) => path.length === 1 && isSameStackPointer(this.objects.read(path[0]), sp));
+  }
+
+  isPointerTo({ address, type }: GuestObject, pointer: number): boolean {
+    return offsetsOfBases(type).includes(pointer - address);
+  }
+
+  pointerTypeTest(threads: readonly KnownThread[]): (type: Type) => boolean {
+    const threadTypes = threadTypesOf(this.classes, threads);
+    return (type) => mayPointAtThread(type, threadTypes);
   }
 
   /** Changes nothing, so views may call it. Without a switch so far, the thread class is a guess. */
-  census(locals = this.locals, strays: readonly GuestObject[] = []): Census {
-    const known = this.records.flatMap(({ object }) => (object && this.isAlive(object) ? [object] : []));
-    return takeCensus(this.objects, locals, [...known, ...strays], (candidates) => {
+  scan(locals = this.locals, extraObjects: readonly GuestObject[] = []): MemoryScan {
+    const known = this.all.flatMap(({ object }) => (object && this.isAlive(object) ? [object] : []));
+    return scanMemory(this.objects, locals, [...known, ...extraObjects], (candidates) => {
       const guess = this.classes.length === 0 ? this.threadClasses.guess(candidates) : undefined;
       return guess ? [guess] : this.classes;
     });
   }
 
   /** Records for the census's threads that are prepared but not known yet. */
-  newcomersIn({ threads, classes }: Census, locals = this.locals): ThreadRecord[] {
+  newThreadsIn({ threads, classes }: MemoryScan, locals = this.locals): ThreadRecord[] {
     const prepared = threads.flatMap(({ address, type }) => {
       const slot = this.slotOf({ address, type }, classes);
       if (slot === undefined || this.bySlot.has(slot)) return [];
       const sp = this.objects.read(slot);
-      return this.threadClasses.isFresh(sp) ? [{ object: { address, type }, slot, sp }] : [];
+      return this.threadClasses.isPreparedStack(sp) ? [{ object: { address, type }, slot, sp }] : [];
     });
     // Stacks mostly lie in the order of their making, which ids should follow.
-    const newcomers = prepared
+    const newThreads = prepared
       .sort((a, b) => a.sp - b.sp)
       .map(({ object, slot, sp }) => this.newRecord(object, slot, sp, locals));
-    for (const sharers of groupedByArray([...this.records.map((record) => ({ ...record })), ...newcomers])) {
-      shareArray(sharers);
+    for (const group of groupedByArray([...this.all.map((record) => ({ ...record })), ...newThreads])) {
+      divideArray(group);
     }
-    return newcomers;
+    return newThreads;
   }
 
-  admit(census: Census): void {
-    for (const record of this.newcomersIn(census)) this.index(record);
-    for (const sharers of this.byArray.values()) shareArray([...sharers]);
+  addThreadsFrom(scan: MemoryScan): void {
+    for (const record of this.newThreadsIn(scan)) this.index(record);
+    for (const group of this.byArray.values()) divideArray([...group]);
   }
 
   /**
@@ -143,7 +161,10 @@ export class ThreadRegistry {
     const isSlot = (address: number): boolean =>
       slot === undefined ? this.objects.read(address) === core.sp : address === slot;
     const owns = (object: GuestObject): boolean => isSlot(this.slotOf(object, this.classes) ?? 0);
-    const nearby = [...objectsInReach(this.objects, core, [core.sp, oldSp]), ...this.objectsWithSlot(slot)];
+    const nearby = [
+      ...objectsInRegistersAndStacks(this.objects, core, [core.sp, oldSp]),
+      ...this.objectsWithSlot(slot),
+    ];
     const owner = nearby.find(owns) ?? (mayLearn ? this.search(nearby, slot, isSlot).find(owns) : undefined);
     if (!owner) return undefined;
     const object = { address: owner.address, type: owner.type };
@@ -161,12 +182,12 @@ export class ThreadRegistry {
   }
 
   save(): RegistryState {
-    const { classes, locals, vainCensuses } = this;
-    return { records: this.records.map((record) => ({ ...record })), classes, locals, vainCensuses };
+    const { classes, locals, fruitlessScans } = this;
+    return { records: this.all.map((record) => ({ ...record })), classes, locals, fruitlessScans };
   }
 
   restore(state: RegistryState): void {
-    ({ classes: this.classes, locals: this.locals, vainCensuses: this.vainCensuses } = state);
+    ({ classes: this.classes, locals: this.locals, fruitlessScans: this.fruitlessScans } = state);
     this.byId.clear();
     this.bySlot.clear();
     this.byArray.clear();
@@ -192,18 +213,18 @@ export class ThreadRegistry {
     slot: number | undefined,
     isSlot: (address: number) => boolean,
   ): readonly GuestObject[] {
-    if (this.vainCensuses >= MAX_VAIN_CENSUSES) return [];
-    const container = slot === undefined ? undefined : this.objects.around(slot, () => true);
-    const census = takeCensus(this.objects, this.locals, container ? [...nearby, container] : nearby, (candidates) => {
+    if (this.fruitlessScans >= MAX_FRUITLESS_SCANS) return [];
+    const container = slot === undefined ? undefined : this.objects.containing(slot, () => true);
+    const scan = scanMemory(this.objects, this.locals, container ? [...nearby, container] : nearby, (candidates) => {
       if (candidates.some((object) => isSlot(this.slotOf(object, this.classes) ?? 0))) return this.classes;
       const learned = this.threadClasses.learn(candidates, isSlot);
-      if (!learned) this.vainCensuses++;
+      if (!learned) this.fruitlessScans++;
       const found = learned ?? (this.classes.length === 0 ? this.threadClasses.guess(candidates) : undefined);
       return found ? [...this.classes, found] : this.classes;
     });
-    this.classes = census.classes;
-    this.admit(census);
-    return census.threads;
+    this.classes = scan.classes;
+    this.addThreadsFrom(scan);
+    return scan.threads;
   }
 
   private newRecord(object: GuestObject | undefined, slot: number, sp: number, locals: readonly Part[]): ThreadRecord {
@@ -227,7 +248,7 @@ export class ThreadRegistry {
 
   private add(record: ThreadRecord): ThreadRecord {
     this.index(record);
-    shareArray(this.sharersOf(record).filter(({ object }) => !object || this.isAlive(object)));
+    divideArray(this.inSameArrayAs(record).filter(({ object }) => !object || this.isAlive(object)));
     return record;
   }
 

@@ -1,23 +1,11 @@
 /** Finds the memory that a stack was given. Most kernels store no bounds, so they come from the array around it. */
-import type { AddressRange } from "../../../debuginfo/types";
 import { formatAddress } from "../../../formats/addresses";
+import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import { areRelated, leavesOf, pointedStruct } from "../objects/layout";
-import { asPart, type GuestObject, type Objects, type Part, partsAt } from "../objects/objects";
-import { FRESH_FRAME_WORDS } from "./thread-classes";
-
-export interface StackArray extends AddressRange {
-  readonly name: string;
-}
-
-export interface StackBounds extends AddressRange {
-  /** Below it the stack has certainly overflowed; 0 if that is not known. */
-  readonly limit: number;
-  /** The array that it lies in, perhaps with other stacks. */
-  readonly array?: StackArray;
-  /** Where it lies instead, if that is no place for a stack: "in kout.buffer". */
-  readonly misplaced?: string;
-}
+import { asPart, type Objects, type Part, partsAt } from "../objects/objects";
+import type { GuestObject, StackArray, StackBounds } from "../types";
+import { PREPARED_FRAME_WORDS } from "./thread-classes";
 
 /** The assignment's size. */
 const USUAL_STACK_BYTES = 4096;
@@ -27,13 +15,6 @@ const MAX_STACK_BYTES = 256 * 1024;
 /** Students leave a few words unused at the top, or align it. */
 const SLACK_BYTES = 256;
 const ALIGNMENT = 16;
-
-/** A routine may save the stack pointer as it will be after its `ret`, or before a push. */
-const SP_TOLERANCE = 16;
-
-export function isNear(first: number, second: number): boolean {
-  return Math.abs(first - second) <= SP_TOLERANCE;
-}
 
 export class StackFinder {
   constructor(
@@ -49,18 +30,18 @@ export class StackFinder {
     const array = own.find(({ start, end }) => start < sp && sp <= end) ?? this.arrayAt(sp - 1, locals);
     if (missed && !own.includes(array as StackArray)) return misplaced(top, `below the start of ${missed.name}`);
     const [meant] = own.filter(({ start, end }) => end - start >= USUAL_STACK_BYTES / 2);
-    if (thread && meant && !own.includes(array as StackArray) && this.isAstray(thread, sp, array)) {
+    if (thread && meant && !own.includes(array as StackArray) && this.isOutsideOwnArray(thread, sp, array)) {
       return misplaced(top, `outside ${meant.name}${array ? `, in ${array.name}` : ""}`);
     }
     if (array) return within(array, array.end - top <= SLACK_BYTES ? array.end : top, array.start);
     const place = this.describeNonStack(sp, thread);
-    return place ? misplaced(top, place) : { start: top - USUAL_STACK_BYTES, end: top, limit: 0 };
+    return place ? misplaced(top, place) : { start: top - USUAL_STACK_BYTES, end: top, limit: undefined };
   }
 
   /** For a core that has just pointed its stack pointer at the top of a stack. */
   ofBoot(sp: number): StackBounds {
     const array = this.arrayAt(sp - 1, []);
-    return array ? within(array, sp, array.start) : { start: sp - USUAL_STACK_BYTES, end: sp, limit: 0 };
+    return array ? within(array, sp, array.start) : { start: sp - USUAL_STACK_BYTES, end: sp, limit: undefined };
   }
 
   private arraysOf({ address, type }: GuestObject): StackArray[] {
@@ -99,7 +80,7 @@ export class StackFinder {
   }
 
   /** For a thread with a large array of its own: that may be a buffer, if its stack has a proper place elsewhere. */
-  private isAstray({ type }: GuestObject, sp: number, array: StackArray | undefined): boolean {
+  private isOutsideOwnArray({ type }: GuestObject, sp: number, array: StackArray | undefined): boolean {
     return (
       !array || this.objects.globalObjectsAt(sp).some((other) => other.type.hasVtable && areRelated(other.type, type))
     );
@@ -107,7 +88,7 @@ export class StackFinder {
 
   private describeNonStack(sp: number, thread: GuestObject | undefined): string | undefined {
     const { info, memory } = this.target;
-    if (sp < USUAL_STACK_BYTES || memory.readNumber(sp - 1, 1) === undefined) return "where there is no memory";
+    if (isInFirstPage(sp) || memory.readNumber(sp - 1, 1) === undefined) return "where there is no memory";
     const isInThread = thread && thread.address <= sp && sp < thread.address + thread.type.size;
     const part = (isInThread ? partsAt(asPart(thread), sp) : this.objects.globalPartsAt(sp)).at(-1);
     const object = this.objects.heapObjectAt(sp);
@@ -122,7 +103,7 @@ export class StackFinder {
     const { word } = this.objects;
     let top = sp;
     let hasEntry = false;
-    for (let address = sp; address < sp + FRESH_FRAME_WORDS * word; address += word) {
+    for (let address = sp; address < sp + PREPARED_FRAME_WORDS * word; address += word) {
       const value = this.objects.read(address);
       const isCode = this.target.info.isCode(value);
       if (isCode || value === thread?.address) top = address + word;
@@ -134,13 +115,13 @@ export class StackFinder {
 }
 
 /** Of stacks in one array, each ends where the next lower one begins. */
-export function shareArray(owners: readonly { stack: StackBounds }[]): void {
+export function divideArray(owners: readonly { stack: StackBounds }[]): void {
   const ascending = owners.toSorted((a, b) => a.stack.end - b.stack.end);
   let lower = -1;
   for (const owner of ascending) {
     const { array, end } = owner.stack;
     while (ascending[lower + 1].stack.end <= end - MIN_STACK_BYTES) lower++;
-    if (array) owner.stack = within(array, end, Math.max(array.start, ascending[lower]?.stack.end ?? 0));
+    if (array) owner.stack = within(array, end, Math.max(array.start, ascending[lower]?.stack.end ?? array.start));
   }
 }
 
@@ -149,5 +130,6 @@ function within(array: StackArray, end: number, limit: number): StackBounds {
 }
 
 function misplaced(top: number, place: string): StackBounds {
-  return { start: Math.max(0, top - USUAL_STACK_BYTES), end: top, limit: 0, misplaced: place };
+  const start = isInFirstPage(top) ? 0 : top - USUAL_STACK_BYTES;
+  return { start, end: top, limit: undefined, misplaced: place };
 }

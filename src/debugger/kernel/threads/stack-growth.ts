@@ -1,20 +1,13 @@
 /** Notes each new peak of a stack, and an overflow with it: a core's stack limit is its thread's lowest point so far. */
+import { isBelow } from "../../../formats/addresses";
 import type { Core } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
-import type { Target } from "../../basics/target";
 import { SP } from "../../basics/instructions";
-import { Listeners } from "../probes";
+import { Listeners } from "../../basics/probes";
+import type { Target } from "../../basics/target";
+import type { Overflow } from "../types";
 import type { BootStacks } from "./boot-stacks";
 import type { ThreadRecord } from "./registry";
-import type { StackBounds } from "./stack-bounds";
-
-export interface Overflow {
-  readonly core: Core;
-  readonly pc: number;
-  readonly stack: StackBounds;
-  /** Undefined on a boot stack. */
-  readonly thread: ThreadRecord | undefined;
-}
 
 /** More than a push, a call or the entry into a handler takes. */
 const LARGEST_PUSH = 64;
@@ -30,6 +23,7 @@ export class StackGrowth {
     target.machine.onStackLimit((core, pc) => this.grew(core, pc));
   }
 
+  /** The machine takes 0 for no limit. */
   limitOf(core: number): number {
     return this.running[core]?.lowestSp ?? this.boot.of(core)?.stack.limit ?? 0;
   }
@@ -44,19 +38,20 @@ export class StackGrowth {
     const lowest = this.limitOf(core.id);
     const { sp } = core;
     // A handler that has a stack of its own may be anywhere below.
-    if (!stack || (sp < stack.start && sp + this.growthAt(core, pc) < lowest)) return false;
+    if (!stack || (isBelow(sp, stack.start) && isBelow(sp + this.growthAt(core, pc), lowest))) return false;
     if (thread) {
       thread.lowestSp = sp;
       core.stackLimit = sp;
     }
-    const hasJustCrossed = sp < stack.limit && lowest >= stack.limit;
-    return hasJustCrossed && this.overflowed.emit({ core, pc, stack, thread });
+    const { limit, end: top } = stack;
+    const hasJustCrossed = limit !== undefined && sp < limit && lowest >= limit;
+    return hasJustCrossed && this.overflowed.emit({ core, pc, top, limit, thread });
   }
 
   /** At least how far the instruction at `pc` has lowered the stack pointer. */
   private growthAt(core: Core, pc: number): number {
     const { destination, source, immediate, mnemonic } = instructionAt(this.target, pc);
     if (destination !== SP || (mnemonic !== "sub" && mnemonic !== "add")) return LARGEST_PUSH;
-    return Math.max(LARGEST_PUSH, source === undefined ? Math.abs(immediate ?? 0) : core.getNumber(source));
+    return Math.max(LARGEST_PUSH, Math.abs(source === undefined ? (immediate ?? 0) : core.getNumber(source)));
   }
 }

@@ -3,7 +3,8 @@ import type { StructType, Type } from "../../../debuginfo/types";
 import type { Target } from "../../basics/target";
 import { baseOffset, derivesFrom, fieldsOf } from "../../values/objects";
 import { areRelated, isInteger, isRawWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
-import type { GuestObject, Objects } from "../objects/objects";
+import type { Objects } from "../objects/objects";
+import type { GuestObject } from "../types";
 
 /** The way from a thread to its slot, the word that holds its stack pointer while it is parked. */
 export interface ThreadClass {
@@ -20,7 +21,7 @@ interface Slot {
 }
 
 /** A prepared stack has a word for each register, and a few more. */
-export const FRESH_FRAME_WORDS = 32;
+export const PREPARED_FRAME_WORDS = 32;
 /** A thread may point to a context that points to an array of registers. */
 const MAX_HOPS = 2;
 const SAVED_REGISTERS = 8;
@@ -74,7 +75,7 @@ export class ThreadClasses {
     classes: readonly ThreadClass[],
   ): GuestObject | undefined {
     const { objects } = this;
-    const direct = objects.behind(pointer, declared);
+    const direct = objects.pointedAt(pointer, declared);
     if (direct && (direct.type.hasVtable || !declared)) return isThread(direct.type, classes) ? direct : undefined;
     if (!direct || !declared) return undefined;
 
@@ -85,7 +86,7 @@ export class ThreadClasses {
       const whole = objects.withVtableAt(pointer - offset);
       if (whole && holds(whole)) return whole;
     }
-    const whole = objects.globalObjectsAt(pointer).findLast(holds) ?? objects.around(pointer, holds);
+    const whole = objects.globalObjectsAt(pointer).findLast(holds) ?? objects.containing(pointer, holds);
     if (whole?.type.hasVtable) this.partOffsets.set(declared, [...new Set([...known, pointer - whole.address])]);
     return whole ?? (holds(direct) ? direct : undefined);
   }
@@ -108,15 +109,16 @@ export class ThreadClasses {
   /** Before the first switch: the class of an object whose stack is prepared for one. */
   guess(candidates: readonly GuestObject[]): ThreadClass | undefined {
     const isPrepared = (slot: number, object: GuestObject): boolean =>
-      this.isFresh(this.objects.read(slot)) && (this.named !== undefined || this.mentions(slot, object) > 0);
+      this.isPreparedStack(this.objects.read(slot)) &&
+      (this.named !== undefined || this.selfReferenceScore(slot, object) > 0);
     return this.learn(candidates, isPrepared);
   }
 
   /** Whether a switch to this stack pointer would enter a function at its start, rather than return into one. */
-  isFresh(sp: number): boolean {
+  isPreparedStack(sp: number): boolean {
     const { info } = this.target;
     if (sp === 0 || info.isCode(sp)) return false;
-    const code = this.wordsAt(sp, FRESH_FRAME_WORDS).find((word) => info.isCode(word));
+    const code = this.wordsAt(sp, PREPARED_FRAME_WORDS).find((word) => info.isCode(word));
     return code !== undefined && info.symbolAt(code)?.address === code;
   }
 
@@ -125,8 +127,8 @@ export class ThreadClasses {
   }
 
   /** A new thread gets itself as its argument: from its stack (2), or from a register saved beside the slot (1). */
-  private mentions(slot: number, { address }: GuestObject): number {
-    if (this.wordsAt(this.objects.read(slot), FRESH_FRAME_WORDS).includes(address)) return 2;
+  private selfReferenceScore(slot: number, { address }: GuestObject): number {
+    if (this.wordsAt(this.objects.read(slot), PREPARED_FRAME_WORDS).includes(address)) return 2;
     return Number(this.wordsAt(slot - SAVED_REGISTERS * this.objects.word, 2 * SAVED_REGISTERS).includes(address));
   }
 
@@ -137,7 +139,7 @@ export class ThreadClasses {
     const hasParts = fieldsOf(type).some((field) => !isInteger(field.type) && !isRawWord(field.type, field.type.size));
     if (!this.named && (!(hasMethods || hasParts) || this.objects.elementsOf(object))) return undefined;
     // A neighbour's address may lie among the words too, but it takes more hops to get here from there.
-    return [this.mentions(address, object), Number(hasMethods), -path.length, -type.size];
+    return [this.selfReferenceScore(address, object), Number(hasMethods), -path.length, -type.size];
   }
 
   /** Those with the fewest hops come first. */
@@ -162,7 +164,7 @@ export class ThreadClasses {
     const beyond = leaves.flatMap(({ type, offset }) => {
       const declared = pointedStruct(type);
       const pointer = declared ? objects.read(object.address + offset) : 0;
-      const inner = objects.behind(pointer, declared);
+      const inner = objects.pointedAt(pointer, declared);
       if (inner?.address !== pointer) return [];
       return this.slotsOf(inner, hops - 1).map(({ address, path }) => ({ address, path: [offset, ...path] }));
     });

@@ -1,33 +1,15 @@
 /** Follows each core from stack to stack. `stackLoaded` runs at every switch, so its usual path is kept short. */
 import type { Core, Dispose } from "../../../machine/types";
-import type { Target } from "../../basics/target";
 import { operandAddress } from "../../basics/instructions";
+import { isSameStackPointer } from "../../basics/pointers";
+import { Listeners, OptionalProbes } from "../../basics/probes";
 import type { SwitchSite, SwitchSites } from "../../basics/switch-sites";
-import { Listeners, OptionalProbes } from "../probes";
-import type { Switch } from "../types";
-import { type BootStack, BootStacks } from "./boot-stacks";
-import { localsOn } from "./census";
-import { type Load, ownerOf, threadEntered } from "./destination";
-import { isOnStackOf, NO_CORE, type RegistryState, type ThreadRecord, type ThreadRegistry } from "./registry";
-import { isNear } from "./stack-bounds";
+import type { Target } from "../../basics/target";
+import { type BootStack, type InspectedSwitch, INSPECTION_PERIOD, NO_CORE, type Switch } from "../types";
+import { BootStacks } from "./boot-stacks";
+import { localsOn } from "./memory-scan";
+import { isOnStackOf, type RegistryState, type ThreadRecord, type ThreadRegistry } from "./registry";
 import { StackGrowth } from "./stack-growth";
-
-/** A switch, with what the checks need to judge it. */
-export interface Handover extends Switch {
-  readonly oldSp: number;
-  readonly newSp: number;
-  /** The word that the new stack pointer came from. */
-  readonly slot: number | undefined;
-  /** The threads whose stacks the core was on, and is on now. */
-  readonly left: ThreadRecord | undefined;
-  readonly entered: ThreadRecord | undefined;
-  /** The thread that `slot` belongs to: `entered`, unless the slot held some other stack's pointer. */
-  readonly owner: ThreadRecord | undefined;
-  /** The stack pointer that `entered` should have come back with. */
-  readonly expectedSp: number;
-  /** A core that was still running `entered`, or `NO_CORE`. */
-  readonly otherCore: number;
-}
 
 export interface TrackerState {
   readonly registry: RegistryState;
@@ -36,20 +18,30 @@ export interface TrackerState {
   readonly interrupts: readonly number[];
   readonly switches: number;
   readonly threadSwitches: number;
-  readonly attentiveUntil: number;
+  readonly inspectsAllUntil: number;
 }
+
+interface Load {
+  readonly core: Core;
+  readonly site: SwitchSite;
+  readonly oldSp: number;
+  /** The word that the new stack pointer came from. */
+  readonly slot: number | undefined;
+}
+
+/** A wild guest would make up a new one at each load. */
+const MAX_ANONYMOUS_THREADS = 1024;
 
 /** By then every core that will run threads has left `main`. */
 const SWITCHES_WITH_LOCALS = 32;
 
 const FIRST_SWITCHES = 16_384;
-export const PERIOD = 65_536;
 const SWITCHES_PER_PERIOD = 256;
 
 export class ThreadTracker {
   readonly switched = new Listeners<Switch>();
-  /** Only the switches that deserve a closer look: all unusual ones, and all while `isAttentive`. */
-  readonly handedOver = new Listeners<Handover>();
+  /** Only the switches that deserve a closer look: all unusual ones, and all while `isInspectingAll`. */
+  readonly inspected = new Listeners<InspectedSwitch>();
   readonly boot: BootStacks;
   readonly growth: StackGrowth;
   /** By core. */
@@ -61,7 +53,7 @@ export class ThreadTracker {
   /** It stays when the run goes back: the code is the same at all moments. */
   latestSite: SwitchSite | undefined;
 
-  private attentiveUntil = FIRST_SWITCHES;
+  private inspectsAllUntil = FIRST_SWITCHES;
   /** Parked threads by their stack pointers, for routines that get the new one as a value. */
   private readonly bySp = new Map<number, ThreadRecord>();
   private readonly entryProbes: OptionalProbes;
@@ -90,17 +82,12 @@ export class ThreadTracker {
    * every mistake shows, after a thread has started or ended, and for a while in each period. That depends on the run
    * alone, so the debugger repeats what a race search has found.
    */
-  get isAttentive(): boolean {
-    return this.switches < this.attentiveUntil || this.switches % PERIOD < SWITCHES_PER_PERIOD;
+  get isInspectingAll(): boolean {
+    return this.switches < this.inspectsAllUntil || this.switches % INSPECTION_PERIOD < SWITCHES_PER_PERIOD;
   }
 
-  attend(): void {
-    this.attentiveUntil = Math.max(this.attentiveUntil, this.switches + SWITCHES_PER_PERIOD);
-  }
-
-  /** Whether a parked thread's slot leads back to where it left. */
-  isSaved({ slot, sp }: ThreadRecord): boolean {
-    return slot === 0 || isNear(this.registry.objects.read(slot), sp);
+  inspectNextSwitches(): void {
+    this.inspectsAllUntil = Math.max(this.inspectsAllUntil, this.switches + SWITCHES_PER_PERIOD);
   }
 
   save(): TrackerState {
@@ -111,7 +98,7 @@ export class ThreadTracker {
       interrupts: [...this.interrupts],
       switches: this.switches,
       threadSwitches: this.threadSwitches,
-      attentiveUntil: this.attentiveUntil,
+      inspectsAllUntil: this.inspectsAllUntil,
     };
   }
 
@@ -122,7 +109,7 @@ export class ThreadTracker {
     this.interrupts = [...state.interrupts];
     this.switches = state.switches;
     this.threadSwitches = state.threadSwitches;
-    this.attentiveUntil = state.attentiveUntil;
+    this.inspectsAllUntil = state.inspectsAllUntil;
     this.bySp.clear();
     this.entryProbes.want(this.switches < SWITCHES_WITH_LOCALS);
     this.growth.setAllLimits();
@@ -140,7 +127,7 @@ export class ThreadTracker {
   private stackLoaded(core: Core, oldSp: number, pc: number): boolean {
     const { latestSite } = this;
     const site = latestSite?.pc === pc ? latestSite : this.siteAt(core, pc);
-    if (!site) return this.stayed(core);
+    if (!site) return this.noteLoadWithoutSwitch(core);
     const newSp = core.sp;
     // Compiled code drops a variable-length array in this way.
     if (!site.isCertain && !site.slot && this.isOnOwnStack(core.id, newSp)) return false;
@@ -149,16 +136,16 @@ export class ThreadTracker {
     const current = this.running[core.id];
     if (!known || known.turns === 0 || known.sp !== newSp)
       return this.loadedUnexpectedly({ core, site, oldSp, slot }, known);
-    const isRoutine = known.core === NO_CORE && current !== undefined && !known.isEnding && !current.isEnding;
-    if (isRoutine && !this.isAttentive) return this.switched.emit(this.move(core, site, oldSp, known));
-    return this.handOver({ core, site, oldSp, slot }, known, known);
+    const isOrdinary = known.core === NO_CORE && current !== undefined && !known.isEnding && !current.isEnding;
+    if (isOrdinary && !this.isInspectingAll) return this.switched.emit(this.move(core, site, oldSp, known));
+    return this.inspect({ core, site, oldSp, slot }, known, known);
   }
 
   private loadedUnexpectedly(load: Load, known: ThreadRecord | undefined): boolean {
     const { core, site } = load;
     const owner = ownerOf(this.registry, this.boot, load, known);
-    if (!owner && !site.isCertain && !this.boot.wasLeftAt(core.sp)) return this.stayed(core);
-    return this.handOver(load, owner, threadEntered(this.registry, load, owner, this.running[core.id]));
+    if (!owner && !site.isCertain && !this.boot.wasLeftAt(core.sp)) return this.noteLoadWithoutSwitch(core);
+    return this.inspect(load, owner, threadEntered(this.registry, load, owner, this.running[core.id]));
   }
 
   private siteAt(core: Core, pc: number): SwitchSite | undefined {
@@ -171,7 +158,7 @@ export class ThreadTracker {
     return record ?? this.registry.onStack(sp);
   }
 
-  private handOver(
+  private inspect(
     { core, site, oldSp, slot }: Load,
     owner: ThreadRecord | undefined,
     entered: ThreadRecord | undefined,
@@ -179,10 +166,10 @@ export class ThreadTracker {
     const left = this.running[core.id];
     const otherCore = entered ? entered.core : NO_CORE;
     const expectedSp = entered ? entered.sp : 0;
-    if (entered?.turns === 0) this.attend();
+    if (entered?.turns === 0) this.inspectNextSwitches();
     const event = this.move(core, site, oldSp, entered);
     // Spreading `event` would take longer than all the rest.
-    const stops = this.handedOver.emit({
+    const stops = this.inspected.emit({
       moment: event.moment, pc: event.pc, core: event.core, from: event.from, to: event.to,
       oldSp, newSp: core.sp, slot, left, entered, owner, expectedSp, otherCore,
     }); // prettier-ignore
@@ -218,7 +205,7 @@ export class ThreadTracker {
   }
 
   /** A load that is no switch: a boot stack's set-up, or a trip to a handler's stack and back. */
-  private stayed({ id, bits, sp }: Core): boolean {
+  private noteLoadWithoutSwitch({ id, bits, sp }: Core): boolean {
     const isBooting = bits !== 16 && !this.running[id] && !this.boot.hasLeft(id) && this.interrupts[id] === 0;
     if (isBooting && !this.boot.holds(id, sp)) {
       this.boot.setUp(id, sp);
@@ -231,4 +218,44 @@ export class ThreadTracker {
     const current = this.running[core];
     return current ? isOnStackOf(current, sp) : this.boot.holds(core, sp);
   }
+}
+
+/** The thread that the loaded word belongs to, which is recorded if it is new. `known` is the one on record for it. */
+function ownerOf(
+  registry: ThreadRegistry,
+  boot: BootStacks,
+  { core, site, oldSp, slot }: Load,
+  known: ThreadRecord | undefined,
+): ThreadRecord | undefined {
+  const { sp } = core;
+  const isNull = (): boolean => slot !== undefined && registry.isSlotOfNull(slot);
+  if (isNull()) return undefined;
+  const isBackToBoot = boot.wasLeftAt(sp);
+  const isInUse = isBackToBoot || isSameStackPointer(sp, oldSp);
+  if (known) {
+    const isResumed = known.turns > 0 && (known.core !== NO_CORE || isSameStackPointer(known.sp, sp));
+    const isPrepared = !isInUse && !isResumed && registry.threadClasses.isPreparedStack(sp);
+    if (!isPrepared && (known.turns > 0 || isInUse)) return known;
+  }
+  // Whatever keeps the boot code's context, such as a scheduler that runs between threads, is no thread class.
+  const identified = registry.identify(core, oldSp, slot, !isBackToBoot);
+  // That may have taught where a thread at address 0 would have its slot.
+  if (identified || isInUse || isNull()) return identified;
+
+  const hasRunThere = known ? undefined : registry.onStack(sp);
+  if (hasRunThere?.turns) return hasRunThere;
+  const isPlausible = site.isCertain || (slot !== undefined && registry.threadClasses.isPreparedStack(sp));
+  return isPlausible && registry.count < MAX_ANONYMOUS_THREADS ? registry.addAnonymous(slot, sp) : undefined;
+}
+
+/** The thread whose stack the core is on now, which a broken kernel need not have meant. */
+function threadEntered(
+  registry: ThreadRegistry,
+  { core: { sp }, oldSp }: Load,
+  owner: ThreadRecord | undefined,
+  current: ThreadRecord | undefined,
+): ThreadRecord | undefined {
+  if (isSameStackPointer(sp, oldSp)) return current;
+  if (!owner || (owner.turns > 0 ? isOnStackOf(owner, sp) : registry.threadClasses.isPreparedStack(sp))) return owner;
+  return registry.all.find((record) => record.turns > 0 && isSameStackPointer(record.sp, sp)) ?? owner;
 }

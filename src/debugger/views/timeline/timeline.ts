@@ -79,7 +79,7 @@ class Recorder implements Timeline {
       this.clock.add({ moment, time });
       return false;
     });
-    kernel.endings.ended.add(({ kind, thread, core, moment }) => {
+    kernel.onEnding(({ kind, thread, core, moment }) => {
       if (machine.moment >= this.recordedUntil) addOnce(this.events[core].endings, { moment, kind, subject: thread });
       return false;
     });

@@ -1,17 +1,18 @@
 /** Names threads after the variables that hold them, as their author would. */
-import { FIRST_THREAD_ID } from "../../formats/thread-ids";
 import { formatAddress } from "../../formats/addresses";
+import { FIRST_THREAD_ID } from "../../formats/thread-ids";
 import { isNameMember } from "../basics/kernel-names";
 import type { Target } from "../basics/target";
 import { fieldsOf } from "../values/objects";
 import { pointedStruct } from "./objects/layout";
-import type { GuestObject, Objects } from "./objects/objects";
+import type { Objects } from "./objects/objects";
 import { isObject, isReference, nameOf, type Place } from "./objects/walk";
 import { isOfClass } from "./scheduler/ownership";
 import type { Queues, SchedulerModel } from "./scheduler/scheduler-model";
-import type { Census } from "./threads/census";
+import type { MemoryScan } from "./threads/memory-scan";
 import type { ThreadRecord } from "./threads/registry";
 import { isThread } from "./threads/thread-classes";
+import type { GuestObject } from "./types";
 
 const MAX_LABEL_LENGTH = 48;
 const TYPESCRIPT_STRING_HEADER = 16;
@@ -24,8 +25,8 @@ export class ThreadNames {
   ) {}
 
   /** By thread id. */
-  of(records: readonly ThreadRecord[], census: Census, queues: Queues): Map<number, string> {
-    const variables = this.variablesOf(census, queues);
+  of(records: readonly ThreadRecord[], scan: MemoryScan, queues: Queues): Map<number, string> {
+    const variables = this.variablesOf(scan, queues);
     const taken = new Set<string>();
     return new Map(
       records.map((record) => {
@@ -45,25 +46,25 @@ export class ThreadNames {
   }
 
   /** By thread address: the variable that is the thread, else the nearest that points to it and to no other in turn. */
-  private variablesOf({ places, threads, classes }: Census, { ready, waiting }: Queues): Map<number, string> {
-    const passing = new Set<number | undefined>([
+  private variablesOf({ places, threads, classes }: MemoryScan, { ready, waiting }: Queues): Map<number, string> {
+    const changing = new Set<number | undefined>([
       ...[...ready, ...waiting].flatMap(({ place, header }) => [place.address, ...header.map(({ start }) => start)]),
       ...this.scheduler.allLifePointers.map(({ address }) => address),
     ]);
-    const isLasting = (place: Place | undefined): boolean => {
+    const isStable = (place: Place | undefined): boolean => {
       if (!place) return true;
-      if ((isReference(place.type) || place.type.kind === "array") && passing.has(place.address)) return false;
+      if ((isReference(place.type) || place.type.kind === "array") && changing.has(place.address)) return false;
       const { parent } = place;
       const isLink = parent && isReference(place.type) && isObject(parent) && isThread(parent.type, classes);
-      return !isLink && (parent !== undefined || place.label !== "") && isLasting(parent);
+      return !isLink && (parent !== undefined || place.label !== "") && isStable(parent);
     };
     const names = new Map<number, string>();
     for (const place of threads) {
-      if (place.role !== "pointee" && isLasting(place)) names.set(place.address, nameOf(place));
+      if (place.role !== "pointee" && isStable(place)) names.set(place.address, nameOf(place));
     }
     const isGlobal = (place: Place): boolean =>
       place.parent ? isGlobal(place.parent) : this.objects.globals().find(place.address)?.name === place.label;
-    const pointers = places.filter((place) => isReference(place.type) && isLasting(place));
+    const pointers = places.filter((place) => isReference(place.type) && isStable(place));
     const globals = pointers.filter(isGlobal);
     for (const place of [...globals.filter((place) => !isOfClass(place)), ...globals, ...pointers]) {
       const thread = this.pointee(place);
@@ -73,7 +74,7 @@ export class ThreadNames {
   }
 
   private pointee({ address, type }: Place): number | undefined {
-    return this.objects.behind(this.objects.read(address), pointedStruct(type))?.address;
+    return this.objects.pointedAt(this.objects.read(address), pointedStruct(type))?.address;
   }
 
   /** The text that a thread calls itself by, if it has one. */

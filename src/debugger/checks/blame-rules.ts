@@ -1,15 +1,11 @@
 /** Picks the frame to blame. A kernel's mistake rarely lies in the innermost one, which only does as it is told. */
-import { lazy } from "../../debuginfo/lazy";
-import { mayPointAtThread, threadTypesOf } from "../kernel/threads/thread-classes";
-import { schedulerTest } from "../kernel/scheduler/ownership";
 import type { KernelModel } from "../kernel/types";
-import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 
 /** Gets a core's frames, innermost first. */
 export type FramePicker = (frames: readonly Frame[]) => Frame | undefined;
 
-export interface Culprits {
+export interface BlameRules {
   /** The call that handed the threads to the switch: past the routine itself, and the thread class's thin wrappers. */
   readonly dispatcher: FramePicker;
   /** The scheduler's own line, rather than one in its queue or dispatcher. */
@@ -20,18 +16,18 @@ export interface Culprits {
 }
 
 /** They keep what the model knows now, so that they also work at moments when it did not know it yet. */
-export function culpritsOf({ info }: Target, kernel: KernelModel | undefined): Culprits {
-  const { classes = [], records = [] } = kernel?.tracker.registry ?? {};
-  const list = kernel?.scheduler.queues.ready.at(0);
-  const isSchedulers = lazy(() => list && schedulerTest(info, list));
-  const threadTypes = lazy(() => threadTypesOf(classes, records));
+export function blameRulesOf(kernel: KernelModel | undefined): BlameRules {
+  const classNames = kernel?.threads.classNames ?? [];
+  const isSchedulerFunction = kernel?.scheduler.functionTest();
+  const mayPointAtThread = kernel?.threads.pointerTypeTest(kernel.threads.all);
 
   const isWrapper = ({ function: routine, pc }: Frame): boolean =>
-    kernel?.isInSwitch(pc) || classes.some(({ root }) => root.name === routine?.scope);
+    kernel?.isInSwitch(pc) || classNames.some((name) => name === routine?.scope);
   const takesThread = ({ function: routine }: Frame): boolean =>
-    routine?.parameters.some(({ name, type }) => name !== "this" && mayPointAtThread(type, threadTypes())) ?? false;
+    routine?.parameters.some(({ name, type }) => name !== "this" && mayPointAtThread?.(type)) ?? false;
   const dispatcher: FramePicker = (frames) => frames.find((frame) => !isWrapper(frame));
-  const scheduler: FramePicker = (frames) => frames.find((frame) => frame.function && isSchedulers()?.(frame.function));
+  const scheduler: FramePicker = (frames) =>
+    frames.find((frame) => frame.function && isSchedulerFunction?.(frame.function));
   return {
     dispatcher,
     scheduler,

@@ -1,15 +1,16 @@
 /** A look at all of the guest's data, to find threads that no switch has shown yet. */
-import { GENERAL_REGISTERS, type Core } from "../../../machine/types";
-import { coreFrames } from "../../stack";
+import { type Core, GENERAL_REGISTERS } from "../../../machine/types";
 import type { Target } from "../../basics/target";
+import { coreFrames } from "../../stack";
 import type { Frame } from "../../stack/types";
 import { localsOf } from "../../values";
 import type { Value } from "../../values/types";
-import type { GuestObject, Objects, Part } from "../objects/objects";
+import type { Objects, Part } from "../objects/objects";
 import { isObject, isReference, type ObjectPlace, type Place, walk } from "../objects/walk";
-import { FRESH_FRAME_WORDS, isThread, type ThreadClass } from "./thread-classes";
+import type { GuestObject } from "../types";
+import { isThread, PREPARED_FRAME_WORDS, type ThreadClass } from "./thread-classes";
 
-export interface Census {
+export interface MemoryScan {
   readonly places: readonly Place[];
   readonly classes: readonly ThreadClass[];
   readonly threads: readonly ObjectPlace[];
@@ -18,13 +19,13 @@ export interface Census {
 /** Between `main` and the first switch lie a handful of calls. */
 const MAX_FRAMES = 16;
 
-export function takeCensus(
+export function scanMemory(
   objects: Objects,
   locals: readonly Part[],
-  strays: readonly GuestObject[],
+  extraObjects: readonly GuestObject[],
   classesAmong: (candidates: readonly ObjectPlace[]) => readonly ThreadClass[],
-): Census {
-  const places = walk(objects, locals, strays);
+): MemoryScan {
+  const places = walk(objects, locals, extraObjects);
   const candidates = places.filter(isObject);
   const classes = classesAmong(candidates);
   const seen = new Set<number>();
@@ -56,12 +57,12 @@ function isOwn({ name, value }: { name: string; value: Value }, { function: rout
 }
 
 /** The objects that the registers and the tops of these stacks point at. */
-export function objectsInReach(objects: Objects, core: Core, stacks: readonly number[]): GuestObject[] {
+export function objectsInRegistersAndStacks(objects: Objects, core: Core, stacks: readonly number[]): GuestObject[] {
   const pointers = [
     ...stacks.flatMap((sp) =>
-      Array.from({ length: FRESH_FRAME_WORDS }, (_, index) => objects.read(sp + index * objects.word)),
+      Array.from({ length: PREPARED_FRAME_WORDS }, (_, index) => objects.read(sp + index * objects.word)),
     ),
     ...GENERAL_REGISTERS.map((_, index) => core.getNumber(index)),
   ];
-  return [...new Set(pointers)].flatMap((pointer) => objects.behind(pointer, undefined) ?? []);
+  return [...new Set(pointers)].flatMap((pointer) => objects.pointedAt(pointer, undefined) ?? []);
 }

@@ -1,11 +1,12 @@
+import { wordOf } from "../../formats/addresses";
 import type { Core, Moment } from "../../machine/types";
-import type { Finding } from "../checks/types";
 import { Disassembler } from "../basics/disassembly";
+import type { Work } from "../basics/work";
+import type { Finding } from "../checks/types";
 import { searchBackwards } from "../history/search";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../basics/work";
-import { isSameLine } from "./code-map";
+import { isSameLine } from "./code-location";
 import type { Debuggee } from "./types";
 
 /** The call that ends in a fault is recent; one that is not is left where it is. */
@@ -34,7 +35,7 @@ export function* goToFinding(debuggee: Debuggee, finding: Finding): Work {
   const { pc, registers } = frames[guilty];
   const [call] = new Disassembler(debuggee).disassemble(pc, -1, 1);
   const origin = machine.moment;
-  const isGuiltyCall = (core: Core): boolean => core.id === finding.core && core.sp === Number(registers.rsp);
+  const isGuiltyCall = (core: Core): boolean => core.id === finding.core && wordOf(core.sp) === registers.rsp;
   const moment = yield* searchBackwards(history, origin, {
     floor: origin - MAX_CALL_STEPS,
     watch: (record: (moment: Moment) => void) =>

@@ -13,32 +13,32 @@ import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import { describeAddress } from "../values";
 import { finish } from "../basics/work";
-import { type Culprits, culpritsOf, type FramePicker } from "./culprits";
+import { type BlameRules, blameRulesOf, type FramePicker } from "./blame-rules";
 import type { KindId } from "./kinds";
 import type { Finding } from "./types";
 
 /** A core just before an instruction. */
-export interface Spot {
+export interface ExecutionPoint {
   readonly moment: Moment;
   readonly core: number;
   readonly pc: number;
   readonly thread: number | undefined;
   /** Which frame to name, of those outside the library. The default is the innermost. */
-  readonly pick?: FramePicker;
+  readonly pickFrame?: FramePicker;
 }
 
-export interface Verdict {
+export interface DraftFinding {
   readonly kind: KindId;
   readonly severity?: Finding["severity"];
   readonly message: string;
   readonly advice?: string;
-  readonly at: Spot;
-  readonly cause?: { readonly message: string; readonly at: Spot };
+  readonly at: ExecutionPoint;
+  readonly cause?: { readonly message: string; readonly at: ExecutionPoint };
   readonly fatal?: boolean;
 }
 
 /** Before the instruction that loads the stack pointer. */
-export function beforeLoad({ moment, core, pc, from }: Switch): Spot {
+export function beforeLoad({ moment, core, pc, from }: Switch): ExecutionPoint {
   return { moment: moment - 1, core, pc, thread: from };
 }
 
@@ -48,9 +48,9 @@ const MAX_SEARCH_STEPS = 100_000_000;
 
 const FIRST_STRETCH = 20_000;
 
-export class Inquiry {
+export class Analysis {
   readonly origin: Moment;
-  private hasTravelled = false;
+  private hasLeftOrigin = false;
 
   /** Without a kernel model only cores are known, not threads. */
   constructor(
@@ -63,7 +63,7 @@ export class Inquiry {
 
   private readonly names = lazy(() => new Map(this.kernel?.state().threads.map(({ id, name }) => [id, name])));
 
-  private readonly culprits = lazy(() => culpritsOf(this.target, this.kernel));
+  private readonly blameRules = lazy(() => blameRulesOf(this.kernel));
 
   /** The fault routine lies in a subfolder of the library. */
   private readonly libraryFolder = lazy((): string | undefined => {
@@ -73,8 +73,8 @@ export class Inquiry {
     return file && dirname(dirname(file));
   });
 
-  get blame(): Culprits {
-    return this.culprits();
+  get blame(): BlameRules {
+    return this.blameRules();
   }
 
   nameOf(thread: number | undefined): string {
@@ -83,25 +83,25 @@ export class Inquiry {
   }
 
   /** "app[3] on core 1". */
-  who({ thread, core }: Pick<Spot, "thread" | "core">): string {
+  who({ thread, core }: Pick<ExecutionPoint, "thread" | "core">): string {
     if (!this.kernel) return `core ${core}`;
     return `${this.nameOf(thread)} on core ${core}`;
   }
 
   /** A variable, function or thread, or else the number. */
   describe(address: number): string {
-    const thread = this.kernel?.tracker.registry.records.find(({ object }) => object?.address === address);
+    const thread = this.kernel?.threads.all.find(({ object }) => object?.address === address);
     const name = thread ? this.nameOf(thread.id) : describeAddress(this.target.info, address);
     return name ? `${formatAddress(address)} (${name})` : formatAddress(address);
   }
 
   /** Where the core stands. */
-  here(core: Core): Spot {
+  here(core: Core): ExecutionPoint {
     return { moment: this.target.machine.moment, core: core.id, pc: core.pc, thread: this.kernel?.threadOn(core.id) };
   }
 
   /** For a probe that fires after the instruction at `pc`. */
-  justBefore(core: Core, pc: number): Spot {
+  justBefore(core: Core, pc: number): ExecutionPoint {
     return { ...this.here(core), moment: this.target.machine.moment - 1, pc };
   }
 
@@ -109,14 +109,14 @@ export class Inquiry {
   goTo(moment: Moment): boolean {
     if (moment === this.target.machine.moment) return true;
     if (moment < this.history.first) return false;
-    this.leave();
+    this.leaveOrigin();
     finish(this.history.seek(moment));
     return true;
   }
 
   /** Goes to just before the core's latest step. */
   undoStep(core: Core): boolean {
-    this.leave();
+    this.leaveOrigin();
     return finish(this.history.undoStep(core));
   }
 
@@ -124,7 +124,7 @@ export class Inquiry {
    * The last value found before the origin, or at it. `watch` is called at the start of each stretch of history that is
    * replayed, latest first, and adds probes that call `found`.
    */
-  last<Value>(watch: (found: (value: Value) => void) => Dispose, since: Moment = 0): Value | undefined {
+  findLast<Value>(watch: (found: (value: Value) => void) => Dispose, since: Moment = 0): Value | undefined {
     const earliest = Math.max(since, this.earliest);
     let result: Value | undefined;
     for (let end = this.origin, length = FIRST_STRETCH; result === undefined && end > earliest; length *= 4) {
@@ -140,10 +140,10 @@ export class Inquiry {
   }
 
   /** The last write to the word, in the given span of moments. */
-  lastWriteTo(address: number | undefined, since: Moment = 0, until: Moment = this.origin): Spot | undefined {
+  lastWriteTo(address: number | undefined, since: Moment = 0, until: Moment = this.origin): ExecutionPoint | undefined {
     if (address === undefined) return undefined;
     const word = { start: address, end: address + this.target.info.pointerSize };
-    return this.last(
+    return this.findLast(
       (found) =>
         this.watchWrites([word], (core, { pc }) => {
           if (this.target.machine.moment <= until) found(this.justBefore(core, pc));
@@ -153,12 +153,16 @@ export class Inquiry {
   }
 
   /** The last time that a core stood before one of the instructions, of those that pass the test. */
-  lastVisit(addresses: readonly number[], accepts: (spot: Spot) => boolean, since?: Moment): Spot | undefined {
-    return this.last((found) => {
+  lastVisit(
+    addresses: readonly number[],
+    accepts: (point: ExecutionPoint) => boolean,
+    since?: Moment,
+  ): ExecutionPoint | undefined {
+    return this.findLast((found) => {
       const probes = addresses.map((address) =>
         this.target.machine.onExecute(address, (core) => {
-          const spot = this.here(core);
-          if (accepts(spot)) found(spot);
+          const point = this.here(core);
+          if (accepts(point)) found(point);
           return false;
         }),
       );
@@ -166,7 +170,7 @@ export class Inquiry {
     }, since);
   }
 
-  /** Whether `last` searches as far back as this. */
+  /** Whether `findLast` searches as far back as this. */
   reaches(moment: Moment): boolean {
     return moment >= this.earliest;
   }
@@ -191,13 +195,13 @@ export class Inquiry {
   }
 
   /** Looks up the lines, and returns to the origin. */
-  conclude(verdict: Verdict | undefined): Finding | undefined {
-    const finding = verdict && this.findingOf(verdict);
-    if (this.hasTravelled) finish(this.history.seek(this.origin));
+  conclude(draft: DraftFinding | undefined): Finding | undefined {
+    const finding = draft && this.findingOf(draft);
+    if (this.hasLeftOrigin) finish(this.history.seek(this.origin));
     return finding;
   }
 
-  private findingOf({ kind, severity = "error", message, advice, at, cause, fatal = false }: Verdict): Finding {
+  private findingOf({ kind, severity = "error", message, advice, at, cause, fatal = false }: DraftFinding): Finding {
     const { core, thread, pc } = at;
     const moment = at.moment < this.history.first ? this.origin : at.moment;
     const position = this.positionOf(at);
@@ -222,9 +226,9 @@ export class Inquiry {
     };
   }
 
-  private positionOf({ moment, core, pc, pick }: Spot): SourcePosition | undefined {
+  private positionOf({ moment, core, pc, pickFrame }: ExecutionPoint): SourcePosition | undefined {
     const frames = this.goTo(moment) ? this.userFrames(core).filter(({ position }) => position) : [];
-    return (pick?.(frames) ?? frames.at(0))?.position ?? this.target.info.lineAt(pc)?.position;
+    return (pickFrame?.(frames) ?? frames.at(0))?.position ?? this.target.info.lineAt(pc)?.position;
   }
 
   private get earliest(): Moment {
@@ -241,10 +245,10 @@ export class Inquiry {
   }
 
   /** Names and roles are taken at the origin, where the model knows most. */
-  private leave(): void {
+  private leaveOrigin(): void {
     this.names();
-    this.culprits();
-    this.hasTravelled = true;
+    this.blameRules();
+    this.hasLeftOrigin = true;
   }
 }
 

@@ -1,9 +1,10 @@
+import { addressOf } from "../../formats/addresses";
 import type { Core, Dispose, Moment } from "../../machine/types";
 import { allOf } from "../basics/probes";
+import type { Work } from "../basics/work";
 import { coreFrames } from "../stack";
 import type { Frame } from "../stack/types";
-import type { Work } from "../basics/work";
-import type { Runner } from "./runner";
+import type { ForwardRun } from "./forward-run";
 import type { Debuggee } from "./types";
 
 /** Thrown when what a step waits for can no longer happen. */
@@ -18,7 +19,7 @@ const FIRST_CHECK_STEPS = 500;
 const MAX_CHECK_STEPS = 500_000;
 
 /** Follows one flow of control through a step: by its core for an instruction, and by its thread through a wait. */
-export class Follower {
+export class ThreadFollower {
   readonly debuggee: Debuggee;
   readonly dispose: Dispose;
   private entry: { readonly interruptedPc: number } | undefined;
@@ -27,18 +28,18 @@ export class Follower {
   private isLookingAhead = false;
 
   constructor(
-    private readonly runner: Runner,
+    private readonly run: ForwardRun,
     public core: Core,
   ) {
-    this.debuggee = runner.debuggee;
+    this.debuggee = run.debuggee;
     const { machine } = this.debuggee;
     this.dispose = allOf([
       machine.onInterrupt((core, _vector, interruptedPc) => {
-        if (runner.isAdvancing && core === this.core) this.entry = { interruptedPc };
+        if (run.isAdvancing && core === this.core) this.entry = { interruptedPc };
         return false;
       }),
       machine.onException((core) => {
-        if (runner.isAdvancing && core === this.core) this.hasFaulted = true;
+        if (run.isAdvancing && core === this.core) this.hasFaulted = true;
         return false;
       }),
     ]);
@@ -68,7 +69,7 @@ export class Follower {
     const { machine, kernel } = this.debuggee;
     const isOwn = this.ownership();
     const isSameCall = (core: Core): boolean => isOwn(core) && coreFrames(this.debuggee, core.id, 1).at(0)?.cfa === cfa;
-    this.runner.mayStop = this.isOwnCodeBelow(this.core.sp);
+    this.run.mayStop = this.isOwnCodeBelow(this.core.sp);
     yield* this.wait(kernel.threadOn(this.core.id), (arrive) =>
       allOf(places.map((pc) => machine.onExecute(pc, (core) => isSameCall(core) && arrive(core)))),
     );
@@ -77,7 +78,7 @@ export class Follower {
   /** Runs until the thread, which is on no core now, is switched in. */
   *awaitThread(thread: number): Work {
     const { machine, kernel } = this.debuggee;
-    this.runner.mayStop = () => false;
+    this.run.mayStop = () => false;
     yield* this.wait(thread, (arrive) =>
       kernel.onSwitch(({ core, to }) => to === thread && arrive(machine.cores[core])),
     );
@@ -88,10 +89,10 @@ export class Follower {
     const { steps } = core;
     this.entry = undefined;
     this.hasFaulted = false;
-    this.runner.mayStop = (hitCore) => hitCore === core;
+    this.run.mayStop = (hitCore) => hitCore === core;
     while (core.steps === steps) {
       this.requireLiveCore(core);
-      yield* this.runner.advance({ stepCore: core.id });
+      yield* this.run.advance({ stepCore: core.id });
     }
     return this.entry;
   }
@@ -107,7 +108,8 @@ export class Follower {
   /** Whether a core runs the followed thread, and not a handler that has interrupted it since it was at `sp`. */
   private isOwnCodeBelow(sp: number): (core: Core) => boolean {
     const isOwn = this.ownership();
-    const isNewHandler = ({ kind, registers }: Frame): boolean => kind === "interrupt" && Number(registers.rsp) <= sp;
+    const isNewHandler = ({ kind, registers }: Frame): boolean =>
+      kind === "interrupt" && registers.rsp !== undefined && addressOf(registers.rsp) <= sp;
     return (core) => isOwn(core) && !coreFrames(this.debuggee, core.id).some(isNewHandler);
   }
 
@@ -116,7 +118,7 @@ export class Follower {
     const isOwn = this.ownership();
     // Deeper calls of the same function have a lower stack pointer, and other threads have other stacks.
     const isBack = (core: Core): boolean => core.sp >= sp && (core.sp <= sp + MAX_POPPED_BYTES || isOwn(core));
-    this.runner.mayStop = mayStop;
+    this.run.mayStop = mayStop;
     yield* this.wait(kernel.threadOn(this.core.id), (arrive) =>
       machine.onExecute(pc, (core) => isBack(core) && arrive(core)),
     );
@@ -127,29 +129,29 @@ export class Follower {
     const { machine, kernel, history } = this.debuggee;
     const state: { arrival?: Core; hasLeft?: boolean; willArrive?: boolean } = {};
     const stopWatching = watch((core) => {
-      if (!this.runner.isAdvancing && !this.isLookingAhead) return false;
+      if (!this.run.isAdvancing && !this.isLookingAhead) return false;
       state.arrival = core;
       return true;
     });
     const stopFollowing = kernel.onSwitch(({ core, from }) => {
-      if (!this.runner.isAdvancing || from !== thread || (thread === undefined && core !== this.core.id)) return false;
+      if (!this.run.isAdvancing || from !== thread || (thread === undefined && core !== this.core.id)) return false;
       this.core = machine.cores[core];
       return (state.hasLeft = true);
     });
     try {
       const schedule = new CheckSchedule(machine.moment);
       while (!state.arrival) {
-        yield* this.runner.advance({ untilMoment: schedule.next });
+        yield* this.run.advance({ untilMoment: schedule.next });
         const isDue = schedule.isDue(machine.moment);
         if (state.arrival || state.willArrive || !(isDue || state.hasLeft)) continue;
-        const fate = this.fateOf(thread, state.hasLeft ?? false);
+        const reason = this.whyGone(thread, state.hasLeft ?? false);
         state.hasLeft = false;
-        if (!fate) continue;
+        if (!reason) continue;
         this.isLookingAhead = true;
-        state.willArrive = history.foresee(LOOK_AHEAD_STEPS, () => state.arrival !== undefined);
+        state.willArrive = history.happensWithin(LOOK_AHEAD_STEPS, () => state.arrival !== undefined);
         this.isLookingAhead = false;
         state.arrival = undefined;
-        if (!state.willArrive) throw new NeverEnds(fate);
+        if (!state.willArrive) throw new NeverEnds(reason);
       }
       this.core = state.arrival;
     } finally {
@@ -159,7 +161,7 @@ export class Follower {
   }
 
   /** Why the thread seems to be gone for good, if it does. */
-  private fateOf(thread: number | undefined, hasLeft: boolean): string | undefined {
+  private whyGone(thread: number | undefined, hasLeft: boolean): string | undefined {
     const { machine, kernel } = this.debuggee;
     if (thread === undefined) {
       if (hasLeft) return `core ${this.core.id} has left its boot stack for its first thread, and does not come back`;

@@ -3,14 +3,14 @@ import type { Breakpoint, Hit } from "../breakpoints/types";
 import type { Finding } from "../checks/types";
 import type { RunResult } from "../history/history";
 import { finish, type Work } from "../basics/work";
-import { goToFinding } from "./blame";
+import { goToFinding } from "./go-to-finding";
 import type { FindingLog, LoggedFinding } from "./finding-log";
 import { nameOf, stopForHits } from "./hits";
 import type { Pacer } from "./pacer";
 import { type Debuggee, Interruption } from "./types";
 
 /** Runs forwards for one command, at the wall clock's pace. Breakpoints, findings and the end interrupt it. */
-export class Runner {
+export class ForwardRun {
   /** Whether a breakpoint hit on this core may stop the command. */
   mayStop: (core: Core) => boolean = () => true;
   /** True while the machine runs for this command, and not for a search in the past. */
@@ -62,7 +62,7 @@ export class Runner {
     const isReplay = machine.moment < history.last;
     this.hits = [];
     this.isAdvancing = true;
-    breakpoints.listener = this.hear;
+    breakpoints.listener = this.onHit;
     try {
       const result = history.run({ ...limits, untilTime: isReplay ? undefined : this.pacer?.limit() });
       if (isReplay) this.pacer?.restartAt(machine.time);
@@ -74,7 +74,7 @@ export class Runner {
     }
   }
 
-  private readonly hear = (hit: Hit): boolean => {
+  private readonly onHit = (hit: Hit): boolean => {
     const { breakpoint, core, tally, message } = hit;
     const { moment } = this.debuggee.machine;
     if (!hit.problem) {

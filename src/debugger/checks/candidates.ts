@@ -2,11 +2,11 @@
 import type { Moment } from "../../machine/types";
 import type { Observer } from "../basics/observer";
 import type { Target } from "../basics/target";
-import type { Inquiry, Verdict } from "./inquiry";
+import type { Analysis, DraftFinding } from "./analysis";
 
-export type Examination = (inquiry: Inquiry) => Verdict | undefined;
+export type Examination = (analysis: Analysis) => DraftFinding | undefined;
 
-export interface Suspicion {
+export interface Candidate {
   readonly topic: string;
   readonly moment: Moment;
   readonly examine: Examination;
@@ -15,33 +15,33 @@ export interface Suspicion {
 /** One check. Most keep nothing that depends on the moment. */
 export type Check = Partial<Observer>;
 
-export class Suspicions implements Observer<ReadonlySet<string>> {
-  private pending: Suspicion[] = [];
+export class Candidates implements Observer<ReadonlySet<string>> {
+  private pending: Candidate[] = [];
   private raised: ReadonlySet<string> = new Set();
 
   constructor(private readonly target: Target) {}
 
   /** Returns true, for the probe to stop the run. */
-  raise(topic: string, examine: Examination): true {
+  add(topic: string, examine: Examination): true {
     this.pending.push({ topic, moment: this.target.machine.moment, examine });
     return true;
   }
 
   /** For a mistake that would otherwise come up again at every switch. */
-  raiseOnce(topic: string, examine: Examination): boolean {
+  addOnce(topic: string, examine: Examination): boolean {
     if (this.raised.has(topic)) return false;
     this.raised = new Set(this.raised).add(topic);
-    return this.raise(topic, examine);
+    return this.add(topic, examine);
   }
 
-  take(): Suspicion[] {
+  take(): Candidate[] {
     return this.pending.length === 0 ? [] : this.pending.splice(0);
   }
 
   /** Those from before the stop belong to a replay that nobody asks about. */
   settle(): void {
     const { moment } = this.target.machine;
-    if (this.pending.length > 0) this.pending = this.pending.filter((suspicion) => suspicion.moment === moment);
+    if (this.pending.length > 0) this.pending = this.pending.filter((candidate) => candidate.moment === moment);
   }
 
   save(): ReadonlySet<string> {

@@ -3,25 +3,25 @@ import type { DebugInfo, FunctionInfo, LineRow } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { Focus } from "./types";
 
-export interface Spot {
+export interface CodeLocation {
   readonly pc: number;
   /** The function, then the calls inlined into it. A *depth* is a number of these, from the first. */
   readonly functions: readonly FunctionInfo[];
   readonly row: LineRow | undefined;
 }
 
-export function spotAt(info: DebugInfo, pc: number): Spot {
+export function locationAt(info: DebugInfo, pc: number): CodeLocation {
   return { pc, functions: info.functionsAt(pc), row: info.lineAt(pc) };
 }
 
 /** The line that the function at this depth is on: that of its inlined call, if it is in one. */
-export function positionAtDepth({ functions, row }: Spot, depth: number): SourcePosition | undefined {
+export function positionAtDepth({ functions, row }: CodeLocation, depth: number): SourcePosition | undefined {
   return functions[Math.max(depth, 1)]?.inlinedAt ?? row?.position;
 }
 
 /** How many of `functions` the spot is still inside. */
-export function sharedDepth(functions: readonly FunctionInfo[], spot: Spot): number {
-  const differing = functions.findIndex((own, index) => !isSameFunction(own, spot.functions.at(index)));
+export function sharedDepth(functions: readonly FunctionInfo[], location: CodeLocation): number {
+  const differing = functions.findIndex((own, index) => !isSameFunction(own, location.functions.at(index)));
   return differing < 0 ? functions.length : differing;
 }
 
@@ -33,36 +33,36 @@ export function isSameLine(a: SourcePosition | undefined, b: SourcePosition | un
   return a?.line === b?.line && a?.file === b?.file;
 }
 
-export function startsStatement({ pc, row }: Spot): boolean {
+export function startsStatement({ pc, row }: CodeLocation): boolean {
   return row !== undefined && row.isStatement && row.start === pc;
 }
 
 /** The innermost inlined calls whose first instruction this is. */
-export function inlinedCallsStartingAt({ pc, functions }: Spot): number {
+export function inlinedCallsStartingAt({ pc, functions }: CodeLocation): number {
   return functions.length - 1 - functions.findLastIndex(({ inlinedAt, entry }) => !inlinedAt || entry !== pc);
 }
 
 /** Optimised functions have gaps without a line, which still belong to them. */
-export function hasSource(info: DebugInfo, { row, functions }: Spot): boolean {
+export function hasSource(info: DebugInfo, { row, functions }: CodeLocation): boolean {
   const outer = functions.at(0);
   return row !== undefined || (outer !== undefined && outer.language !== "assembly" && !!info.lineAt(outer.entry));
 }
 
-export function isRuntime({ functions }: Spot): boolean {
+export function isRuntime({ functions }: CodeLocation): boolean {
   return functions.at(0)?.isArtificial ?? false;
 }
 
 /** Shows a core at the line of its breakpoint, even where an inlined call or another line starts at that address. */
-export function focusOnLine(core: number, spot: Spot, line: SourcePosition): Focus {
-  const candidates = spot.functions
-    .map((_, index) => ({ depth: index + 1, position: positionAtDepth(spot, index + 1) }))
+export function focusOnLine(core: number, location: CodeLocation, line: SourcePosition): Focus {
+  const candidates = location.functions
+    .map((_, index) => ({ depth: index + 1, position: positionAtDepth(location, index + 1) }))
     .flatMap(({ depth, position }) =>
       position?.file === line.file ? [{ depth, distance: Math.abs(position.line - line.line) }] : [],
     );
   const nearest = candidates.sort((a, b) => a.distance - b.distance).at(0);
   return {
     core,
-    hiddenFrames: nearest ? spot.functions.length - nearest.depth : 0,
+    hiddenFrames: nearest ? location.functions.length - nearest.depth : 0,
     position: nearest?.distance === 0 ? undefined : line,
   };
 }
