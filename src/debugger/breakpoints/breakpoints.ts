@@ -14,7 +14,7 @@ interface Entry extends Breakpoint {
   binding: Binding;
   tally: HitTally | undefined;
   probes: Dispose[];
-  /** By core, its steps when the breakpoint was set. A core that stood on it then has not hit it. */
+  /** Each core's count of steps when the breakpoint was set. A core that stood on it then has not hit it. */
   stepsWhenSet: readonly number[];
 }
 
@@ -22,7 +22,7 @@ type Evaluator<Result> = (core: Core) => Result;
 
 /** The user's breakpoints. They outlive a run: each new run binds them again. */
 export class Breakpoints {
-  /** Hears every hit, and returns true to stop the machine. While there is none, breakpoints do nothing. */
+  /** Hears every hit, and returns true to stop the machine. Without a listener, breakpoints do nothing. */
   listener: ((hit: Hit) => boolean) | undefined;
 
   private readonly groups = new Map<string, Entry[]>();

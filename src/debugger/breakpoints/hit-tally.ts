@@ -9,13 +9,13 @@ export class HitTally {
   private moments: Moment[] = [];
   private forgotten = 0;
 
-  /** From 1; undefined for a hit that was never counted. */
+  /** The number of the hit at the moment, counted from 1; undefined if it was never counted. */
   numberOf(moment: Moment): number | undefined {
     const index = this.indexOf(moment);
     return this.moments[index] === moment ? this.forgotten + index + 1 : undefined;
   }
 
-  /** False if the hit has been counted before. */
+  /** Counts a hit. It returns false if the hit has been counted before. */
   count(moment: Moment): boolean {
     const index = this.indexOf(moment);
     if (this.moments[index] === moment || (index === 0 && this.forgotten > 0)) return false;
@@ -32,7 +32,7 @@ export class HitTally {
     if (this.moments.length === 0) this.forgotten = 0;
   }
 
-  /** Of the first hit at or after the moment. */
+  /** The index of the first hit at or after the moment. */
   private indexOf(moment: Moment): number {
     let [low, high] = [0, this.moments.length];
     while (low < high) {

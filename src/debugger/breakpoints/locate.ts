@@ -18,7 +18,7 @@ interface Located {
   readonly position?: SourcePosition;
 }
 
-/** These are matched against the code itself, so they have lines even without debug information. */
+/** Assembly files are matched against the machine code, so they have lines even without debug information. */
 const ASSEMBLY_FILE = /\.(asm|inc)$/i;
 
 /** Finds a breakpoint's addresses, or throws a `UserError` that says why it has none. */

@@ -54,6 +54,6 @@ export interface Hit {
   readonly access?: MemoryAccess;
   /** Why the condition could not be evaluated. */
   readonly problem?: string;
-  /** A logpoint's text; it must be asked for at once. */
+  /** Gives a logpoint's text. Call it before the machine runs on. */
   readonly message?: () => string;
 }

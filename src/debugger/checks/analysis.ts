@@ -1,4 +1,4 @@
-/** What a check can do once the machine has stopped: try things out, and look into the past. */
+/** What a check can do once the machine has stopped: name things, search the past for a cause, and make a finding. */
 import { dirname, isInside } from "../../formats/paths";
 import { lazy } from "../../debuginfo/lazy";
 import type { AddressRange } from "../../debuginfo/types";
@@ -17,7 +17,7 @@ import { type BlameRules, blameRulesOf, type FramePicker } from "./blame-rules";
 import type { KindId } from "./kinds";
 import type { Finding } from "./types";
 
-/** A core just before an instruction. */
+/** A moment at which a core is about to execute the instruction at `pc`. */
 export interface ExecutionPoint {
   readonly moment: Moment;
   readonly core: number;
@@ -27,6 +27,7 @@ export interface ExecutionPoint {
   readonly pickFrame?: FramePicker;
 }
 
+/** What a check has found, before its source lines are looked up. */
 export interface DraftFinding {
   readonly kind: KindId;
   readonly severity?: Finding["severity"];
@@ -37,18 +38,19 @@ export interface DraftFinding {
   readonly fatal?: boolean;
 }
 
-/** Before the instruction that loads the stack pointer. */
+/** The point just before the instruction that loaded the stack pointer. */
 export function beforeLoad({ moment, core, pc, from }: Switch): ExecutionPoint {
   return { moment: moment - 1, core, pc, thread: from };
 }
 
 const MAX_FRAMES = 24;
-/** About a second of replaying. A cause further back goes unnamed. */
+/** Replaying this much takes about a second. A cause that lies further back is not named. */
 const MAX_SEARCH_STEPS = 100_000_000;
 
 const FIRST_STRETCH = 20_000;
 
 export class Analysis {
+  /** The moment at which the machine stopped for this analysis. */
   readonly origin: Moment;
   private hasLeftOrigin = false;
 
@@ -88,14 +90,14 @@ export class Analysis {
     return `${this.nameOf(thread)} on core ${core}`;
   }
 
-  /** A variable, function or thread, or else the number. */
+  /** The address, with the name of the variable, function or thread at it. */
   describe(address: number): string {
     const thread = this.kernel?.threads.all.find(({ object }) => object?.address === address);
     const name = thread ? this.nameOf(thread.id) : describeAddress(this.target.info, address);
     return name ? `${formatAddress(address)} (${name})` : formatAddress(address);
   }
 
-  /** Where the core stands. */
+  /** The point that the core is at now. */
   here(core: Core): ExecutionPoint {
     return { moment: this.target.machine.moment, core: core.id, pc: core.pc, thread: this.kernel?.threadOn(core.id) };
   }
@@ -121,8 +123,8 @@ export class Analysis {
   }
 
   /**
-   * The last value found before the origin, or at it. `watch` is called at the start of each stretch of history that is
-   * replayed, latest first, and adds probes that call `found`.
+   * Searches history backwards from the origin, and returns the latest value found. It replays stretch after stretch,
+   * the latest first. At the start of each it calls `watch`, which adds probes that call `found`.
    */
   findLast<Value>(watch: (found: (value: Value) => void) => Dispose, since: Moment = 0): Value | undefined {
     const earliest = Math.max(since, this.earliest);
@@ -152,7 +154,7 @@ export class Analysis {
     );
   }
 
-  /** The last time that a core stood before one of the instructions, of those that pass the test. */
+  /** The latest point at which a core was about to execute one of the addresses, and that `accepts` agrees to. */
   lastVisit(
     addresses: readonly number[],
     accepts: (point: ExecutionPoint) => boolean,
@@ -194,7 +196,7 @@ export class Analysis {
     );
   }
 
-  /** Looks up the lines, and returns to the origin. */
+  /** Makes the finding by looking up the draft's source lines, and takes the machine back to the origin. */
   conclude(draft: DraftFinding | undefined): Finding | undefined {
     const finding = draft && this.findingOf(draft);
     if (this.hasLeftOrigin) finish(this.history.seek(this.origin));
@@ -235,7 +237,7 @@ export class Analysis {
     return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
   }
 
-  /** Unlike `goTo`, it skips nothing. */
+  /** Executes every step up to `end`, so that probes see them. `goTo` may skip ahead to a checkpoint. */
   private replayUntil(end: Moment): void {
     let canRun = true;
     while (canRun && this.target.machine.moment < end) {
@@ -244,7 +246,10 @@ export class Analysis {
     }
   }
 
-  /** Names and roles are taken at the origin, where the model knows most. */
+  /**
+   * The threads' names and the blame rules are read before going back in time, as the model knows less at earlier
+   * moments.
+   */
   private leaveOrigin(): void {
     this.names();
     this.blameRules();
@@ -252,7 +257,7 @@ export class Analysis {
   }
 }
 
-/** A thread's name keeps its case, as it is an identifier. */
+/** Capitalises the first word, unless it is a thread's name, which keeps its spelling. */
 function asSentence(message: string): string {
   return message.replace(/^(the|a|core) /, (word) => word[0].toUpperCase() + word.slice(1));
 }

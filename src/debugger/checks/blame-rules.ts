@@ -1,21 +1,26 @@
-/** Picks the frame to blame. A kernel's mistake rarely lies in the innermost one, which only does as it is told. */
+/**
+ * Picks the frame to blame. A mistake rarely lies in the innermost one, which has usually just been passed wrong
+ * arguments.
+ */
 import type { KernelModel } from "../kernel/types";
 import type { Frame } from "../stack/types";
 
-/** Gets a core's frames, innermost first. */
+/** Chooses one of a core's frames, which come innermost first. */
 export type FramePicker = (frames: readonly Frame[]) => Frame | undefined;
 
 export interface BlameRules {
-  /** The call that handed the threads to the switch: past the routine itself, and the thread class's thin wrappers. */
+  /**
+   * The call that passed the threads to the switch. It skips the switch routine, and the methods of the thread class.
+   */
   readonly dispatcher: FramePicker;
   /** The scheduler's own line, rather than one in its queue or dispatcher. */
   readonly scheduler: FramePicker;
   readonly schedulerOrDispatcher: FramePicker;
-  /** Whoever chose the thread that is enqueued, rather than a method that was handed it. */
+  /** The code that chose which thread to enqueue. It skips the functions that were only passed the thread. */
   readonly enqueuer: FramePicker;
 }
 
-/** They keep what the model knows now, so that they also work at moments when it did not know it yet. */
+/** The rules keep what the model knows now, so that they also work at earlier moments, when it knew less. */
 export function blameRulesOf(kernel: KernelModel | undefined): BlameRules {
   const classNames = kernel?.threads.classNames ?? [];
   const isSchedulerFunction = kernel?.scheduler.functionTest();

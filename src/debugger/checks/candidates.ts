@@ -1,36 +1,41 @@
-/** Probes only notice that something may be wrong. Finding out takes trials and replays, which wait for the stop. */
+/**
+ * A probe only notices that something may be wrong, and adds a candidate finding. Deciding takes trials and replays,
+ * which have to wait until the machine has stopped.
+ */
 import type { Moment } from "../../machine/types";
 import type { Observer } from "../basics/observer";
 import type { Target } from "../basics/target";
 import type { Analysis, DraftFinding } from "./analysis";
 
+/** Returns undefined if the candidate turns out to be no mistake. */
 export type Examination = (analysis: Analysis) => DraftFinding | undefined;
 
 export interface Candidate {
+  /** Tells candidates apart: those with the same topic are about the same mistake. */
   readonly topic: string;
   readonly moment: Moment;
   readonly examine: Examination;
 }
 
-/** One check. Most keep nothing that depends on the moment. */
+/** One check. Only those whose state changes during a run need to be observers. */
 export type Check = Partial<Observer>;
 
 export class Candidates implements Observer<ReadonlySet<string>> {
   private pending: Candidate[] = [];
-  private raised: ReadonlySet<string> = new Set();
+  private addedTopics: ReadonlySet<string> = new Set();
 
   constructor(private readonly target: Target) {}
 
-  /** Returns true, for the probe to stop the run. */
+  /** It returns true, so that the probe can return that to stop the run. */
   add(topic: string, examine: Examination): true {
     this.pending.push({ topic, moment: this.target.machine.moment, examine });
     return true;
   }
 
-  /** For a mistake that would otherwise come up again at every switch. */
+  /** Adds a candidate only once for each topic, for a mistake that would otherwise come up at every switch. */
   addOnce(topic: string, examine: Examination): boolean {
-    if (this.raised.has(topic)) return false;
-    this.raised = new Set(this.raised).add(topic);
+    if (this.addedTopics.has(topic)) return false;
+    this.addedTopics = new Set(this.addedTopics).add(topic);
     return this.add(topic, examine);
   }
 
@@ -38,18 +43,18 @@ export class Candidates implements Observer<ReadonlySet<string>> {
     return this.pending.length === 0 ? [] : this.pending.splice(0);
   }
 
-  /** Those from before the stop belong to a replay that nobody asks about. */
+  /** Drops the candidates from before the stop. They come from a replay, and were examined in the original run. */
   settle(): void {
     const { moment } = this.target.machine;
     if (this.pending.length > 0) this.pending = this.pending.filter((candidate) => candidate.moment === moment);
   }
 
   save(): ReadonlySet<string> {
-    return this.raised;
+    return this.addedTopics;
   }
 
-  restore(raised: ReadonlySet<string>): void {
-    this.raised = raised;
+  restore(addedTopics: ReadonlySet<string>): void {
+    this.addedTopics = addedTopics;
     this.pending = [];
   }
 }

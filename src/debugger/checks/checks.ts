@@ -23,7 +23,10 @@ export class AllChecks implements Checks {
   private readonly exceptions: ExceptionCheck;
   private readonly stalls: StallCheck | undefined;
   private readonly parts: Check[];
-  /** An inquiry that travels makes the probes at its origin fire again, and must not begin again then. */
+  /**
+   * Results by moment and topic. An analysis that goes back in time makes the same probes fire again, which must not
+   * start it anew.
+   */
   private readonly concluded = new Map<string, Finding | undefined>();
   private watchedHistory: History | undefined;
 
@@ -41,7 +44,7 @@ export class AllChecks implements Checks {
     const routines = new RoutineCheck(target, kernel, candidates);
     const contexts = new ContextCheck(target, kernel, candidates, routines);
     const readyList = new ReadyListCheck(kernel, candidates);
-    // What is wrong with a switch itself explains what it does to the list.
+    // The switch itself is checked first, as a mistake there also explains what is wrong with the ready list.
     kernel.onInspectedSwitch((event) => {
       if (contexts.check(event)) return true;
       const isStart = contexts.isStart(event) && starts.check(event, routines.at(event.pc)?.context !== undefined);
@@ -53,7 +56,7 @@ export class AllChecks implements Checks {
     this.parts.push(routines, contexts, readyList, new ListRaceCheck(target, kernel, candidates));
   }
 
-  /** A run that stops here finds a deadlock at the same moment each time, however it is sliced. */
+  /** A run that stops at this moment always finds a deadlock at the same point, however it is cut into slices. */
   get nextDeadlockCheck(): Moment | undefined {
     return this.stalls?.nextCheck;
   }

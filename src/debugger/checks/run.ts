@@ -14,29 +14,33 @@ export interface RunOptions {
   readonly seed: number;
   /** Nanoseconds of machine time; without it the run goes on until every core has halted. */
   readonly time?: number;
-  /** Makes `time` count from the first switch between two threads, which may take this long to come. */
+  /**
+   * Makes `time` count from the first switch between two threads. The run waits this many nanoseconds for that switch.
+   */
   readonly timeToFirstSwitch?: number;
   /** "faults" sees only exceptions and failed assertions, and knows no threads, but runs at full speed. */
   readonly checks: "all" | "faults";
   readonly initrd?: Uint8Array;
   readonly hints?: KernelHints;
   onSerial?(byte: number): void;
-  /** Asked every few milliseconds of host time. It needs `checks: "all"`. */
+  /**
+   * The run ends when this returns true. It is asked every few milliseconds of host time, and needs `checks: "all"`.
+   */
   until?(target: Target, kernel: KernelModel): boolean;
 }
 
 export interface RunResult {
   readonly end: "ended" | "idle" | "time" | "finding" | "until";
-  /** The last MiB. */
+  /** The last MiB of the serial output. */
   readonly serial: string;
   readonly screen: Screen;
   /** Warnings, and the first error. */
   readonly findings: readonly Finding[];
   readonly time: number;
   readonly exercised: {
-    /** Those that have run. */
+    /** Counts the threads that have run. */
     readonly threads: number;
-    /** From one thread to another. */
+    /** Counts the switches to a thread, except each core's first. */
     readonly switches: number;
     readonly instructions: number;
   };

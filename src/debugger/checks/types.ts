@@ -24,9 +24,9 @@ export interface Finding {
   /** Where the debugger shows it: now, or earlier, when the core stood before the guilty instruction. */
   readonly moment: Moment;
   readonly pc: number;
-  /** The guilty line: the user's own, where the fault surfaced in library code. */
+  /** The line to blame. If the fault showed in the library, it is the user's line that called it. */
   readonly position?: SourcePosition;
-  /** The earlier instruction that set it up. */
+  /** An earlier instruction that led to it. */
   readonly cause?: {
     readonly message: string;
     readonly pc: number;
@@ -40,8 +40,8 @@ export interface Finding {
 /** Watches a run for mistakes. Its probes stop the machine when there may be something to `take`. */
 export interface Checks extends Observer {
   /**
-   * What the last run has brought to light; call it after each. It may travel through history to find a cause, and then
-   * returns to the present. With `isEndOfRun` it also looks for a deadlock that has only just begun.
+   * Gives the findings of the machine's latest run; call it after each. It may go back in history to find a cause, and
+   * then returns to the present. With `isEndOfRun` it also looks for a deadlock that has only just begun.
    */
   take(history: History, isEndOfRun?: boolean): Finding[];
   /** Why the machine cannot go on. A triple fault is explained from its first exception. */

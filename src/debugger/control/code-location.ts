@@ -5,7 +5,7 @@ import type { Focus } from "./types";
 
 export interface CodeLocation {
   readonly pc: number;
-  /** The function, then the calls inlined into it. A *depth* is a number of these, from the first. */
+  /** The function, then the calls inlined into it. A depth of n stands for the first n of them. */
   readonly functions: readonly FunctionInfo[];
   readonly row: LineRow | undefined;
 }
@@ -14,12 +14,15 @@ export function locationAt(info: DebugInfo, pc: number): CodeLocation {
   return { pc, functions: info.functionsAt(pc), row: info.lineAt(pc) };
 }
 
-/** The line that the function at this depth is on: that of its inlined call, if it is in one. */
+/**
+ * The line that the function at this depth is on. If that function is inside an inlined call, it is the line of the
+ * call.
+ */
 export function positionAtDepth({ functions, row }: CodeLocation, depth: number): SourcePosition | undefined {
   return functions[Math.max(depth, 1)]?.inlinedAt ?? row?.position;
 }
 
-/** How many of `functions` the spot is still inside. */
+/** Counts how many of `functions`, from the outermost, the location is still inside. */
 export function sharedDepth(functions: readonly FunctionInfo[], location: CodeLocation): number {
   const differing = functions.findIndex((own, index) => !isSameFunction(own, location.functions.at(index)));
   return differing < 0 ? functions.length : differing;
@@ -37,7 +40,7 @@ export function startsStatement({ pc, row }: CodeLocation): boolean {
   return row !== undefined && row.isStatement && row.start === pc;
 }
 
-/** The innermost inlined calls whose first instruction this is. */
+/** Counts the inlined calls that begin with this instruction. */
 export function inlinedCallsStartingAt({ pc, functions }: CodeLocation): number {
   return functions.length - 1 - functions.findLastIndex(({ inlinedAt, entry }) => !inlinedAt || entry !== pc);
 }

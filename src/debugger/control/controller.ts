@@ -22,7 +22,7 @@ import {
   type Subject,
 } from "./types";
 
-/** A step forwards, which Step Back takes back exactly. */
+/** A step forwards. It is remembered so that Step Back can undo it exactly. */
 interface TakenStep {
   readonly from: { readonly moment: Moment; readonly focus: Focus };
   readonly to: { readonly moment: Moment; readonly focus: Focus };
@@ -33,7 +33,7 @@ const MAX_TAKEN_STEPS = 10_000;
 
 /** Turns commands into work that ends with a stop. */
 export class Controller {
-  /** Of the latest stop. */
+  /** The focus of the latest stop. */
   focus: Focus = { core: 0 };
   private takenSteps: TakenStep[] = [];
 
@@ -206,7 +206,7 @@ export class Controller {
     return { reason: "start-of-history", core, explanation };
   }
 
-  /** Runs a step of the flow that is on this core now. One that can never end stops with the reason. */
+  /** Runs a step of the thread that is on this core now. If the step can never end, it stops and says why. */
   private follow(core: Core, step: (follower: ThreadFollower) => Work<Focus>): Work<Stop> {
     const { kernel } = this.debuggee;
     const work = this.forwards(core, function* (run): Work<Stop> {

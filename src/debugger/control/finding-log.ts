@@ -43,7 +43,7 @@ export class FindingLog {
     return !isRepeat && (fatal || this.isEnabled(kind));
   }
 
-  /** The one that a run backwards from the moment would stop at. */
+  /** The finding that Reverse Continue would stop at. */
   latestBefore(now: Moment): { readonly finding: Finding; readonly moment: Moment } | undefined {
     return this.entries
       .map(({ finding, shownAt }) => ({ finding, moment: shownAt ?? finding.moment }))
@@ -52,7 +52,7 @@ export class FindingLog {
       .at(-1);
   }
 
-  /** A finding shown at the moment itself came to light later, so it goes too. */
+  /** A finding at the moment itself is dropped too, as its instruction has not run yet. */
   discardFrom(moment: Moment): void {
     this.entries = this.entries.filter(({ finding }) => finding.moment < moment);
   }

@@ -21,7 +21,7 @@ export class ForwardRun {
   private readonly passed = new Map<Breakpoint, number>();
   private hits: Hit[] = [];
 
-  /** `shownCore` is where the user stands: a breakpoint at its next instruction has been seen already. */
+  /** `shownCore` is the core that the user was looking at. A breakpoint at its next instruction does not stop again. */
   constructor(
     readonly debuggee: Debuggee,
     private readonly findings: FindingLog,
@@ -33,7 +33,7 @@ export class ForwardRun {
     this.startSteps = shownCore?.steps;
     if (history.isLive) pacer?.keepUpWith(machine.time);
     else pacer?.restartAt(machine.time);
-    // What the checks noticed during replays was reported the first time round.
+    // Restoring drops the candidate findings of replays, which were reported in the original run.
     if (!history.isLive) checks.restore(checks.save());
   }
 
@@ -45,7 +45,7 @@ export class ForwardRun {
     if (result.kind === "ended") throw new Interruption({ reason: "ended", core: this.shownCore?.id ?? 0 });
     if (result.kind === "idle") yield "input";
     else if (result.kind === "time") yield "sleep";
-    // Keys arrive while the work waits, and they can only be recorded away from a probe.
+    // Keys may arrive whenever the work yields, and history cannot record them at a probe, so it does not yield there.
     else if (result.kind !== "probe") yield "poll";
   }
 
@@ -101,7 +101,7 @@ export class ForwardRun {
       const stops = findings.stopsRun(finding);
       if (!stops && findings.isWorthMentioning(finding)) this.mention(finding);
       const entry = findings.add(finding);
-      // Going on from where a finding was shown passes it.
+      // A run that starts where a finding was shown, or later, does not stop for it again.
       if (stops && (entry.shownAt ?? Infinity) > this.startMoment) toShow ??= entry;
     }
     if (result.kind === "fatal") toShow ??= findings.add(checks.explain(result, history));

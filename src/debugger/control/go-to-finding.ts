@@ -9,7 +9,7 @@ import type { Frame } from "../stack/types";
 import { isSameLine } from "./code-location";
 import type { Debuggee } from "./types";
 
-/** The call that ends in a fault is recent; one that is not is left where it is. */
+/** The search for the call that led to a fault goes back at most this far. */
 const MAX_CALL_STEPS = 2_000_000;
 
 /** The index of the frame with a finding's guilty line, which may lie outside the code that noticed it. */
@@ -21,8 +21,8 @@ export function guiltyFrameOf(frames: readonly Frame[], finding: Finding): numbe
 }
 
 /**
- * Goes to where a finding is best shown. The routines that report a failed assertion, and the runtime, are of no
- * interest: there it goes back to the call on the guilty line, so that this line is on top and can be stepped from.
+ * Goes to where a finding is best shown. If the core is in a routine that reports a failed assertion, or in the
+ * runtime, it goes back to the call on the guilty line. That line is then the top frame, and can be stepped from.
  */
 export function* goToFinding(debuggee: Debuggee, finding: Finding): Work {
   const { machine, history } = debuggee;

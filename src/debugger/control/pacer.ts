@@ -1,5 +1,7 @@
 const NANOSECONDS_PER_MS = 1e6;
-/** How much unused time may be saved up: more than one sleep earns, and too little to see the guest catch up. */
+/**
+ * Unused time is saved up to this much. It is more than passes in one sleep, but too little to see the guest catch up.
+ */
 const MAX_CREDIT = 50 * NANOSECONDS_PER_MS;
 /** Enough that an ordinary step never waits. */
 const STEP_CREDIT = 5 * NANOSECONDS_PER_MS;
@@ -17,7 +19,7 @@ export class Pacer {
     return Math.floor(this.allowed);
   }
 
-  /** The machine got to `time` without being held back, so whatever lies far beyond it is forfeit. */
+  /** The machine has reached `time` without having to wait, so saved-up time beyond `MAX_CREDIT` is dropped. */
   keepUpWith(time: number): void {
     this.allowed = Math.min(this.limit(), time + MAX_CREDIT);
   }

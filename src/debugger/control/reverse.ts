@@ -28,7 +28,7 @@ export function* reverseContinue(debuggee: Debuggee, findings: FindingLog): Work
   return { reason: "finding", core: logged.finding.core, finding: logged.finding };
 }
 
-/** An access is shown before its instruction, so that the line on display is the one that makes it. */
+/** A data breakpoint is shown before its instruction, so that the line on display is the one that makes the access. */
 function shownMoment({ hit, moment }: PastHit): Moment {
   return hit.access ? moment - 1 : moment;
 }
@@ -57,7 +57,7 @@ function* findLatestHit({ machine, history, breakpoints }: Debuggee, floor: Mome
   return found && shownMoment(found) >= floor ? found : undefined;
 }
 
-/** The latest switch up to `latest` that passes the test. It leaves the machine anywhere. */
+/** Finds the latest switch up to `latest` that passes the test. Afterwards the machine may be at any moment. */
 export function findSwitch(
   { kernel, history }: Debuggee,
   latest: Moment,

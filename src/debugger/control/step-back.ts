@@ -19,11 +19,11 @@ import {
 } from "./code-location";
 import type { Debuggee, Focus } from "./types";
 
-/** The start of a statement, or of the function. */
+/** An address that a step back may end at: the start of a statement, or of the function. */
 interface StepTarget {
   readonly address: number;
   readonly isEntry: boolean;
-  /** Equal for the marks of one line; undefined where a step should not stop. */
+  /** It is equal for all targets of one line, and undefined where a step should not stop. */
   readonly line: string | undefined;
   readonly hiddenFrames: number;
 }
@@ -34,9 +34,9 @@ interface Visit {
   readonly core: number;
 }
 
-/** Callers without a line are passed over, but a thread that an endless chain of them started has no earlier line. */
+/** A step back skips callers that have no source line, but at most this many. */
 const MAX_CALLERS_PASSED = 8;
-/** From deep inside a loop on one line, such as an endless one, a step goes back by a statement and not to its start. */
+/** After this many rounds of a loop on one line, a step goes back by one statement, and not to where the loop began. */
 const MAX_VISITS_IN_LINE = 2000;
 
 /** Goes to just before the core's previous instruction, over any interrupts. Undefined if history has none. */
@@ -52,7 +52,10 @@ export function* stepBackInstruction(debuggee: Debuggee, start: Core): Work<Focu
   return undefined;
 }
 
-/** From an `iret` to just before the entry that pushed its frame. Stays if there was none, as for a fresh thread. */
+/**
+ * Goes from an `iret` to just before the interrupt that pushed its frame. It stays if there was none, as for a new
+ * thread.
+ */
 function* goBeforeInterrupt({ machine, history }: Debuggee, core: Core): Work<Core | undefined> {
   const { moment } = machine;
   const frame = core.sp;
@@ -145,7 +148,7 @@ export function* rewindFrame(
   return hasBegun ? { core: visit.core, hiddenFrames } : present;
 }
 
-/** The first visit to the latest line before `origin`, or else the function's entry. */
+/** Finds when the latest line before `origin` began, or else when the function was entered. */
 function* findLineStart(
   { machine, history }: Debuggee,
   origin: Moment,
@@ -177,7 +180,7 @@ function* findLineStart(
   return decided ?? earliest;
 }
 
-/** The marks of a function whose inlined calls `shown` are open. */
+/** Lists the targets in a function. `shown` is that function, and the inlined calls that the user has stepped into. */
 function stepTargetsOf(info: DebugInfo, shown: readonly FunctionInfo[]): StepTarget[] {
   const [{ entry, afterPrologue, ranges }] = shown;
   const targets: StepTarget[] = [];
@@ -203,7 +206,10 @@ function lineKey(shown: readonly FunctionInfo[], location: CodeLocation): string
   return `${depth}:${position?.file}:${position?.line}`;
 }
 
-/** Tells the frame's call from other calls of its function: by the core inside a switch, else by the frame's address. */
+/**
+ * Gives a test for whether a core is in the frame's own call of its function. It compares the frame's address, or
+ * inside a switch the core.
+ */
 function sameCallTest(
   debuggee: Debuggee,
   frame: Frame,

@@ -24,11 +24,11 @@ import {
 import { NeverEnds, type ThreadFollower } from "./thread-follower";
 import type { Focus, Granularity } from "./types";
 
-/** A line that takes longer holds a loop. */
+/** A line that takes more instructions than this probably has a loop. */
 const MAX_SINGLE_STEPS = 100;
-/** How long to step through hidden code in search of a callback before running to its end instead. */
+/** After this many steps in hidden code without reaching a callback, the step runs to that code's end instead. */
 const MAX_HIDDEN_STEPS = 10_000;
-/** No prologue or switch routine is longer; code that seems to be has been misread. */
+/** No prologue or switch routine takes this many steps. The limit guards against code that was misread. */
 const MAX_SHORT_ROUTINE_STEPS = 1000;
 const MAX_REGION_INSTRUCTIONS = 5000;
 
@@ -39,7 +39,7 @@ interface Line {
 }
 
 interface Relation {
-  /** The spot's line in the innermost of the line's functions that it is still in. */
+  /** The location's line, in the innermost of the old line's functions that it is still in. */
   readonly reached: Line;
   readonly isNewLine: boolean;
   /** How many inlined calls lie below that function. */
@@ -148,7 +148,7 @@ export class Stepper {
     }
   }
 
-  /** Executes an instruction, or a whole loop at full speed once single steps have proved too few. */
+  /** Executes one instruction. After many of them on one line, it runs the rest of the loop at full speed. */
   private *advance(direction: "in" | "over", mayEndAt: (location: CodeLocation) => boolean): Work<Flow> {
     const { debuggee, core } = this.follower;
     if (++this.singleSteps > MAX_SINGLE_STEPS) {
@@ -218,7 +218,7 @@ export class Stepper {
       const { sp } = this.follower.core;
       const { kind, next } = this.flow();
       yield* this.follower.instruction();
-      // The locks and ports that the runtime uses are as much its own business as it is.
+      // When the runtime calls the library, as for a lock or a port, that call stays hidden too.
       const callee = kind === "call" && isRuntime(location) ? this.location() : undefined;
       if (callee && !isRuntime(callee) && isInLibrary(callee.row?.position)) yield* this.follower.returnTo(next, sp);
     }
@@ -259,8 +259,9 @@ export class Stepper {
 }
 
 /**
- * The first places on every path from the core's instruction at which a step has to look again: where it may end, leave
- * the function, or go on at an address that only running tells. Undefined if the instruction is one, or there are too many.
+ * Finds where a loop can be left: on every path from the core's instruction, the first address at which the step may
+ * end, leaves the function, or jumps to a computed address. It returns undefined if the core is at such an address, or
+ * the search grows too large.
  */
 function findExits(
   target: Target,

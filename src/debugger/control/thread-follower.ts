@@ -12,13 +12,18 @@ export class NeverEnds extends Error {}
 
 /** A callee may pop its arguments, as 32-bit functions that return a struct do. */
 const MAX_POPPED_BYTES = 16;
-/** How far to look before believing that a thread is gone, or that a boot stack has been left for good. */
+/**
+ * A trial run looks this far ahead before a step believes that its thread is gone, or its boot stack is left for good.
+ */
 const LOOK_AHEAD_STEPS = 1_000_000;
 /** Asking whether a thread has ended reads the kernel's queues, so it happens at growing intervals. */
 const FIRST_CHECK_STEPS = 500;
 const MAX_CHECK_STEPS = 500_000;
 
-/** Follows one flow of control through a step: by its core for an instruction, and by its thread through a wait. */
+/**
+ * Keeps track of the thread that is being stepped. A single instruction runs on its core, but while a step waits for a
+ * return, the thread may move to another.
+ */
 export class ThreadFollower {
   readonly debuggee: Debuggee;
   readonly dispose: Dispose;
@@ -97,7 +102,10 @@ export class ThreadFollower {
     return this.entry;
   }
 
-  /** Tells the followed thread from others. Code on a boot stack has no thread, but it stays on its core. */
+  /**
+   * Gives a test for whether a core runs the followed thread. Code on a boot stack has no thread, but it stays on its
+   * core.
+   */
   private ownership(): (core: Core) => boolean {
     const { kernel } = this.debuggee;
     const home = this.core;
@@ -124,7 +132,7 @@ export class ThreadFollower {
     );
   }
 
-  /** Runs until `watch` reports an arrival, while keeping an eye on the thread's fate. */
+  /** Runs until `watch` reports an arrival. It throws `NeverEnds` if the thread is gone before that. */
   private *wait(thread: number | undefined, watch: (arrive: (core: Core) => boolean) => Dispose): Work {
     const { machine, kernel, history } = this.debuggee;
     const state: { arrival?: Core; hasLeft?: boolean; willArrive?: boolean } = {};

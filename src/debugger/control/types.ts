@@ -29,7 +29,7 @@ export type Command =
   | { readonly kind: "run-until-thread"; readonly thread: number }
   | { readonly kind: "go-to-moment"; readonly moment: Moment; readonly core?: number };
 
-/** Where the user's attention is. */
+/** What the user is looking at. */
 export interface Focus {
   readonly core: number;
   /** Inlined calls that begin at the core's next instruction, but that the user has not stepped into yet. */

@@ -5,22 +5,28 @@ export interface Checkpoint {
   readonly snapshot: Snapshot;
   readonly observerStates: readonly unknown[];
   readonly coreSteps: readonly number[];
-  /** The user changed the guest here, so no replay can take its place. */
+  /** The user has edited the guest here, so a replay cannot recreate this checkpoint. */
   readonly edited: boolean;
 }
 
-/** Checkpoints per doubling of distance, roughly: going back by some distance replays at most this fraction of it. */
+/**
+ * The density is roughly the number of checkpoints each time the distance doubles. Going back n steps replays about n /
+ * density.
+ */
 const MAX_DENSITY = 16;
 const MIN_DENSITY = 0.5;
-/** Weighing walks all pages, so it waits until snapshots have taken this long: time to copy some 10 MB. */
-const WEIGHING_INTERVAL_MS = 8;
-const MIN_COST_MS = WEIGHING_INTERVAL_MS / 16;
+/**
+ * Measuring the checkpoints' memory visits all their pages. So it waits until snapshots have taken this long, which is
+ * some 10 MB of copying.
+ */
+const MEASURING_INTERVAL_MS = 8;
+const MIN_COST_MS = MEASURING_INTERVAL_MS / 16;
 
 /** The checkpoints of a run, in order. They are dense near the present and the end, and thin out with distance. */
 export class Checkpoints {
   private list: Checkpoint[] = [];
   private density = MAX_DENSITY;
-  private unweighedMs = 0;
+  private msSinceMeasuring = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -44,15 +50,17 @@ export class Checkpoints {
     return this.list.find((checkpoint) => checkpoint.edited && checkpoint.moment > moment);
   }
 
-  /** Adds a checkpoint of the present moment, in place of any that is there. Taking it cost so many milliseconds. */
+  /**
+   * Adds a checkpoint of the present moment, in place of any that is there. `milliseconds` is how long it took to make.
+   */
   add(checkpoint: Checkpoint, milliseconds: number): void {
     const before = this.list.filter(({ moment }) => moment < checkpoint.moment);
     const after = this.list.filter(({ moment }) => moment > checkpoint.moment);
     this.list = [...before, checkpoint, ...after];
     this.thin(checkpoint.moment);
     if (checkpoint.edited) this.fitEdits();
-    this.unweighedMs += Math.max(milliseconds, MIN_COST_MS);
-    if (this.unweighedMs >= WEIGHING_INTERVAL_MS) this.fitBudget(checkpoint.moment);
+    this.msSinceMeasuring += Math.max(milliseconds, MIN_COST_MS);
+    if (this.msSinceMeasuring >= MEASURING_INTERVAL_MS) this.fitBudget(checkpoint.moment);
   }
 
   discardAfter(moment: Moment): void {
@@ -75,10 +83,13 @@ export class Checkpoints {
     this.list = kept;
   }
 
-  /** Gives up density first, then whatever is furthest away. The first one stays: from it, replay reaches all else. */
+  /**
+   * Frees memory by lowering the density, and then by dropping the furthest checkpoints. The first one stays, as a
+   * replay from it reaches every moment.
+   */
   private fitBudget(now: Moment): void {
-    this.unweighedMs = 0;
-    let bytes = this.weigh(this.list);
+    this.msSinceMeasuring = 0;
+    let bytes = this.bytesOf(this.list);
     if (bytes < this.maxBytes / 4) this.density = Math.min(MAX_DENSITY, this.density * 2);
     while (bytes > this.maxBytes) {
       const count = this.list.length;
@@ -91,20 +102,20 @@ export class Checkpoints {
         if (!furthest) return;
         this.list = this.list.filter((checkpoint) => checkpoint !== furthest);
       }
-      if (this.list.length < count) bytes = this.weigh(this.list);
+      if (this.list.length < count) bytes = this.bytesOf(this.list);
     }
   }
 
-  /** Edits can only go together with all that came before them. They may use half of the memory. */
+  /** Checkpoints with edits may use half of the memory. Dropping one means dropping all history before the next. */
   private fitEdits(): void {
     const edits = this.list.filter(({ edited }) => edited);
-    while (edits.length > 1 && this.weigh(edits) > this.maxBytes / 2) {
+    while (edits.length > 1 && this.bytesOf(edits) > this.maxBytes / 2) {
       edits.shift();
       this.list = this.list.slice(this.list.indexOf(edits[0]));
     }
   }
 
-  private weigh(checkpoints: readonly Checkpoint[]): number {
+  private bytesOf(checkpoints: readonly Checkpoint[]): number {
     return this.machine.bytesHeldBy(checkpoints.map(({ snapshot }) => snapshot));
   }
 }

@@ -24,7 +24,10 @@ const DEFAULT_MAX_SPACING = 2_000_000;
 const CHECKPOINT_INTERVAL_MS = 5;
 /** Replaying this much is quick even with a probe on every line. */
 const NEARBY_STEPS = 30_000;
-/** Slices adapt to the guest's speed, so that a pause is heard soon even while every instruction needs translating. */
+/**
+ * The length of a slice adapts to the guest's speed, so that Pause works quickly even while much code has to be
+ * translated.
+ */
 const SLICE_MS = 2;
 const MIN_SLICE_STEPS = 200;
 const MAX_SLICE_STEPS = 250_000;
@@ -36,9 +39,12 @@ const MAX_SLICE_STEPS = 250_000;
 export class History {
   /** The furthest moment reached. */
   last: Moment;
-  /** False while the machine repeats what the user has seen, or runs ahead on trial. */
+  /** False while the machine repeats what the user has seen, or runs ahead for `happensWithin`. */
   isLive = true;
-  /** Stopped by a probe, where some probes of the next instruction may have fired. No snapshot can record that. */
+  /**
+   * A probe has stopped the machine, so some probes of the next instruction may have fired. A snapshot cannot record
+   * that.
+   */
   isAtProbe = false;
 
   private readonly checkpoints: Checkpoints;
@@ -68,7 +74,9 @@ export class History {
     return this.checkpoints.first.moment;
   }
 
-  /** Tells the listener when all that came after a moment is void. */
+  /**
+   * Tells the listener when everything after a moment is discarded, as it is after an edit or a key press in the past.
+   */
   onNewFuture(listener: (moment: Moment) => void): void {
     this.futureListeners.push(listener);
   }
@@ -126,7 +134,8 @@ export class History {
     this.prepareSearch(this.machine.moment);
     this.restore(this.checkpoints.latest(({ coreSteps }) => coreSteps[core.id] < steps) ?? this.checkpoints.first);
     while (core.steps < steps) {
-      // Waiting for its next step skips the other cores' turns; a run as long as the steps left cannot overshoot.
+      // The first run skips the other cores' turns. The second is only as long as the core's remaining steps, so it
+      // cannot go too far.
       yield* this.replaySlice({ stepCore: core.id });
       if (core.steps < steps) yield* this.replaySlice({ untilMoment: this.machine.moment + steps - core.steps });
     }
@@ -241,7 +250,7 @@ export class History {
     const since = this.sinceCheckpoint;
     since.steps += steps;
     since.milliseconds += milliseconds;
-    // A guest that rewrites megabytes makes snapshots dear. They may then take a third of the time, and no more.
+    // Snapshots are slow if the guest rewrites megabytes. They may then take a third of the time, and no more.
     const isAffordable = since.milliseconds >= 2 * this.snapshotMs || this.snapshotMs < CHECKPOINT_INTERVAL_MS;
     const isDue = isAffordable && (since.steps >= this.maxSpacing || since.milliseconds >= CHECKPOINT_INTERVAL_MS);
     if (isDue && !this.isAtProbe && !this.checkpoints.at(this.machine.moment)) this.addCheckpoint(false);

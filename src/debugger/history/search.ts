@@ -14,7 +14,10 @@ export interface Search<Event, Result> {
 /** Of one stretch of history only the newest events are kept, since the newest few nearly always decide. */
 const MAX_EVENTS = 100_000;
 
-/** Searches history backwards from `origin`, stretch by stretch. It leaves the machine anywhere. */
+/**
+ * Searches history backwards from `origin`, from one checkpoint to the one before. Afterwards the machine may be at any
+ * moment.
+ */
 export function* searchBackwards<Event, Result>(
   history: History,
   origin: Moment,

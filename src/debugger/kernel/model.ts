@@ -42,7 +42,9 @@ export class Model implements KernelModel {
   readonly names: ThreadNames;
   private readonly sites: SwitchSites;
 
-  /** Threads that only a look at memory shows; kept so that asking for the frames of each takes one look. */
+  /**
+   * Threads that no switch has shown yet, but a scan of memory has. They are kept so that a stop needs only one scan.
+   */
   private unrecorded: { readonly moment: number; readonly records: readonly ThreadRecord[] } | undefined;
 
   constructor(
@@ -165,7 +167,10 @@ export class Model implements KernelModel {
     return this.unrecorded.records.find(({ id }) => id === thread);
   }
 
-  /** For a thread that has not run: preferably a routine that switches between threads, as one that starts may do less. */
+  /**
+   * Picks a switch site for a thread that has not run. A routine that also saves is better, as one that only starts a
+   * thread may restore less.
+   */
   private anySite(): SwitchSite | undefined {
     const routines = this.sites.handWritten();
     const saves = routines.find(({ entry, site }) => site.restoreStart !== entry);

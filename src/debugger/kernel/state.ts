@@ -37,7 +37,7 @@ export interface StateSources {
 /** A kernel may make and end threads for ever, so only the latest to end are shown. */
 const MAX_ENDED_THREADS = 128;
 
-/** All threads, those that only a look at memory shows included. */
+/** Includes the threads that no switch has shown yet, but a scan of memory does. */
 export function findAllThreads(sources: StateSources): { scan: MemoryScan; records: ThreadRecord[] } {
   const { target, tracker } = sources;
   const { registry } = tracker;
@@ -57,7 +57,9 @@ export function findAllThreads(sources: StateSources): { scan: MemoryScan; recor
   return { scan, records: [...known, ...registry.newThreadsIn(scan, locals)].sort((a, b) => a.id - b.id) };
 }
 
-/** The variables of those threads that keep other threads on their stacks. */
+/**
+ * A thread may be a local variable of another thread. This gives the locals of all threads that have such a variable.
+ */
 function localsOfThreadsThatHoldThreads(sources: StateSources): Part[] {
   const { target, tracker } = sources;
   const records = tracker.registry.all;
@@ -127,7 +129,7 @@ function describeThread(
   const coreSp = core === undefined ? undefined : target.machine.cores[core].sp;
   // A handler may run on a stack of its own.
   const sp = coreSp !== undefined && coreSp >= lowestSp && coreSp <= stack.end ? coreSp : record.sp;
-  // A constructor may not have got to the final class when the thread was first seen.
+  // When the thread was first seen, a base class's constructor may have been running, so its class is read again.
   const object = record.object && (tracker.registry.objects.withVtableAt(record.object.address) ?? record.object);
   return {
     id, name, state, object, core, waitingIn: state === "waiting" ? queue : undefined, sp,

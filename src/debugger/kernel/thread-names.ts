@@ -45,7 +45,10 @@ export class ThreadNames {
     return isInformative ? `${variable} "${label}"` : (variable ?? label);
   }
 
-  /** By thread address: the variable that is the thread, else the nearest that points to it and to no other in turn. */
+  /**
+   * Finds a name for each thread's address: the variable that is the thread, or else the nearest pointer to it. Life
+   * pointers and the pointers in queues do not count, as they move on to other threads.
+   */
   private variablesOf({ places, threads, classes }: MemoryScan, { ready, waiting }: Queues): Map<number, string> {
     const changing = new Set<number | undefined>([
       ...[...ready, ...waiting].flatMap(({ place, header }) => [place.address, ...header.map(({ start }) => start)]),

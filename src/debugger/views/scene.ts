@@ -68,7 +68,7 @@ export class Scene {
     return { target: this.debuggee, frame: this.framesOf(subject).at(frameIndex), thread: this.threadIdOf(subject) };
   }
 
-  /** The result of the function that a step has just left, if its type travels in the first register. */
+  /** The result of the function that a step has just left, if its type is returned in rax. */
   returnValueOf(subject: Subject): Row | undefined {
     const { stop, debuggee } = this;
     if (!stop?.returned || !this.hasStoppedOn(subject)) return undefined;

@@ -15,7 +15,7 @@ export interface StackPicture {
   /** The core whose switch has just left this stack, or is about to enter it. */
   readonly otherSideOf?: number;
   readonly sp?: number;
-  /** 0 if the bounds are unknown, as those of boot stacks are: one array may hold them all. */
+  /** It is 0 if the bounds are unknown. Those of boot stacks are, as one array may hold them all. */
   readonly size: number;
   readonly used: number;
   readonly peak: number;
@@ -92,7 +92,10 @@ function pictureOf(scene: Scene, subject: Subject, fromFrame = 0): StackPicture 
   return { ...common, used, peak: thread?.peak ?? used, ...slotsOf(scene, frames, { start: sp, end }) };
 }
 
-/** Of the stack that `sp` is in. On a boot stack, or where a broken kernel's points, the frames have to tell. */
+/**
+ * The top of the stack that `sp` is in. For a boot stack, or a stack pointer that has gone astray, it is estimated from
+ * the frames.
+ */
 function topOf(scene: Scene, thread: KernelThread | undefined, sp: number, frames: readonly Frame[]): number {
   const { info } = scene.debuggee;
   const isNear = ({ start, end }: AddressRange): boolean => sp <= end && sp >= start - MAX_SLOTS * info.pointerSize;

@@ -3,7 +3,7 @@ import type { Observer } from "../basics/observer";
 
 type Origins = readonly (number | undefined)[];
 
-/** By core: the thread that its latest switch left. */
+/** Remembers, for each core, the thread that its latest switch left. */
 export class SwitchOrigins implements Observer<Origins> {
   private threads: (number | undefined)[] = [];
 

@@ -29,7 +29,7 @@ const DELIBERATE = new Set([1, 2, 3, 7]);
 const PAGE_BYTES = 4096;
 const SSE_ALIGNMENT = 16;
 
-/** A core's latest exception that did not arise while another was being delivered. */
+/** A core's latest exception, not counting those that arose while another was being delivered. */
 interface FirstException {
   readonly exception: CpuException;
   readonly steps: number;
@@ -115,7 +115,7 @@ export class ExceptionCheck implements Check {
     );
   }
 
-  /** The access is to the top of a stack that has grown into an unmapped page. */
+  /** Whether the faulting address is near the stack pointer, and the stack has grown out of mapped memory. */
   private isOutOfStack({ sp }: Core, address = 0): boolean {
     const isAtTop = address >= sp - RED_ZONE_BYTES && address < sp + PAGE_BYTES;
     return isAtTop && !isInFirstPage(sp) && this.target.memory.readNumber(sp + PAGE_BYTES, 1) !== undefined;

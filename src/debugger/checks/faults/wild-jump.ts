@@ -57,7 +57,10 @@ export function examineWildJump(analysis: Analysis, core: Core, starts: ThreadSt
   return { kind: "exception", message: `${analysis.who(at)} ${what}.`, advice, at, cause, fatal: true };
 }
 
-/** A core may run through data for long. This bisects for the step that left the code, and returns where it led. */
+/**
+ * A core may run through data for a long time. This finds the step that left the code by binary search, goes there, and
+ * returns where it led.
+ */
 function goToLastStepInCode(analysis: Analysis, core: Core): number | undefined {
   const { info, machine } = analysis.target;
   let outside = { moment: machine.moment, pc: core.pc };

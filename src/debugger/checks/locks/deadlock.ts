@@ -1,4 +1,4 @@
-/** Judges cores that have been waiting for the same locks for a long time. */
+/** Decides whether cores that have long been waiting for locks are deadlocked, and finds who took each lock. */
 import { formatAddress } from "../../../formats/addresses";
 import { instructionAt } from "../../basics/decoder";
 import { isLockOrItsHelper } from "../../basics/kernel-names";
@@ -120,8 +120,9 @@ function frameThatLocks(frames: readonly Frame[]): Frame | undefined {
 }
 
 /**
- * `lock` is the word that others wait for. A test-and-set lock was taken by the atomic write that last changed that
- * word, and a ticket lock by the one that drew the ticket which it shows.
+ * Finds the point at which the lock was taken. `lock` is the word that others wait for. A test-and-set lock was taken
+ * by the atomic write that last changed that word. A ticket lock was taken by the one that drew the ticket now being
+ * served.
  */
 function takerOf(analysis: Analysis, lock: number): ExecutionPoint | undefined {
   const { memory } = analysis.target;
@@ -140,7 +141,7 @@ function takerOf(analysis: Analysis, lock: number): ExecutionPoint | undefined {
         const serving = shown[Math.min(3, Math.log2(size))];
         const drewShownTicket =
           address !== lock && valueAt(address, size) === (serving + 1) % 2 ** (8 * Math.min(4, size));
-        // A ticket lock's release may be atomic too, but it counts on from any value.
+        // Releasing a ticket lock may be an atomic write too, but it adds to the word instead of setting it.
         const hasSet = address === lock && value !== before && !isCounting(analysis, pc);
         if (atomic && (drewShownTicket || hasSet))
           found({ ...analysis.justBefore(core, pc), pickFrame: frameThatLocks });

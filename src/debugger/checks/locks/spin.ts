@@ -1,4 +1,4 @@
-/** Tells whether a core is in a loop that only somebody else can end. */
+/** Tells whether a core spins in a loop that only another core or an interrupt can end. */
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { instructionsIn } from "../../basics/decoder";
 import { isLockFunction } from "../../basics/kernel-names";
@@ -6,7 +6,7 @@ import { trace } from "../../basics/trace";
 import type { Target } from "../../basics/target";
 
 export interface Spin {
-  /** The word that it waits for, if the loop is a lock's. */
+  /** The address that it waits on, if the loop belongs to a lock. */
   readonly lock: number | undefined;
   /** It waits for some other word, which an interrupt handler may set. */
   readonly awaitsFlag: boolean;
@@ -19,7 +19,7 @@ const MAX_LOCK_FUNCTION_BYTES = 4096;
 
 export function spinOf(target: Target, core: number): Spin | undefined {
   return target.machine.trial(core, (trial) => {
-    // The first round may still see the registers of the way into the loop.
+    // In the first round the registers may still have values from before the loop, so the second one counts.
     const length = roundLength(trial) && roundLength(trial);
     const before = registersOf(trial);
     if (!length || roundLength(trial) !== length || registersOf(trial) !== before) return undefined;
@@ -53,7 +53,7 @@ function examineLoop(target: Target, trial: Trial, length: number): Spin | undef
   return { lock, awaitsFlag: polled !== undefined && lock === undefined };
 }
 
-/** As opposed to a loop that waits for a flag. */
+/** Whether the loop at `pc` belongs to a lock, and does not just wait for a flag. */
 function isInLock(target: Target, pc: number): boolean {
   const functions = target.info.functionsAt(pc);
   if (functions.some(({ name }) => isLockFunction(name))) return true;

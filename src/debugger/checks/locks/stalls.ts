@@ -1,4 +1,7 @@
-/** Looks, ever more rarely, at cores that have not switched for a while. It needs no probe, so it costs a run nothing. */
+/**
+ * Examines cores that have not switched for a while, at growing intervals. It needs no probe, so it does not slow the
+ * run.
+ */
 import type { Core, Moment } from "../../../machine/types";
 import { isPanic } from "../../basics/kernel-names";
 import type { KernelModel } from "../../kernel/types";
@@ -20,7 +23,7 @@ interface LockWait {
   readonly interrupts: number;
 }
 
-/** Longer than any seed keeps a core from running. */
+/** No seed keeps a core from running for this many steps. */
 const MIN_WAIT_STEPS = 250_000;
 const MAX_INTERVAL_STEPS = 50_000_000;
 /** After so many interrupts, or nanoseconds, a timer would have taken the core away if it could. */
@@ -29,7 +32,7 @@ const TIME_TO_GIVE_UP = 2e9;
 const INTERRUPT_FLAG = 0x200n;
 const MAX_FRAMES = 6;
 
-/** What it knows is no part of snapshots: it only decides when to look. */
+/** Its state is no part of snapshots, as it only decides when to check. */
 export class StallCheck {
   private lastCheck: Moment = 0;
   private interval = MIN_WAIT_STEPS;
@@ -102,7 +105,7 @@ export class StallCheck {
     return this.kernel.runningOn(id)?.enteredAt ?? 0;
   }
 
-  /** The earlier sighting, if nothing has changed since. */
+  /** If nothing has changed since the previous check, it returns the same object as then. */
   private waitOf(core: Core, lock: number | undefined): LockWait | undefined {
     if (lock === undefined) return undefined;
     const { moment, time } = this.target.machine;

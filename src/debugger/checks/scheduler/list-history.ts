@@ -4,10 +4,10 @@ import type { Moment } from "../../../machine/types";
 import type { KernelModel, KnownQueue, KnownThread } from "../../kernel/types";
 import type { Analysis, ExecutionPoint } from "../analysis";
 
-/** An enqueue's writes to two links lie this close together. */
+/** An enqueue writes two links within this many steps. */
 const STEPS_IN_OPERATION = 40;
 
-/** How often the lists reach the thread; a cycle counts as a second time. */
+/** Counts how often the thread is on the lists. A cycle that leads back to it counts as one more time. */
 export function timesListed(lists: readonly KnownQueue[], address: number | undefined): number {
   let times = 0;
   for (const list of lists) {
@@ -73,7 +73,7 @@ export function lastCut(
   });
 }
 
-/** Whether the lists had threads at the moment, and no cycle then or anywhere in the operation that it is part of. */
+/** Whether the lists had threads at the moment, and no cycle then or in the few steps before. */
 export function hadAnEnd(analysis: Analysis, lists: readonly KnownQueue[], moment: Moment): boolean {
   for (let earlier = moment - STEPS_IN_OPERATION; earlier <= moment; earlier++) {
     if (!analysis.goTo(earlier) || lists.some((list) => list.read().cycleTo !== undefined)) return false;

@@ -9,7 +9,7 @@ import type { Candidates, Check } from "../candidates";
 /** A core's latest access to a list. */
 interface ListAccess {
   readonly list: number;
-  /** `Core.atomics` at the time: while it stays the same, the core has taken no lock. */
+  /** The core's count of atomic instructions at that time. While it stays the same, the core has taken no lock. */
   readonly atomics: number;
   readonly steps: number;
   readonly address: number;
@@ -28,11 +28,13 @@ interface RaceState {
   /** By core: its latest access, and its latest write. */
   readonly accesses: readonly (ListAccess | undefined)[];
   readonly writes: readonly (ListAccess | undefined)[];
-  /** A lock-free list needs no lock. */
+  /** The list has been changed by an atomic instruction, so it is taken to need no lock. */
   readonly isLockFree: boolean;
 }
 
-/** Watching memory costs several microseconds a switch, so it ends well before the tracker's attention does. */
+/**
+ * Watching memory costs several microseconds a switch, so the list is watched for fewer switches than are inspected.
+ */
 const FIRST_SWITCHES = 1024;
 const SWITCHES_PER_PERIOD = 32;
 /** A read and a write this close together belong to one operation. */
@@ -104,7 +106,8 @@ export class ListRaceCheck implements Check {
     const isLockFree = this.state.isLockFree || atomic;
     this.state = { ...this.state, accesses: accesses.map(withOtherWrite), writes, isLockFree };
 
-    // Had this core held a lock, the other could not have written; had it taken one since, it would have counted.
+    // If this core had held a lock, the other could not have written. If it had taken one since, its count of atomics
+    // would have grown.
     const isUnguarded = (earlier: ListAccess | undefined): boolean =>
       earlier?.list === list && earlier.atomics === atomics;
     const isInOperation = lastAccess !== undefined && steps - lastAccess.steps <= STEPS_IN_OPERATION;

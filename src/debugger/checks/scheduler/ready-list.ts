@@ -10,11 +10,14 @@ type Flaw =
   /** `last` is the end of a part that was cut off the list, and leads to `thread`. */
   | { readonly kind: "cut"; readonly thread: KnownThread; readonly last: KnownThread; readonly list: KnownQueue };
 
-/** Most mistakes show early. Later looks are spaced so that they cost a small part of a switch each. */
+/**
+ * Most mistakes show early, so at first the list is read at every switch, unless there are dozens of threads. Later,
+ * the gaps grow with the number of threads, so that reading costs little for each switch.
+ */
 const FIRST_SWITCHES = 1024;
 const THREADS_PER_SWITCH_AT_FIRST = 16;
 const SWITCHES_PER_THREAD_LATER = 8;
-/** Enough for another core to finish the queue operation that it is in, beside a few steps for each thread. */
+/** Another core finishes its queue operation within this many steps, plus a few for each thread. */
 const STEPS_TO_FINISH = 400;
 const STEPS_PER_THREAD = 20;
 
@@ -72,7 +75,10 @@ export class ReadyListCheck implements Check {
     return this.findCut(listed, entered);
   }
 
-  /** A queue on a stack may be gone, and one that holds a running thread is some other collection. */
+  /**
+   * It ignores a queue on a stack, which may be gone by now, and one that holds a running thread, which is no waiting
+   * queue.
+   */
   private isWaitingIn(queue: KnownQueue, thread: KnownThread): boolean {
     const known = this.kernel.threads;
     const threads = queue.read().threads.map(({ address }) => known.withObject(address));
@@ -142,7 +148,7 @@ export class ReadyListCheck implements Check {
     }
   }
 
-  /** Whether the flaw is just another core's unfinished operation. */
+  /** Whether the flaw goes away when another core finishes the queue operation that it is in. */
   private isTemporary(analysis: Analysis, event: InspectedSwitch, flaw: Flaw): boolean {
     const { machine } = analysis.target;
     const { ready } = this.kernel.scheduler.queues;

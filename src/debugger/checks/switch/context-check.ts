@@ -1,4 +1,4 @@
-/** Judges a switch: whose context it saves, and whether the one that it loads is fit to run. */
+/** Checks each inspected switch: whose context it saves, and whether the one that it loads is intact. */
 import type { AddressRange } from "../../../debuginfo/types";
 import { FIRST_THREAD_ID } from "../../../formats/thread-ids";
 import type { Moment } from "../../../machine/types";
@@ -20,7 +20,7 @@ interface ContextChecksum {
 }
 
 export class ContextCheck implements Check {
-  /** By thread, from the first id. */
+  /** The index is the thread's id minus `FIRST_THREAD_ID`. */
   private checksums: (ContextChecksum | undefined)[] = [];
 
   constructor(
@@ -30,16 +30,16 @@ export class ContextCheck implements Check {
     private readonly routines: RoutineCheck,
   ) {}
 
-  /** Whether the switch is sound so far, and the first to its thread. */
+  /** Whether this is the first switch to its thread, by a routine that has no known fault. */
   isStart({ pc, entered, left }: InspectedSwitch): boolean {
     return entered?.turns === 1 && entered !== left && !this.routines.at(pc)?.isFaulty;
   }
 
-  /** True if it has raised a suspicion. */
+  /** Returns true if it has added a candidate finding. */
   check(event: InspectedSwitch): boolean {
     const { left, entered, owner, otherCore } = event;
     const routine = this.routines.at(event.pc);
-    // All that follows from a faulty routine has been explained with it.
+    // A faulty routine has been reported already, and explains whatever goes wrong here.
     if (routine?.isFaulty) return false;
     if (left && left !== entered && left.core === NO_CORE) this.storeChecksum(left, routine?.context);
     if ((!left || !owner) && this.checkNull(event)) return true;
@@ -53,7 +53,7 @@ export class ContextCheck implements Check {
     if (owner !== entered || !isSameStackPointer(event.newSp, event.expectedSp))
       return this.addLostContext(event, entered);
     const saved = this.checksums[entered.id - FIRST_THREAD_ID];
-    // It may have run since, in switches that were not judged.
+    // The checksum counts only if the thread has not run since, as it may have in switches that were not inspected.
     const isBroken = saved?.leftAt === entered.leftAt && saved.sum !== this.checksum(entered, saved.context);
     return isBroken && this.addOverwrite(event, entered, saved.context);
   }
@@ -95,7 +95,7 @@ export class ContextCheck implements Check {
 
   private checkOtherCore(event: InspectedSwitch): boolean {
     const other = this.target.machine.cores[event.otherCore];
-    // A routine may publish the context once it is saved, an instruction or two before it leaves the stack.
+    // A routine may release its lock once the context is saved, an instruction or two before it leaves the stack.
     if (isSameStackPointer(other.sp, event.newSp) && this.kernel.isInSwitch(other.pc)) return false;
     return this.candidates.addOnce(`two cores ${event.to}`, (analysis) =>
       examineTwoCores(analysis, this.kernel, event),
@@ -104,7 +104,7 @@ export class ContextCheck implements Check {
 
   private checkEnded(event: InspectedSwitch, { id, turns }: KnownThread, ending: Ending): boolean {
     if (ending.kind === "kill" && ending.stateAfterCall === "gone") return false;
-    // A killed thread may be let run once more, to notice it and exit.
+    // A kernel may let a killed thread run once more, so that it notices and exits.
     const allowedTurns = ending.kind === "kill" && ending.stateAfterCall !== "waiting" ? 1 : 0;
     if (turns <= ending.turns + allowedTurns) return false;
     return this.candidates.addOnce(`ended ${id}`, (analysis) =>

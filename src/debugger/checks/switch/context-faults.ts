@@ -76,7 +76,7 @@ function examineUnsaved(
   savePc: number | undefined,
 ): DraftFinding | undefined {
   const { id, leftAt, leftBy } = thread;
-  // If it was saved properly and no instruction has changed that, the user has.
+  // If it was saved properly and no instruction has changed it since, the user has edited it in the debugger.
   if (!leftBy || (analysis.goTo(leftAt) && kernel.threads.isSaved(thread))) return undefined;
   const routine = analysis.target.info.functionsAt(leftBy.pc).at(0)?.name ?? "the switch";
   const how =
@@ -114,7 +114,7 @@ export function examineOverwrite(
   const writer = analysis.lastWriteTo(changed.at(0)?.start, thread.leftAt);
   const what = changed[0] === words[0] ? `the return address of ${name}` : `a saved register of ${name}`;
   if (writer) return overwritten(analysis, writer, what, event);
-  // If no instruction has written it, the user has.
+  // If no instruction has written it, the user has edited it in the debugger.
   if (analysis.reaches(thread.leftAt)) return undefined;
   return {
     kind: "context-overwritten",

@@ -7,7 +7,7 @@ import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } fro
 /** A wrapper that fetches two contexts and calls the routine is no longer than this. */
 const MAX_WRAPPER_BYTES = 160;
 
-/** For a null access: undefined unless it happened in a switch routine, or in the wrapper that calls one. */
+/** Explains an access through null, if it happened in a switch routine or in the wrapper that calls one. */
 export function asNullSwitch(analysis: Analysis, at: ExecutionPoint): DraftFinding | undefined {
   const { kernel, target } = analysis;
   const frame = analysis.userFrames(at.core).at(0);

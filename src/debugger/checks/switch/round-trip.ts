@@ -1,4 +1,7 @@
-/** Tries a switch routine on a scratch state: away with markers in the registers, and back with other ones. */
+/**
+ * Tests a switch routine in a trial. It switches away with marker values in the callee-saved registers, then switches
+ * back, and sees whether the markers have returned.
+ */
 import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { CALLEE_SAVED, readArgument, writeArgument } from "../../basics/calling-convention";
@@ -27,7 +30,7 @@ export interface RoundTrip {
   readonly away: RoutineCall;
   /** Undefined if the routine saves no stack pointer, or its arguments could not be told apart. */
   readonly back?: RoutineCall & {
-    /** How far the stack pointer ends up from where it belongs. */
+    /** How many bytes the stack pointer is off, after the switch back. */
     readonly spError: number;
     readonly isAtReturnAddress: boolean;
     readonly lostRegisters: readonly GeneralRegister[];
@@ -35,12 +38,12 @@ export interface RoundTrip {
 }
 
 const ARGUMENTS = [0, 1, 2];
-/** A routine may be given whole threads, with their stacks inside. */
+/** A routine may be passed whole threads with their stacks inside, so a slot may lie this far behind an argument. */
 const MAX_SLOT_OFFSET = 72 * 1024;
 /** Leaves room for what the first call has pushed. */
 const SECOND_CALL_DEPTH = 1024;
 
-/** Recognisable in both halves of a 64-bit register, and exact as a number. */
+/** A value that is recognisable in both halves of a 64-bit register, and small enough to be exact as a number. */
 export function markerOf(register: GeneralRegister, word: 4 | 8, direction: "away" | "back" = "away"): number {
   const low = (direction === "away" ? 0x5afe0000 : 0x6bad0000) + GENERAL_REGISTERS.indexOf(register) * 0x100;
   return word === 4 ? low : 0x7e57 * 2 ** 32 + low;
@@ -52,14 +55,14 @@ export function roundTrip(target: Target, kernel: KernelModel, trial: Trial): Ro
   const word = target.info.pointerSize;
   const { pc: entry, sp } = core;
   const returnAddress = memory.readNumber(sp, word) ?? 0;
-  const given = ARGUMENTS.map((index) => readArgument(core, memory, word, index) ?? 0);
+  const args = ARGUMENTS.map((index) => readArgument(core, memory, word, index) ?? 0);
 
   const call = (direction: "away" | "back"): RoutineCall => {
     for (const register of CALLEE_SAVED[word]) core.set(register, wordOf(markerOf(register, word, direction)));
     return runCall(target, kernel, trial);
   };
   const away = call("away");
-  const swapped = swappedArguments(given, away);
+  const swapped = swappedArguments(args, away);
   if (!swapped) return { away };
 
   core.set("rip", wordOf(entry));
@@ -90,7 +93,7 @@ function runCall(target: Target, kernel: KernelModel, trial: Trial): RoutineCall
     if (destination === SP && kernel.isSwitchSite(instruction.address)) load ??= move;
     const oldSp = load?.sp ?? sp;
     if (stored !== undefined && instruction.mnemonic === "mov" && isSameStackPointer(stored, oldSp)) {
-      // A frame pointer may be just as near.
+      // A saved frame pointer may look just like the saved stack pointer, so a store of the real register wins.
       if (!save || instruction.source === SP) save = move;
     }
     if (flow === "call") depth++;
@@ -99,24 +102,27 @@ function runCall(target: Target, kernel: KernelModel, trial: Trial): RoutineCall
   return { moves, load, save, hasReturned: false };
 }
 
-/** The arguments of the call that would switch back, whether the routine takes two places or a place and a value. */
-function swappedArguments(given: readonly number[], { moves, load, save }: RoutineCall): number[] | undefined {
+/**
+ * Works out the arguments of the call that switches back. A routine takes either two slots, or a slot and a stack
+ * pointer.
+ */
+function swappedArguments(args: readonly number[], { moves, load, save }: RoutineCall): number[] | undefined {
   if (!load || save?.wroteAt === undefined) return undefined;
   const pointingAt = (address: number): number => {
-    const offsets = given.map((value) =>
+    const offsets = args.map((value) =>
       value <= address && address - value < MAX_SLOT_OFFSET ? address - value : Infinity,
     );
     const nearest = Math.min(...offsets);
     return nearest === Infinity ? -1 : offsets.indexOf(nearest);
   };
   const current = pointingAt(save.wroteAt);
-  const byValue = load.value === undefined ? -1 : given.indexOf(load.value);
+  const byValue = load.value === undefined ? -1 : args.indexOf(load.value);
   if (current >= 0 && byValue >= 0 && byValue !== current) {
-    return save.value === undefined ? undefined : given.with(byValue, save.value);
+    return save.value === undefined ? undefined : args.with(byValue, save.value);
   }
   const slot = load.readAt ?? moves.find(({ value, readAt }) => readAt !== undefined && value === load.value)?.readAt;
   const next = slot === undefined ? -1 : pointingAt(slot);
   if (slot === undefined || current < 0 || next < 0 || current === next) return undefined;
-  if (save.wroteAt - given[current] !== slot - given[next]) return undefined;
-  return given.with(current, given[next]).with(next, given[current]);
+  if (save.wroteAt - args[current] !== slot - args[next]) return undefined;
+  return args.with(current, args[next]).with(next, args[current]);
 }

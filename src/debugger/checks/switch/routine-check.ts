@@ -1,4 +1,4 @@
-/** Has each switch routine tried out when it is first called, and stops at its faulty instruction. */
+/** Tests each switch routine when it is first called, and stops at its faulty instruction. */
 import type { Core, Dispose } from "../../../machine/types";
 import type { KernelModel } from "../../kernel/types";
 import { CALLEE_SAVED } from "../../basics/calling-convention";
@@ -7,9 +7,9 @@ import type { Check, Examination, Candidates } from "../candidates";
 import { type RoutineCall, markerOf, roundTrip } from "./round-trip";
 import { faultIn, type RoutineFault } from "./routine-faults";
 
-/** What a routine keeps of a thread that it switches away from. */
+/** Where a routine saves the registers of a thread that it switches away from. */
 export interface SavedContext {
-  /** Offsets of words, from the saved stack pointer (the return address first) and from the slot that holds it. */
+  /** The offsets of the saved words: from the saved stack pointer, with the return address first, and from the slot. */
   readonly onStack: readonly number[];
   readonly besideSlot: readonly number[];
 }
@@ -23,10 +23,10 @@ export interface Routine {
   readonly context?: SavedContext;
 }
 
-/** A call from a thread to itself does not show which argument is which, so a few more are tried. */
+/** A switch from a thread to itself does not show which argument is which, so up to this many calls are tried. */
 const MAX_TRIES = 8;
 
-/** What it learns is about code, and so holds at every moment. */
+/** What it learns is about the code and holds at every moment, so it is no part of snapshots. */
 export class RoutineCheck implements Check {
   /** By the address of the instruction that loads the stack pointer. */
   private readonly routines = new Map<number, Routine>();

@@ -1,4 +1,4 @@
-/** Reads a round trip for the instruction that spoilt it. */
+/** Finds the instruction that made a switch routine fail its round trip. */
 import { GENERAL_REGISTERS } from "../../../machine/types";
 import { type Instruction, SP, type GeneralRegister } from "../../basics/instructions";
 import { CALLEE_SAVED, registerLabel } from "../../basics/calling-convention";
@@ -7,7 +7,7 @@ import { type RoutineCall, markerOf, type Move, type RoundTrip } from "./round-t
 
 export interface RoutineFault {
   readonly pc: number;
-  /** It goes on from the routine's name. */
+  /** The rest of a sentence that begins with the routine's name. */
   readonly problem: string;
   readonly advice: string;
   readonly isHarmless?: boolean;
@@ -32,7 +32,7 @@ export function faultIn(target: Target, { away, back }: RoundTrip): RoutineFault
   );
 }
 
-/** Running on into the next label is a way to share code, as long as there are registers left to restore. */
+/** Running on into the next label is no mistake if the code there restores the remaining registers, or only returns. */
 function runsOffItsEnd({ info }: Target, { moves, load }: RoutineCall, isSound: boolean): RoutineFault | undefined {
   const rest = load ? moves.slice(moves.indexOf(load)) : [];
   const routineOf = (pc: number): number | undefined => info.functionsAt(pc).at(0)?.entry;

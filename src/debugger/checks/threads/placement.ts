@@ -1,4 +1,4 @@
-/** Judges where a new thread's stack lies. */
+/** Checks where a new thread's stack lies. */
 import { formatAddress } from "../../../formats/addresses";
 import { readWord } from "../../basics/memory";
 import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
@@ -8,7 +8,7 @@ import type { FirstSteps, Start } from "./start";
 
 /** A context has a word for each register. */
 const CONTEXT_WORDS = 16;
-/** Further down, a kernel may have handed a part of a large boot stack to a thread on purpose. */
+/** This far below its frames, a kernel may have given a part of a large boot stack to a thread on purpose. */
 const MAX_DEAD_FRAME_DEPTH = 64 * 1024;
 
 export function examinePlacement(
@@ -72,7 +72,9 @@ export function examineAlignment(analysis: Analysis, event: InspectedSwitch, thr
   };
 }
 
-/** The stack is fine, but the routine has loaded something else than the pointer to it. */
+/**
+ * Checks whether the prepared stack is fine, and the routine has just loaded its stack pointer from the wrong place.
+ */
 function examineLoad(
   analysis: Analysis,
   kernel: KernelModel,
@@ -111,8 +113,8 @@ function examineLoad(
 }
 
 /**
- * A stack may be a local of `main`, which never returns, or of a thread's function, but must not lie below their frames.
- * Returns the name of the stack that it lies on, if it does.
+ * A stack may be a local variable of `main` or of a thread's function, but only while that function has not returned.
+ * If it lies in the frame of one that has, this returns the name of the stack with that frame.
  */
 function deadFrameAround(
   analysis: Analysis,
@@ -148,7 +150,7 @@ function causeOf(analysis: Analysis, { slot }: KnownThread): { message: string; 
     return analysis.watchWrites([{ start: slot, end: slot + 1 }], (core, { pc }) => {
       const before = value;
       value = readWord(target, slot);
-      // Pushes only lower it by a word each.
+      // Preparing a stack lowers the saved stack pointer word by word. The write that set it is the one that does not.
       if (before - value !== target.info.pointerSize) found(analysis.justBefore(core, pc));
     });
   });

@@ -8,7 +8,7 @@ import type { Target } from "../../basics/target";
 import type { Candidates } from "../candidates";
 
 export const RED_ZONE_BYTES = 128;
-/** The hardware's frame: rip, cs, rflags, rsp and ss, after aligning the stack to 16 bytes. */
+/** The processor aligns the stack to 16 bytes and pushes ss, rsp, rflags, cs and rip, so rsp is 24 bytes above rip. */
 const SAVED_SP_OFFSET = 24;
 const FRAME_BYTES = 40;
 const FIRST_INTERRUPT = 32;

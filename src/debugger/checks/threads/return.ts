@@ -1,4 +1,4 @@
-/** Judges the return of a thread's first function, which has no caller. */
+/** Checks the return of a thread's first function, which has no caller. */
 import type { Core, Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { endingKindOf, isFailureHandler } from "../../basics/kernel-names";
@@ -8,7 +8,10 @@ import type { Analysis, ExecutionPoint, DraftFinding } from "../analysis";
 /** Enough for an `exit` to get to its switch, or for a panic to print its message. */
 const MAX_STEPS = 5000;
 
-/** The core has just arrived at the prepared return address, which is code: fine if that ends the thread properly. */
+/**
+ * The core has just arrived at the prepared return address, which is code. That is fine if this code ends the thread
+ * properly.
+ */
 export function examineReturn(analysis: Analysis, kernel: KernelModel, core: Core): DraftFinding | undefined {
   const { info, machine } = analysis.target;
   const routine = info.functionsAt(core.pc).at(0);

@@ -1,4 +1,7 @@
-/** Tries out each thread's first steps, and watches for its first function to return. */
+/**
+ * Checks how a new thread starts. A trial follows its first steps to the function that it starts in, whose address and
+ * argument are then checked. A probe waits for that function to return.
+ */
 import type { FunctionInfo, Type } from "../../../debuginfo/types";
 import { formatAddress } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
@@ -21,16 +24,16 @@ export interface Start {
   readonly event: InspectedSwitch;
   readonly thread: KnownThread;
   readonly firstSteps: FirstSteps;
-  /** The routine loads from where it saves. */
+  /** The switch routine has passed its round trip. */
   readonly isRoutineSound: boolean;
 }
 
 export interface FirstSteps {
   readonly pc: number;
   readonly sp: number;
-  /** False if the trial ended within assembly code, and so shows nothing. */
-  readonly hasLeft: boolean;
-  /** The word that `pc` was taken from. */
+  /** Whether the steps have left the assembly code. If not, the trial shows nothing. */
+  readonly hasLeftAssembly: boolean;
+  /** The address of the word that `pc` was read from. */
   readonly takenFrom: number | undefined;
   /** The compiled function that starts at `pc`. */
   readonly entry: FunctionInfo | undefined;
@@ -38,17 +41,20 @@ export interface FirstSteps {
   readonly argument: ThreadArgument | undefined;
 }
 
-/** The entry's parameter for the thread. */
+/** The parameter in which the first function gets its thread. */
 interface ThreadArgument {
   readonly name: string;
   readonly value: number;
   readonly place: GeneralRegister | number;
-  /** The word that it came from. */
+  /** The address of the word that the value was read from. */
   readonly takenFrom: number | undefined;
 }
 
 export class ThreadStarts {
-  /** How far below a stack's top the first function's return leaves the stack pointer, by return address. */
+  /**
+   * For each prepared return address: how far below the stack's top the stack pointer is, once the first function has
+   * returned there.
+   */
   private readonly returns = new Map<number, Set<number>>();
 
   constructor(
@@ -57,7 +63,7 @@ export class ThreadStarts {
     private readonly candidates: Candidates,
   ) {}
 
-  /** True if there is a start to try out. */
+  /** Returns true if it has added a candidate finding, as it does for every real start. */
   check(event: InspectedSwitch, isRoutineSound: boolean): boolean {
     const { entered, newSp } = event;
     // The boot code may save itself as a thread, which then has run already.
@@ -97,7 +103,7 @@ export class ThreadStarts {
     const depth = thread.stack.end - sp - this.target.info.pointerSize;
     const depths = this.returns.get(returnAddress);
     this.returns.set(returnAddress, (depths ?? new Set<number>()).add(depth));
-    // Anywhere else, the jump into nowhere is noticed as such.
+    // A return to an address without code is noticed as a wild jump.
     if (depths || !this.target.info.isCode(returnAddress)) return;
     this.target.machine.onExecute(returnAddress, (core) => {
       const running = this.kernel.runningOn(core.id);
@@ -107,29 +113,31 @@ export class ThreadStarts {
   }
 }
 
-/** The trial's core must stand just after the load of the stack pointer. */
+/**
+ * Follows a new thread through any assembly code. The trial's core must stand just after the load of the stack pointer.
+ */
 function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type: Type) => boolean): FirstSteps {
   const { info } = target;
   const { core, memory } = trial;
   const steps: TracedStep[] = [];
-  let hasLeft = false;
+  let hasLeftAssembly = false;
   for (const step of trace(target, trial, MAX_SWITCH_STEPS)) {
     steps.push(step);
     const { instruction } = step;
     const mayLeave = leaves(instruction) || instruction.flow === "call" || instruction.flow === "jump";
-    hasLeft = mayLeave && info.functionsAt(core.pc).at(0)?.language !== "assembly";
-    if (hasLeft) break;
+    hasLeftAssembly = mayLeave && info.functionsAt(core.pc).at(0)?.language !== "assembly";
+    if (hasLeftAssembly) break;
   }
   const top = memory.readNumber(core.sp, info.pointerSize) ?? 0;
   const common = { sp: core.sp, returnAddress: top };
   // A return to a non-canonical address faults before it gets there.
-  if (!hasLeft && instructionAt(target, core.pc).flow === "return") {
-    return { ...common, pc: top, hasLeft: true, takenFrom: core.sp, entry: undefined, argument: undefined };
+  if (!hasLeftAssembly && instructionAt(target, core.pc).flow === "return") {
+    return { ...common, pc: top, hasLeftAssembly: true, takenFrom: core.sp, entry: undefined, argument: undefined };
   }
   const routine = info.functionsAt(core.pc).at(0);
-  const entry = hasLeft && routine?.entry === core.pc ? routine : undefined;
+  const entry = hasLeftAssembly && routine?.entry === core.pc ? routine : undefined;
   const argument = entry && argumentOf(entry, mayPointAtThread, trial, steps, info.pointerSize);
-  return { ...common, pc: core.pc, hasLeft, takenFrom: steps.at(-1)?.readAt, entry, argument };
+  return { ...common, pc: core.pc, hasLeftAssembly, takenFrom: steps.at(-1)?.readAt, entry, argument };
 }
 
 function argumentOf(
@@ -152,7 +160,10 @@ function argumentOf(
   };
 }
 
-/** By its type; or the last `void*` of the assignment's kickoff, as any other entry may take anything. */
+/**
+ * Finds the parameter by its type. A `void*` counts only in the assignment's `kickoff`, as another function may use it
+ * for anything.
+ */
 function threadParameterOf({ name, parameterTypes }: FunctionInfo, mayPointAtThread: (type: Type) => boolean): number {
   const typed = parameterTypes.findLastIndex(mayPointAtThread);
   const last = parameterTypes.at(-1);
@@ -166,9 +177,9 @@ function examineEntry(
   { event, thread, firstSteps }: Start,
 ): DraftFinding | undefined {
   const { info } = analysis.target;
-  const { pc, hasLeft, entry, takenFrom } = firstSteps;
+  const { pc, hasLeftAssembly, entry, takenFrom } = firstSteps;
   const routine = info.functionsAt(pc).at(0);
-  const isMidFunction = hasLeft && routine !== undefined && routine.language !== "assembly";
+  const isMidFunction = hasLeftAssembly && routine !== undefined && routine.language !== "assembly";
   if (entry || (info.isCode(pc) && !isMidFunction)) return undefined;
 
   const name = analysis.nameOf(thread.id);
@@ -226,7 +237,7 @@ function wasPrepared(analysis: Analysis, kernel: KernelModel, { slot }: KnownThr
   return analysis.goTo(writer.moment) && kernel.threads.isPreparedStack(readWord(analysis.target, slot));
 }
 
-/** A helper that stores one word says less than the line that called it. */
+/** The line that called a push helper says more than the helper itself. */
 function pastPushHelper(frames: readonly Frame[]): Frame | undefined {
   return frames.find(({ name }) => !isPushHelper(name));
 }

@@ -20,7 +20,7 @@ export function areRelated(first: StructType, second: StructType): boolean {
   return derivesFrom(first, second) || derivesFrom(second, first);
 }
 
-/** Where the type has a base or member of type `part`, at any depth. */
+/** The offsets at which the type has a base or member of type `part`, at any depth. */
 export function offsetsOfPart(type: StructType, part: StructType): number[] {
   if (type === part) return [0];
   return [...type.bases, ...type.members].flatMap((inner) =>
@@ -28,7 +28,7 @@ export function offsetsOfPart(type: StructType, part: StructType): number[] {
   );
 }
 
-/** Where pointers to the class and to each of its bases point. */
+/** The offsets within an object that a pointer to its class, or to one of its bases, points at. */
 export function offsetsOfBases({ bases }: StructType): number[] {
   return [0, ...bases.flatMap((base) => offsetsOfBases(base.type).map((offset) => base.offset + offset))];
 }

@@ -20,7 +20,7 @@ export interface Elements {
   readonly type: Type;
 }
 
-/** How far before one of its members an object may start: room for a large stack inside a thread. */
+/** An object may start this far before one of its members, as a thread may have a large stack inside. */
 const MAX_OBJECT_BYTES = 72 * 1024;
 
 export class Objects {
@@ -48,7 +48,7 @@ export class Objects {
       ),
   );
 
-  /** 0 where there is no memory. */
+  /** Reads a word. It gives 0 where there is no memory. */
   read(address: number): number {
     return this.target.memory.readNumber(address, this.word) ?? 0;
   }
@@ -60,7 +60,7 @@ export class Objects {
     return found ? { address: address - found.offsetToTop, type: found.type } : undefined;
   }
 
-  /** What a pointer of this declared target type leads to. */
+  /** The object that a pointer leads to. `declared` is the type that the pointer is declared to point at. */
   pointedAt(pointer: number, declared: StructType | undefined): GuestObject | undefined {
     if (isInFirstPage(pointer) || this.target.memory.readNumber(pointer, 1) === undefined) {
       return undefined;
@@ -69,7 +69,7 @@ export class Objects {
       return { address: pointer, type: declared };
     }
     const object = this.withVtableAt(pointer);
-    // TypeScript's vtables name the plain generic class, whose member types say less.
+    // The vtable of a `Queue<Thread>` only says `Queue`, so the declared type tells more about the members.
     const isGeneric = declared?.language === "typescript" && object?.type.name === genericName(declared);
     return isGeneric ? { address: pointer, type: declared } : object;
   }
@@ -86,7 +86,10 @@ export class Objects {
     );
   }
 
-  /** The nearest object with a vtable that has a word at the address. Stacks hold stray vtable pointers, hence `fits`. */
+  /**
+   * Searches downwards for an object with a vtable that contains the address. Stacks hold leftover vtable pointers,
+   * which `fits` can reject.
+   */
   containing(address: number, fits: (object: GuestObject) => boolean): GuestObject | undefined {
     for (let offset = 0; offset <= MAX_OBJECT_BYTES && !isInFirstPage(address - offset); offset += this.word) {
       const object = this.withVtableAt(address - offset);

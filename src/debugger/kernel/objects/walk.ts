@@ -5,7 +5,7 @@ import type { GuestObject } from "../types";
 import { isTaggedWord, offsetsOfPart, pointedStruct } from "./layout";
 import type { Elements, Objects, Part } from "./objects";
 
-/** An object, array or pointer, and the shortest way to it. */
+/** An object, array or pointer in guest memory. Its parents are the shortest way to it from a variable. */
 export interface Place {
   readonly address: number;
   readonly type: Type;
@@ -17,7 +17,7 @@ export interface Place {
 
 export type ObjectPlace = Place & GuestObject;
 
-/** Far above the data of any student's kernel; it bounds the walk through a wild one's. */
+/** No student's kernel has this much data. The limit ends a walk through corrupted memory. */
 const MAX_PLACES = 200_000;
 const MAX_DEPTH_IN_NAME = 12;
 
@@ -46,7 +46,9 @@ export function nameOf(place: Place, depth = 0): string {
   return `${before}${isArrow ? "->" : "."}${label}`;
 }
 
-/** Everything reachable, nearest first. `extraObjects` are objects known otherwise, such as those in registers. */
+/**
+ * Lists everything that is reachable, nearest first. `extraObjects` are known from elsewhere, such as from registers.
+ */
 export function walk(objects: Objects, locals: readonly Part[], extraObjects: readonly GuestObject[]): Place[] {
   const walker = new Walker(objects);
   for (const { name, type, start } of [...objects.globals().items, ...locals]) {

@@ -39,7 +39,7 @@ export class Endings implements ThreadEndings {
   private calls: readonly Call[] = [];
   /** By thread id. */
   private endings: (Ending | undefined)[] = [];
-  private readonly blockingCalls = new Set<number>();
+  private readonly callsThatOnlyBlock = new Set<number>();
   private readonly watchedReturns = new Set<number>();
 
   constructor(
@@ -89,31 +89,34 @@ export class Endings implements ThreadEndings {
     const routine = this.target.info.functionsAt(core.pc).at(0);
     const list = this.scheduler.queues.ready.at(0);
     if (!thread || !routine || !list || !this.isCalledByThread(core)) return;
-    // A lock's `exit` may switch too.
+    // Other classes, such as a monitor, may have an `exit` too.
     if (!this.scheduler.functionTest()(routine)) return;
     const address = thread.object?.address;
     if (this.whereIs(address) === "gone") this.begin("exit", core, thread.id, address);
   }
 
-  /** Schedulers also use `exit` to leave a thread that they have just put in some queue. */
+  /**
+   * Whether the thread's own code has called `exit`. A scheduler may also call it to leave a thread that it has just
+   * put in a queue.
+   */
   private isCalledByThread(core: Core): boolean {
     const { registry } = this.tracker;
     const returnAddress = registry.objects.read(core.sp);
-    if (this.blockingCalls.has(returnAddress)) return false;
+    if (this.callsThatOnlyBlock.has(returnAddress)) return false;
     const frames = coreFrames(this.target, core.id, MAX_FRAMES);
     const index = frames.findIndex(({ name }) => endingKindOf(name) !== "exit");
     const caller = frames[index]?.function ? frames[index] : undefined;
-    // The thread's first function has called it last of all.
+    // The thread's first function has jumped to `exit` by a tail call, so no caller is left.
     if (!caller) return true;
     const scope = caller.function?.scope ?? "";
     const type = this.target.info.findType(scope);
     const isOutermost = index === frames.length - 1;
-    const isThreads = isOutermost || (type?.kind === "struct" ? isThread(type, registry.classes) : scope === "");
-    // A tail call may have left no frame.
+    const isThreadsOwnCode = isOutermost || (type?.kind === "struct" ? isThread(type, registry.classes) : scope === "");
+    // If the caller has called something else, a tail call from there has led to `exit`.
     const called = Code.of(this.target).callBefore(caller.pc)?.target;
     const isDirect = !called || this.target.info.functionsAt(called).some(({ name }) => endingKindOf(name) === "exit");
-    if (!(isThreads && isDirect) && index === 1) this.blockingCalls.add(returnAddress);
-    return isThreads && isDirect;
+    if (!(isThreadsOwnCode && isDirect) && index === 1) this.callsThatOnlyBlock.add(returnAddress);
+    return isThreadsOwnCode && isDirect;
   }
 
   private killCalled(core: Core): void {
@@ -132,7 +135,7 @@ export class Endings implements ThreadEndings {
     machine.onExecute(call.returnAddress, (returned) => this.killReturned(returned));
   }
 
-  /** Undefined if it is part of a call that has begun already, as wrappers call the real one. */
+  /** Records a call. It returns undefined if a wrapper, whose own call is recorded already, has made it. */
   private begin(kind: Call["kind"], core: Core, thread: number, address: number | undefined): Call | undefined {
     const record = this.tracker.registry.get(thread);
     if (record) record.isEnding = true;
@@ -176,10 +179,12 @@ export class Endings implements ThreadEndings {
     if (!call) return false;
     if (!this.isUnderWay(call, oldSp)) this.calls = this.calls.filter((other) => other !== call);
     // The timer may take the core away before the call has taken its lock.
-    const isUndisturbed =
+    const wasNotInterrupted =
       call.kind === "exit" && call.core === core && call.interrupts === this.tracker.interrupts[core];
     return (
-      this.calls.includes(call) && (isUndisturbed || this.whereIs(call.address) === "gone") && this.end(call, "gone")
+      this.calls.includes(call) &&
+      (wasNotInterrupted || this.whereIs(call.address) === "gone") &&
+      this.end(call, "gone")
     );
   }
 

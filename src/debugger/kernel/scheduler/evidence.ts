@@ -1,4 +1,4 @@
-/** Judges, from what they hold at the first switches, which queue is the ready list. */
+/** Decides which queue is the ready list, by observing what each holds at the first switches. */
 import type { ThreadRegistry } from "../threads/registry";
 import { ranksHigher } from "../threads/thread-classes";
 import type { QueueContents } from "../types";
@@ -7,24 +7,27 @@ import type { Queue } from "./queues";
 
 export interface Evidence {
   readonly observations: number;
-  /** Looks at which it held the thread that was just being switched to, and whether the first was one. */
+  /**
+   * How often it held the thread that was just being switched to. If it did so the first time, the kernel is taken to
+   * keep running threads on it.
+   */
   readonly timesHeldRunning: number;
   readonly keepsRunningThreads: boolean;
-  /** Looks at which it had an entry twice, or one that is no thread. */
+  /** How often it had an entry twice, or one that is no thread. */
   readonly timesInvalid: number;
   /** Only the ready list holds threads that have never run. */
   readonly heldNewThread: boolean;
-  /** Switches to a thread that has just been taken from it. */
+  /** Counts the switches to a thread that had just been taken from it. */
   readonly timesTaken: number;
-  /** Of those, the ones that were at its front. */
+  /** Counts those of them where the thread had been at its front. */
   readonly timesTakenFromFront: number;
-  /** The sum of its lengths: a head reaches more threads than a tail. */
+  /** The sum of its observed lengths. Reading a list from its head finds more threads than reading it from its tail. */
   readonly totalLength: number;
-  /** Whether a list has been seen to end, so that it is no ring by design. */
+  /** Whether it has been seen with a last element, so that it is not meant to be circular. */
   readonly hasHadEnd: boolean;
-  /** Whether its threads were in the order of their making at the last look. */
+  /** Whether its first thread was older than its last one at the latest observation. */
   readonly isOldestFirst: boolean;
-  /** Thread addresses at the last look. */
+  /** The addresses of its threads at the latest observation. */
   readonly held: readonly number[];
 }
 
@@ -32,7 +35,7 @@ export const NO_EVIDENCE: Evidence = {
   observations: 0, timesHeldRunning: 0, keepsRunningThreads: false, timesInvalid: 0, heldNewThread: false, timesTaken: 0, timesTakenFromFront: 0, totalLength: 0, hasHadEnd: false, isOldestFirst: false, held: [],
 }; // prettier-ignore
 
-/** `entered` is the address of the thread that a core has just switched to, if this is a look at a switch. */
+/** Adds what the queue holds now. At a switch, `entered` is the address of the thread that the core has switched to. */
 export function withObservation(before: Evidence, queue: Queue, registry: ThreadRegistry, entered?: number): Evidence {
   const { threads, cycleTo, invalidEntry } = queue.read();
   const held = threads.map(({ address }) => address);
@@ -56,7 +59,7 @@ export function withObservation(before: Evidence, queue: Queue, registry: Thread
   };
 }
 
-/** A list may be closed on purpose, into a ring or by a last element that points to itself. */
+/** Some kernels close their list on purpose: into a circle, or with a last element that points to itself. */
 export function mayBeCircularByDesign({ threads, cycleTo }: QueueContents, { hasHadEnd }: Evidence): boolean {
   return !hasHadEnd && (cycleTo === 0 || cycleTo === threads.length - 1);
 }
@@ -66,7 +69,7 @@ export enum Confidence {
   None,
   /** It has the type for it, and nothing speaks against it. */
   Possible,
-  /** Threads came from it, but so they do from a semaphore's. */
+  /** Threads have been taken from it, but that is also true of a semaphore's queue. */
   SuppliesThreads,
   HoldsNewThreads,
   Certain,
@@ -108,17 +111,20 @@ export function likeliest(
     const confidence = confidenceIn(queue, evidence);
     const isUnproven = confidence <= Confidence.SuppliesThreads;
     const rank = [
-      // With a single thread the ready list is empty at each switch, and only its place tells it from others.
+      // With a single thread the ready list is empty at each switch, so only being near the life pointer tells it from
+      // other queues.
       isUnproven && confidence > Confidence.None && queue.isPurposeBuilt && isNearLifePointer(queue)
         ? Confidence.SuppliesThreads
         : confidence,
       Number(isUnproven && isNearLifePointer(queue)),
       Number(queue.isPurposeBuilt && confidence === Confidence.Possible),
       Number(heldNewThread),
-      // A wrong reading of a ring shows stale entries at most looks; a kernel's own mistake shows at a few.
+      // A ring that is read with the wrong indexes shows stale entries most of the time, and a kernel's own mistake
+      // only now and then.
       -Math.floor((2 * (timesHeldRunning + timesInvalid)) / (observations + 1)),
       timesTaken + totalLength - 2 * (timesHeldRunning + timesInvalid),
-      // A doubly linked list reads as well backwards. Until it has served, the older thread is taken to be first.
+      // A doubly linked list can be read from either end. Until a thread is taken from it, the older thread counts as
+      // the first.
       timesTakenFromFront,
       Number(isOldestFirst),
       Number(isOfClass(queue.place)),

@@ -1,10 +1,13 @@
-/** Which class a piece of the kernel's data belongs to. */
+/** Tells which class a piece of the kernel's data belongs to. */
 import type { DebugInfo, FunctionInfo } from "../../../debuginfo/types";
 import { SCHEDULER_METHODS } from "../../basics/kernel-names";
 import { fieldOf, type Place } from "../objects/walk";
 import type { Queue } from "./queues";
 
-/** Tells the functions of the class that declares the ready list, or of its file if no class does. */
+/**
+ * Gives a test for the scheduler's functions: the methods of the class that holds the ready list, or else the functions
+ * in the list's file.
+ */
 export function schedulerTest(info: DebugInfo, { place }: Queue): (routine: FunctionInfo) => boolean {
   const chain = chainOf(place);
   const scopes = [...chain.flatMap((part) => fieldOf(part)?.owner.name ?? []), holderNameOf(place)];
@@ -21,12 +24,12 @@ function chainOf(place: Place): Place[] {
   return place.parent ? [place, ...chainOf(place.parent)] : [place];
 }
 
-/** The variable that a place belongs to, or for a static member its class. */
+/** The name of the variable that a place belongs to. For a static member it is the name of its class. */
 export function holderNameOf(place: Place): string {
   return place.parent ? holderNameOf(place.parent) : place.label.replace(/(::|\.)[^:.]*$/, "");
 }
 
-/** A member or a static member, as a dispatcher's life pointer is, rather than a program's own variable. */
+/** Whether the place is a member or a static member, as a dispatcher's life pointer is, and not a plain variable. */
 export function isOfClass(place: Place): boolean {
   return place.role === "member" || (place.parent ? isOfClass(place.parent) : /::|\./.test(place.label));
 }

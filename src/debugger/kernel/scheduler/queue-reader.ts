@@ -24,14 +24,14 @@ export interface Index {
   readonly size: number;
 }
 
-/** The part of an array that is in use. With none of them it is every element that is set. */
+/** The indexes that mark the used part of an array. Without any, every element that is not null is in use. */
 export interface Window {
   readonly first?: Index;
   readonly end?: Index;
   readonly count?: Index;
 }
 
-/** Bounds the reading of garbage. */
+/** The limit ends the reading of a corrupted queue. */
 const MAX_ENTRIES = 100_000;
 
 export class QueueReader {
@@ -71,7 +71,8 @@ export class QueueReader {
     const [first, end, count] = [window.first, window.end, window.count].map((index) => index && this.valueOf(index));
     const start = first ?? 0;
     const isSparse = end === undefined && count === undefined;
-    // Indexes wrap round, or grow for ever; in that case they differ by the length when the ring is full.
+    // Indexes either wrap round or grow for ever. If they grow, they differ by the array's length when the ring is
+    // full.
     const wrapped = end === undefined || end >= start ? (end ?? length) - start : end + length - start;
     const entries = Math.min(count ?? wrapped, length, MAX_ENTRIES);
 

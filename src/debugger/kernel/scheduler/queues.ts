@@ -1,4 +1,4 @@
-/** Finds what could be a queue of threads, by its type. Which of them is the ready list is for behaviour to show. */
+/** Finds everything whose type could be a queue of threads. evidence.ts decides which of them is the ready list. */
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
 import type { Target } from "../../basics/target";
 import { baseOffset, type Field, fieldsOf } from "../../values/objects";
@@ -92,7 +92,7 @@ class QueueFinder {
     }));
   }
 
-  /** Undefined for a node that holds a whole queue of threads, as a bell does. */
+  /** The node's pointer to its thread. A node that holds a whole queue of threads, as a bell does, has none. */
   private payloadOf(node: StructType): Field | undefined {
     const payload = leavesOf(node).find(({ type }) => this.mayLeadToThread(type));
     const target = payload && pointedStruct(payload.type);
@@ -100,7 +100,7 @@ class QueueFinder {
     return pointers.length > 1 ? undefined : payload;
   }
 
-  /** A pointer from one element to the next starts no list of its own. */
+  /** Whether the pointer only leads from one element to the next, and so is not the head of a list. */
   private isLink(pointer: Place, node: StructType): boolean {
     const { parent } = pointer;
     const owner = fieldOf(pointer)?.owner;
@@ -147,7 +147,9 @@ class QueueFinder {
     return this.wordAt(this.registry.objects.read(array.address) + this.registry.objects.word);
   }
 
-  /** The integers of the same object, or of the same source file. */
+  /**
+   * The integers that could be the array's indexes: those of the same object, or the globals of the same source file.
+   */
   private indexesBeside({ parent, address }: Place): Index[] {
     const { globals } = this.target.info;
     const file = parent ? undefined : globals.find((global) => global.address === address)?.declaredAt?.file;
@@ -172,7 +174,7 @@ function linksOf(node: StructType): Field[] {
   });
 }
 
-/** Also a `T**`, which is how the handouts' queues point at their ends. */
+/** Whether the type is a `T*` or a `T**` for the node. The handouts' queues point at their ends with a `T**`. */
 function pointsAt(type: Type, node: StructType): boolean {
   const declared = pointedStruct(type.kind === "pointer" && type.target.kind === "pointer" ? type.target : type);
   return declared !== undefined && areRelated(declared, node);

@@ -34,10 +34,10 @@ export interface Queues extends SchedulerQueues {
   readonly evidence: Evidence;
 }
 
-/** A pointer that has named a core's thread just after switches. */
+/** A pointer that may be a core's life pointer, as it has pointed at the core's thread after a switch. */
 interface LifePointer {
   readonly place: Place;
-  /** Switches in a row after which it did. */
+  /** After how many switches in a row it has done so. */
   readonly matchesInARow: number;
 }
 
@@ -54,7 +54,7 @@ export interface SchedulerState {
 /** Enough for a ring to wrap round, and for every core to switch a few times. */
 const SWITCHES_OBSERVED_AT_FIRST = 48;
 const SWITCHES_OBSERVED_AFTER_SCAN = 8;
-/** Threads and queues that are made later are looked for ever more rarely. */
+/** After a scan of memory at switch n, the next is at 8n. These scans find threads and queues that are made later. */
 const SCAN_SPACING_FACTOR = 8;
 
 const NO_QUEUES: Queues = {
@@ -104,7 +104,7 @@ export class SchedulerModel implements KnownScheduler {
     return (routine) => list !== undefined && this.functionTestFor(list)(routine);
   }
 
-  /** The pointers that have followed the core from thread to thread; before any has, those that may. */
+  /** The pointers that have followed the core from thread to thread. Until one has, it gives the members that might. */
   private lifePointersOf(core: number): Place[] {
     const all = this.state.lifePointers[core] ?? [];
     const proven = all.filter(({ matchesInARow }) => matchesInARow > 1);
@@ -120,7 +120,7 @@ export class SchedulerModel implements KnownScheduler {
     return threadClasses.threadAt(objects.read(address), pointedStruct(type), classes);
   }
 
-  /** The queues in a fresh census, which may have more. It changes nothing, so views may call it. */
+  /** Like `queues`, for a newer scan that may show more of them. It changes nothing, so views may call it. */
   queuesIn(scan: MemoryScan): Queues {
     const { registry } = this.tracker;
     const candidates = findQueues(this.target, registry, scan);
@@ -160,7 +160,7 @@ export class SchedulerModel implements KnownScheduler {
       const scan = registry.scan();
       registry.addThreadsFrom(scan);
       candidates = findQueues(this.target, registry, scan);
-      // A kernel may begin without its dispatcher.
+      // A kernel may start its first thread without setting the life pointer, so the search is repeated.
       if (!lifePointers[core]?.some(({ matchesInARow }) => matchesInARow > 0))
         lifePointers[core] = this.pointersTo(address, scan, candidates);
     }
@@ -183,7 +183,7 @@ export class SchedulerModel implements KnownScheduler {
     this.state = { ...this.state, queues: this.choose(candidates, evidence, this.allLifePointers) };
   }
 
-  /** Every pointer to a core's first thread may be its life pointer, but for the stale ones in queues. */
+  /** Every pointer to a core's first thread may be its life pointer, except those that a queue has left behind. */
   private pointersTo(thread: number | undefined, { places }: MemoryScan, queues: readonly Queue[]): LifePointer[] {
     const isInQueue = membershipOf(queues);
     const hint = this.hints.lifePointer;
@@ -223,7 +223,7 @@ export class SchedulerModel implements KnownScheduler {
   }
 }
 
-/** One reading of each other queue: that of the ready list if they are of one class, else the first that fits. */
+/** Picks one way to read each of the other queues. One of the ready list's class is read like the ready list. */
 function waitingQueues(
   candidates: readonly Queue[],
   ready: readonly Queue[],
@@ -248,7 +248,7 @@ function waitingQueues(
   });
 }
 
-/** Tells the pointers that are part of a queue: its head and tail, or the entries of its ring. */
+/** Gives a test for the pointers that are part of a queue: its head and tail, or the entries of its ring. */
 function membershipOf(queues: readonly Queue[]): (pointer: Place) => boolean {
   const built = queues.filter(({ isPurposeBuilt, header }) => isPurposeBuilt && header.length > 1);
   const ends = new Set(built.flatMap(({ header }) => header.map(({ start }) => start)));

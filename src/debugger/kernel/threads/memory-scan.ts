@@ -1,4 +1,4 @@
-/** A look at all of the guest's data, to find threads that no switch has shown yet. */
+/** Scans all of the guest's data, to find queues, and threads that no switch has shown yet. */
 import { type Core, GENERAL_REGISTERS } from "../../../machine/types";
 import type { Target } from "../../basics/target";
 import { coreFrames } from "../../stack";
@@ -35,7 +35,7 @@ export function scanMemory(
   return { places, classes, threads };
 }
 
-/** Many kernels make their threads in `main`. */
+/** The local variables on a core's stack. Many kernels make their threads in `main`. */
 export function localsOn(target: Target, core: number): Part[] {
   return localsIn(target, coreFrames(target, core, MAX_FRAMES));
 }
@@ -50,7 +50,9 @@ export function localsIn(target: Target, frames: readonly Frame[]): Part[] {
     );
 }
 
-/** Parameters, and the pointers in a scheduler's methods, only pass threads on. */
+/**
+ * Whether the variable may own a thread. Parameters, and the pointers in a scheduler's methods, only pass threads on.
+ */
 function isOwn({ name, value }: { name: string; value: Value }, { function: routine }: Frame): boolean {
   const isParameter = routine?.parameters.some((parameter) => parameter.name === name);
   return !isParameter && (routine?.scope === "" || !isReference(value.type));

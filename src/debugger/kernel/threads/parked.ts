@@ -1,4 +1,7 @@
-/** A parked thread's registers are those that it would get from a switch, which is tried on a scratch state. */
+/**
+ * Finds a parked thread's call stack. Its registers are those that a switch to it would load, so a trial makes that
+ * switch.
+ */
 import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type RegisterName, type Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
@@ -15,7 +18,7 @@ interface Context {
   readonly savedAt: Partial<Record<RegisterName, number>>;
 }
 
-/** Innermost first: the switch routine, or for a new thread its entry. */
+/** The innermost frame comes first. It is the switch routine, or for a new thread the function that it starts in. */
 export function framesOfParked(target: Target, site: SwitchSite, record: ThreadRecord, limit?: number): Frame[] {
   const { inside, returned } = target.machine.trial(0, (trial) => switchIn(target, trial, site, record));
   if (!inside) return [];
@@ -34,7 +37,7 @@ export function framesOfParked(target: Target, site: SwitchSite, record: ThreadR
   return record.turns > 0 && own ? [{ ...own, cfa: addressOf(returned.registers.rsp ?? 0n) }, ...rest] : rest;
 }
 
-/** The contexts just after the stack pointer's load, and where the thread goes on. */
+/** Gives the registers just after the load of the stack pointer (`inside`), and after the routine has `returned`. */
 function switchIn(
   target: Target,
   trial: Trial,

@@ -1,4 +1,4 @@
-/** The threads known so far, and how a word that a switch loads leads to one of them. */
+/** Keeps the threads that are known so far, and finds the thread that a loaded stack pointer belongs to. */
 import type { Type } from "../../../debuginfo/types";
 import { FIRST_THREAD_ID } from "../../../formats/thread-ids";
 import type { Core, Moment } from "../../../machine/types";
@@ -33,12 +33,12 @@ export interface RegistryState {
   readonly fruitlessScans: number;
 }
 
-/** A kernel without types for its threads would otherwise be searched again for each of them. */
+/** Without this limit, a kernel whose threads have no types would be scanned again for each of them. */
 const MAX_FRUITLESS_SCANS = 8;
 
 export class ThreadRegistry implements KnownThreads {
   classes: readonly ThreadClass[] = [];
-  /** Variables of the frames that the cores left behind on their boot stacks. */
+  /** The local variables that the cores left behind on their boot stacks. */
   locals: readonly Part[] = [];
   readonly stacks: StackFinder;
 
@@ -121,7 +121,7 @@ export class ThreadRegistry implements KnownThreads {
     return (type) => mayPointAtThread(type, threadTypes);
   }
 
-  /** Changes nothing, so views may call it. Without a switch so far, the thread class is a guess. */
+  /** It changes nothing, so views may call it. Before the first switch, the thread class is a guess. */
   scan(locals = this.locals, extraObjects: readonly GuestObject[] = []): MemoryScan {
     const known = this.all.flatMap(({ object }) => (object && this.isAlive(object) ? [object] : []));
     return scanMemory(this.objects, locals, [...known, ...extraObjects], (candidates) => {
@@ -130,7 +130,7 @@ export class ThreadRegistry implements KnownThreads {
     });
   }
 
-  /** Records for the census's threads that are prepared but not known yet. */
+  /** Makes records for the scan's threads that have a prepared stack, but are not known yet. */
   newThreadsIn({ threads, classes }: MemoryScan, locals = this.locals): ThreadRecord[] {
     const prepared = threads.flatMap(({ address, type }) => {
       const slot = this.slotOf({ address, type }, classes);
@@ -138,7 +138,7 @@ export class ThreadRegistry implements KnownThreads {
       const sp = this.objects.read(slot);
       return this.threadClasses.isPreparedStack(sp) ? [{ object: { address, type }, slot, sp }] : [];
     });
-    // Stacks mostly lie in the order of their making, which ids should follow.
+    // Stacks mostly lie in the order in which their threads were made, and ids should follow that order.
     const newThreads = prepared
       .sort((a, b) => a.sp - b.sp)
       .map(({ object, slot, sp }) => this.newRecord(object, slot, sp, locals));
@@ -154,8 +154,9 @@ export class ThreadRegistry implements KnownThreads {
   }
 
   /**
-   * Records the thread that a core has just loaded its stack pointer from, for the first time or for a new life.
-   * Undefined if no object owns the word. Unless it `mayLearn`, only the known thread classes count.
+   * Records the thread that a core has just loaded its stack pointer from, when it starts for the first time or is
+   * started anew. It returns undefined if no object owns the slot. Without `mayLearn`, only the known thread classes
+   * count.
    */
   identify(core: Core, oldSp: number, slot: number | undefined, mayLearn: boolean): ThreadRecord | undefined {
     const isSlot = (address: number): boolean =>
@@ -176,7 +177,7 @@ export class ThreadRegistry implements KnownThreads {
     return this.add(this.newRecord(undefined, slot ?? 0, sp, this.locals));
   }
 
-  /** False once its memory holds something else. */
+  /** False once the object's memory has been used for something else. */
   isAlive({ address, type }: GuestObject): boolean {
     return !type.hasVtable || this.objects.withVtableAt(address)?.address === address;
   }
@@ -207,7 +208,9 @@ export class ThreadRegistry implements KnownThreads {
     );
   }
 
-  /** Walks all data, learns the owner's class if it is new, and records the threads that wait for their start. */
+  /**
+   * Scans memory, learns the class of the slot's owner if it is new, and records the threads that have not started yet.
+   */
   private search(
     nearby: readonly GuestObject[],
     slot: number | undefined,

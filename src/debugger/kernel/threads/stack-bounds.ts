@@ -7,10 +7,10 @@ import { asPart, type Objects, type Part, partsAt } from "../objects/objects";
 import type { GuestObject, StackArray, StackBounds } from "../types";
 import { PREPARED_FRAME_WORDS } from "./thread-classes";
 
-/** The assignment's size. */
+/** The size that the assignment prescribes. */
 const USUAL_STACK_BYTES = 4096;
 const MIN_STACK_BYTES = 128;
-/** More room than this is a heap's, not one stack's. */
+/** An array with more room than this is taken for a heap, and not for one stack. */
 const MAX_STACK_BYTES = 256 * 1024;
 /** Students leave a few words unused at the top, or align it. */
 const SLACK_BYTES = 256;
@@ -50,7 +50,7 @@ export class StackFinder {
       const start = address + field.offset;
       if (field.type.kind === "array")
         return field.type.size < SLACK_BYTES ? [] : [{ name, start, end: start + field.type.size }];
-      // The declared type serves even if pushes have run over the array's header.
+      // It goes by the declared type, as pushes may have overwritten the array's vtable pointer.
       const declared = pointedStruct(field.type);
       const pointer = declared ? this.objects.read(start) : 0;
       return (declared && pointer !== 0 && this.typedArray({ address: pointer, type: declared }, name)) || [];
@@ -73,13 +73,16 @@ export class StackFinder {
     const object = this.objects.heapObjectAt(address);
     if (object) return this.typedArray(object, `the ${object.type.name} at ${formatAddress(object.address)}`);
 
-    // Space that assembly has reserved. Without a size, its label is only known to be no lower than the stack's end.
+    // This is space that assembly has reserved. If its label has no size, only the start is known.
     const symbol = this.target.info.symbolAt(address);
     if (symbol?.kind !== "data" || symbol.linkageName.startsWith("_ZTV")) return undefined;
     return { name: symbol.name, start: symbol.address, end: symbol.size ? symbol.address + symbol.size : Infinity };
   }
 
-  /** For a thread with a large array of its own: that may be a buffer, if its stack has a proper place elsewhere. */
+  /**
+   * The thread has a large array of its own, but `sp` is not in it. That is fine if `sp` is in another array that is no
+   * part of a thread, as the thread's own may be a buffer.
+   */
   private isOutsideOwnArray({ type }: GuestObject, sp: number, array: StackArray | undefined): boolean {
     return (
       !array || this.objects.globalObjectsAt(sp).some((other) => other.type.hasVtable && areRelated(other.type, type))
@@ -98,7 +101,10 @@ export class StackFinder {
     return info.isCode(sp) ? "in the kernel's code" : undefined;
   }
 
-  /** Above the last code address, or argument, that the prepared frame holds. */
+  /**
+   * Estimates the top of a prepared stack: it lies above the last code address, or pointer to the thread, that it
+   * holds.
+   */
   private topOfFrame(sp: number, thread: GuestObject | undefined): number {
     const { word } = this.objects;
     let top = sp;
@@ -114,7 +120,7 @@ export class StackFinder {
   }
 }
 
-/** Of stacks in one array, each ends where the next lower one begins. */
+/** Divides an array among the stacks in it: each may grow down to the top of the next lower one. */
 export function divideArray(owners: readonly { stack: StackBounds }[]): void {
   const ascending = owners.toSorted((a, b) => a.stack.end - b.stack.end);
   let lower = -1;

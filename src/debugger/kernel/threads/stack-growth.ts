@@ -1,4 +1,7 @@
-/** Notes each new peak of a stack, and an overflow with it: a core's stack limit is its thread's lowest point so far. */
+/**
+ * Notices when a stack reaches a new peak or overflows. The machine is told to report any stack pointer below the
+ * lowest one so far.
+ */
 import { isBelow } from "../../../formats/addresses";
 import type { Core } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
@@ -9,7 +12,7 @@ import type { Overflow } from "../types";
 import type { BootStacks } from "./boot-stacks";
 import type { ThreadRecord } from "./registry";
 
-/** More than a push, a call or the entry into a handler takes. */
+/** No push, call or entry into a handler lowers the stack pointer by more. */
 const LARGEST_PUSH = 64;
 
 export class StackGrowth {
@@ -37,7 +40,7 @@ export class StackGrowth {
     const stack = thread?.stack ?? this.boot.of(core.id)?.stack;
     const lowest = this.limitOf(core.id);
     const { sp } = core;
-    // A handler that has a stack of its own may be anywhere below.
+    // An interrupt handler may have a stack of its own, anywhere below. Moving there is no growth.
     if (!stack || (isBelow(sp, stack.start) && isBelow(sp + this.growthAt(core, pc), lowest))) return false;
     if (thread) {
       thread.lowestSp = sp;
@@ -48,7 +51,7 @@ export class StackGrowth {
     return hasJustCrossed && this.overflowed.emit({ core, pc, top, limit, thread });
   }
 
-  /** At least how far the instruction at `pc` has lowered the stack pointer. */
+  /** The most that the instruction at `pc` can have lowered the stack pointer by, if it stayed on the same stack. */
   private growthAt(core: Core, pc: number): number {
     const { destination, source, immediate, mnemonic } = instructionAt(this.target, pc);
     if (destination !== SP || (mnemonic !== "sub" && mnemonic !== "add")) return LARGEST_PUSH;

@@ -38,20 +38,20 @@ export function threadTypesOf(
   return [...new Set([...classes.map(({ root }) => root), ...threads.flatMap(({ object }) => object?.type ?? [])])];
 }
 
-/** By the declared type: one of the thread types, or one of their bases. */
+/** It goes by the declared type, which must be related to one of the thread types. */
 export function mayPointAtThread(type: Type, threadTypes: readonly StructType[]): boolean {
   const declared = pointedStruct(type);
   return declared !== undefined && threadTypes.some((thread) => areRelated(thread, declared));
 }
 
 export class ThreadClasses {
-  /** Where a link has been found within threads, which saves the search for the next one. */
+  /** For each type of link, the offsets at which threads have had it. Trying them first saves a search. */
   private readonly partOffsets = new Map<StructType, number[]>();
 
   constructor(
     private readonly target: Target,
     private readonly objects: Objects,
-    /** From `launch.json`. */
+    /** The thread class that `launch.json` names. */
     private readonly named: StructType | undefined,
   ) {}
 
@@ -91,7 +91,7 @@ export class ThreadClasses {
     return whole ?? (holds(direct) ? direct : undefined);
   }
 
-  /** The class of the likeliest owner of a word that a switch has loaded. */
+  /** Finds the likeliest owner of the slot that a switch has loaded from, and returns its class. */
   learn(
     candidates: readonly GuestObject[],
     isSlot: (address: number, owner: GuestObject) => boolean,
@@ -106,7 +106,7 @@ export class ThreadClasses {
     return best && classOf(best.object.type, best.slot.path);
   }
 
-  /** Before the first switch: the class of an object whose stack is prepared for one. */
+  /** Before the first switch, this guesses the thread class from an object that has a prepared stack. */
   guess(candidates: readonly GuestObject[]): ThreadClass | undefined {
     const isPrepared = (slot: number, object: GuestObject): boolean =>
       this.isPreparedStack(this.objects.read(slot)) &&
@@ -126,23 +126,26 @@ export class ThreadClasses {
     return Array.from({ length: count }, (_, index) => this.objects.read(address + index * this.objects.word));
   }
 
-  /** A new thread gets itself as its argument: from its stack (2), or from a register saved beside the slot (1). */
+  /**
+   * A new thread gets itself as its argument. The score is 2 if its address is on its stack, 1 if it is beside the
+   * slot, and else 0.
+   */
   private selfReferenceScore(slot: number, { address }: GuestObject): number {
     if (this.wordsAt(this.objects.read(slot), PREPARED_FRAME_WORDS).includes(address)) return 2;
     return Number(this.wordsAt(slot - SAVED_REGISTERS * this.objects.word, 2 * SAVED_REGISTERS).includes(address));
   }
 
-  /** Undefined for an object that is plainly just a context. */
+  /** Higher ranks are likelier to be the thread. An object that holds nothing but saved registers has no rank. */
   private rank(object: GuestObject, { address, path }: Slot): number[] | undefined {
     const { type } = object;
     const hasMethods = type.hasVtable && type.language !== "typescript";
     const hasParts = fieldsOf(type).some((field) => !isInteger(field.type) && !isRawWord(field.type, field.type.size));
     if (!this.named && (!(hasMethods || hasParts) || this.objects.elementsOf(object))) return undefined;
-    // A neighbour's address may lie among the words too, but it takes more hops to get here from there.
+    // A neighbouring thread's address may be among those words too, but from there more pointers lead to the slot.
     return [this.selfReferenceScore(address, object), Number(hasMethods), -path.length, -type.size];
   }
 
-  /** Those with the fewest hops come first. */
+  /** All words of the object that could be a slot, following up to `hops` pointers. The nearest come first. */
   private slotsOf(object: GuestObject, hops: number): Slot[] {
     const { objects } = this;
     const inRow = (start: number, length: number, size: number): Slot[] =>

@@ -29,10 +29,10 @@ interface Load {
   readonly slot: number | undefined;
 }
 
-/** A wild guest would make up a new one at each load. */
+/** A kernel that has gone astray could otherwise add a thread at each load of the stack pointer. */
 const MAX_ANONYMOUS_THREADS = 1024;
 
-/** By then every core that will run threads has left `main`. */
+/** After this many switches, every core that will run threads has left `main`. */
 const SWITCHES_WITH_LOCALS = 32;
 
 const FIRST_SWITCHES = 16_384;
@@ -40,7 +40,7 @@ const SWITCHES_PER_PERIOD = 256;
 
 export class ThreadTracker {
   readonly switched = new Listeners<Switch>();
-  /** Only the switches that deserve a closer look: all unusual ones, and all while `isInspectingAll`. */
+  /** Hears all unusual switches, and the ordinary ones while `isInspectingAll`. */
   readonly inspected = new Listeners<InspectedSwitch>();
   readonly boot: BootStacks;
   readonly growth: StackGrowth;
@@ -48,13 +48,16 @@ export class ThreadTracker {
   readonly running: (ThreadRecord | undefined)[];
   interrupts: number[];
   switches = 0;
-  /** Those to a thread, but for each core's first. */
+  /** Counts the switches to a thread, except each core's first. */
   threadSwitches = 0;
-  /** It stays when the run goes back: the code is the same at all moments. */
+  /** It is not restored when the run goes back, as the code is the same at all moments. */
   latestSite: SwitchSite | undefined;
 
   private inspectsAllUntil = FIRST_SWITCHES;
-  /** Parked threads by their stack pointers, for routines that get the new one as a value. */
+  /**
+   * Parked threads by their stack pointers. This serves routines that are passed the new stack pointer, and not its
+   * slot.
+   */
   private readonly bySp = new Map<number, ThreadRecord>();
   private readonly entryProbes: OptionalProbes;
 
@@ -78,9 +81,9 @@ export class ThreadTracker {
   }
 
   /**
-   * A fast kernel switches in less time than it takes to judge a switch. So all are judged only at first, where nearly
-   * every mistake shows, after a thread has started or ended, and for a while in each period. That depends on the run
-   * alone, so the debugger repeats what a race search has found.
+   * Inspecting a switch takes longer than a fast kernel needs to make one. So ordinary switches are inspected only at
+   * the start of the run, where nearly every mistake shows, after a thread has started or ended, and for a while in
+   * each period. This depends on the run alone, so the debugger repeats what a race search has found.
    */
   get isInspectingAll(): boolean {
     return this.switches < this.inspectsAllUntil || this.switches % INSPECTION_PERIOD < SWITCHES_PER_PERIOD;
@@ -115,7 +118,10 @@ export class ThreadTracker {
     this.growth.setAllLimits();
   }
 
-  /** At its entry a routine has not yet destroyed the registers that the frames below it need. */
+  /**
+   * Reads the boot code's local variables at a switch routine's entry, before it changes the registers that unwinding
+   * needs.
+   */
   private noteLocalsAt(entry: number): Dispose {
     return this.target.machine.onExecute(entry, (core) => {
       if (!this.boot.hasLeft(core.id))
@@ -168,7 +174,7 @@ export class ThreadTracker {
     const expectedSp = entered ? entered.sp : 0;
     if (entered?.turns === 0) this.inspectNextSwitches();
     const event = this.move(core, site, oldSp, entered);
-    // Spreading `event` would take longer than all the rest.
+    // The members are copied one by one, as `...event` would take longer than all the rest of this method.
     const stops = this.inspected.emit({
       moment: event.moment, pc: event.pc, core: event.core, from: event.from, to: event.to,
       oldSp, newSp: core.sp, slot, left, entered, owner, expectedSp, otherCore,
@@ -181,7 +187,7 @@ export class ThreadTracker {
     const { id } = core;
     const left = this.running[id];
     const hadThread = left !== undefined || this.boot.hasLeft(id);
-    // A routine may publish the saved context before it leaves the stack, so another core may have it already.
+    // A routine may release its lock before it leaves the old stack, so another core may be running the thread already.
     if (left?.core === id) {
       left.core = NO_CORE;
       left.sp = oldSp;
@@ -204,7 +210,7 @@ export class ThreadTracker {
     return { moment, pc: site.pc, core: id, from: left?.id, to: entered?.id };
   }
 
-  /** A load that is no switch: a boot stack's set-up, or a trip to a handler's stack and back. */
+  /** Handles a load that is no switch: it sets up a boot stack, or moves to a handler's stack or back. */
   private noteLoadWithoutSwitch({ id, bits, sp }: Core): boolean {
     const isBooting = bits !== 16 && !this.running[id] && !this.boot.hasLeft(id) && this.interrupts[id] === 0;
     if (isBooting && !this.boot.holds(id, sp)) {
@@ -220,7 +226,9 @@ export class ThreadTracker {
   }
 }
 
-/** The thread that the loaded word belongs to, which is recorded if it is new. `known` is the one on record for it. */
+/**
+ * Finds the thread that the slot belongs to, and records it if it is new. `known` is the one on record for that slot.
+ */
 function ownerOf(
   registry: ThreadRegistry,
   boot: BootStacks,
@@ -237,9 +245,10 @@ function ownerOf(
     const isPrepared = !isInUse && !isResumed && registry.threadClasses.isPreparedStack(sp);
     if (!isPrepared && (known.turns > 0 || isInUse)) return known;
   }
-  // Whatever keeps the boot code's context, such as a scheduler that runs between threads, is no thread class.
+  // An object that holds the boot code's context, such as a scheduler that runs between threads, must not be learned as
+  // a thread class.
   const identified = registry.identify(core, oldSp, slot, !isBackToBoot);
-  // That may have taught where a thread at address 0 would have its slot.
+  // `identify` may have learned a thread class, and with it the slot of a null thread, so that is tested again.
   if (identified || isInUse || isNull()) return identified;
 
   const hasRunThere = known ? undefined : registry.onStack(sp);
@@ -248,7 +257,7 @@ function ownerOf(
   return isPlausible && registry.count < MAX_ANONYMOUS_THREADS ? registry.addAnonymous(slot, sp) : undefined;
 }
 
-/** The thread whose stack the core is on now, which a broken kernel need not have meant. */
+/** The thread whose stack the core is on now. In a broken kernel this need not be the slot's owner. */
 function threadEntered(
   registry: ThreadRegistry,
   { core: { sp }, oldSp }: Load,

@@ -1,4 +1,7 @@
-/** Which thread a core ran when, in bounded memory: exact for the start and the recent past, summed up between. */
+/**
+ * Records which thread a core ran when. To bound its memory, it is exact only for the start and the recent past, and
+ * sums up what lies between.
+ */
 import { lastIndexAtOrBefore } from "../../../debuginfo/ranges";
 import type { Moment } from "../../../machine/types";
 
@@ -6,12 +9,12 @@ export interface Span {
   start: Moment;
   end: Moment;
   thread: number | null;
-  /** How many turns it sums up; `thread` then ran longest. */
+  /** How many turns it sums up. In that case `thread` is the one that ran longest. */
   switches?: number;
 }
 
 const NO_THREAD = 0;
-/** 2 MiB a core, and a few milliseconds for a view of all of it. */
+/** This takes 2 MiB for each core, and a view of all of it takes a few milliseconds. */
 const MAX_ENTRIES = 2 ** 17;
 
 export class Lane {

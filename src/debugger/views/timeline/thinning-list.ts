@@ -28,7 +28,7 @@ export class ThinningList<Event extends { readonly moment: Moment }> {
     this.events.length = this.countUpTo(moment);
   }
 
-  /** Those in the range about `width` apart, and `margin` more on each side. */
+  /** Picks events in the range that are about `width` apart, and adds `margin` events on each side. */
   sample(start: Moment, end: Moment, width: number, margin = 0): Event[] {
     const [first, last] = [this.countUpTo(start - 1), this.countUpTo(end)];
     const before = this.events.slice(Math.max(0, first - margin), first);
@@ -40,7 +40,10 @@ export class ThinningList<Event extends { readonly moment: Moment }> {
   }
 }
 
-/** The first in each cell of a grid. Its cells double as they grow, so that thinning twice leaves no wider gaps. */
+/**
+ * Keeps the first event in each cell of a grid. Cell sizes are powers of two, so that thinning twice leaves no wider
+ * gaps.
+ */
 function spaced<Event extends { readonly moment: Moment }>(events: readonly Event[], width: number): Event[] {
   const cell = 2 ** Math.ceil(Math.log2(width));
   if (cell <= 1) return [...events];

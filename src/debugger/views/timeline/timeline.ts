@@ -34,13 +34,13 @@ export interface Timeline extends Observer {
 interface Event {
   readonly moment: Moment;
   readonly kind: Mark["kind"];
-  /** A vector, a thread or a message. */
+  /** An interrupt's vector, a thread's id or a finding's message. */
   readonly subject: number | string;
 }
 
 const MAX_EVENTS = 16_384;
 const MAX_RESOLUTION = 100_000;
-/** Time passes evenly but for port I/O and halts, so the clock needs few samples. */
+/** Machine time grows evenly, except at port I/O and halts, so few samples of it are needed. */
 const CLOCK_SPACING = 2000;
 const NMI = 2;
 const EXCEPTIONS = 32;
@@ -107,7 +107,7 @@ class Recorder implements Timeline {
     for (const lane of this.lanes) lane.truncate(moment);
     for (const { interrupts, endings, findings } of this.events) {
       interrupts.truncate(moment);
-      // These are marked before their first instruction, which now has not run.
+      // Endings and findings are marked before their instruction, so those at the moment itself go too.
       endings.truncate(moment - 1);
       findings.truncate(moment - 1);
     }
