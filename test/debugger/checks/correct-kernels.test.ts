@@ -104,3 +104,22 @@ it("finds nothing when the scheduler runs on the boot stack, between the threads
   expect(exercised.threads).toBe(12);
   expect(exercised.switches).toBeGreaterThan(240);
 });
+
+it.each([
+  ["waitForClock", []],
+  ["waitForLock", ["deadlock"]],
+])("takes a loop in %s for a lock only if its name has that word", async (name, kinds) => {
+  const { program } = await buildKernel({
+    base: "typescript",
+    patches: [
+      [
+        "user/application.ts",
+        'from "stubs";',
+        `from "stubs";\nexport let done = false;\nfunction ${name}(): void { while (!done); }`,
+      ],
+      ["user/application.ts", "      Scheduler.resume();\n", `      ${name}();\n`],
+    ],
+  });
+  const { findings } = runKernel(program, { cores: 1, seed: 0, time: 30e6, checks: "all" });
+  expect(findings.map(({ kind }) => kind)).toEqual(kinds);
+});
