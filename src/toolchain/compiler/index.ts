@@ -20,12 +20,7 @@ export function compile(options: CompileOptions): CompileResult {
   } catch (error) {
     if (error instanceof Refusal) return { diagnostics: [error.toDiagnostic()] };
     if (error instanceof UserError) return failure(error.message, error.position);
-    if (!(error instanceof RangeError)) throw error;
-    const position = { file: options.entry, line: 1, column: 1 };
-    return failure(
-      "The program's types, constants or imports depend on each other too deeply. Simplify them.",
-      position,
-    );
+    throw error;
   }
 }
 

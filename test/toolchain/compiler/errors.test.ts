@@ -123,7 +123,7 @@ it("refuses an arrow function that assembly would call", () => {
 
 describe("limits", () => {
   const nested = (depth: number) => `let n = 1; n = ${"(n + ".repeat(depth / 2)}n${")".repeat(depth / 2)};`;
-  const chain = Array.from({ length: 2000 }, (_, index) => `const c${index + 1} = c${index} + 1;`);
+  const chain = Array.from({ length: 2000 }, (_, index) => `const c${index + 1}: number = c${index} + 1;`);
 
   it.each([
     ["nesting just within the limit", nested(MAX_NESTING - 10)],
@@ -132,6 +132,14 @@ describe("limits", () => {
       `let n = 1; ${Array.from({ length: 700 }, (_, i) => `if (n > ${i}) n++;`).join(" else ")}`,
     ],
     ["a long chain of constants", `const c0 = 0; ${chain.join("\n")}`],
+    [
+      "such a chain from its end",
+      {
+        "main.ts": `import "./user"; const c0 = 0; ${chain.join("\n")} export { c2000 };`,
+        "user.ts": `import { c2000 } from "./main"; let isLate = false; if (isLate) console.log(c2000);`,
+      },
+    ],
+    ["a template with 140,000 parts", `let n = 1; console.log(\`${"a${n}".repeat(70_000)}\`);`],
     ["an empty file", ""],
   ])("compiles %s", (_, source) => expect(diagnosticsOf(source)).toEqual([]));
 
@@ -145,6 +153,40 @@ describe("limits", () => {
     const diagnostics = diagnosticsOf({ "main.ts": source });
     expect(diagnostics[0]).toMatchObject({ severity: "error", message: expect.stringContaining(message) });
     expect(diagnostics.length).toBeLessThanOrEqual(100);
+  });
+
+  const lines = (count: number, line: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => line(index));
+
+  it.each([
+    [
+      "return types that are inferred from each other",
+      { "main.ts": `${lines(5000, (i) => `function f${i}() { return f${i + 1}(); }`).join("\n")} function f5000() {}` },
+      "Write out the types",
+    ],
+    [
+      "a string that doubles 30 times",
+      { "main.ts": `enum E { a0 = "text", ${lines(30, (i) => `a${i + 1} = a${i} + a${i}`).join()} }` },
+      "constant string",
+    ],
+    [
+      "files that import each other in a long chain",
+      Object.fromEntries(lines(9000, (i) => `import "./m${i + 1}";`).map((text, i) => [`m${i || "ain"}.ts`, text])),
+      "chain of imports",
+    ],
+  ])("names the cause for %s", (_, files, cause) => {
+    expect(diagnosticsOf(files)).toMatchObject([{ message: expect.stringContaining(cause), position: { line: 1 } }]);
+  });
+
+  it("does not blame the program for a RangeError of the compiler's own", () => {
+    const options = { ...inMemory("export function f() {}"), libraryFolder: LIBRARY_FOLDER };
+    const recurse = (): never => recurse();
+    for (const fail of [recurse, (): never => BigInt(0.5) as never]) {
+      const wantedSymbols = Object.assign(new Set<string>(), { has: fail, [Symbol.iterator]: fail });
+      expect(() => compile({ ...options, wantedSymbols })).toThrow(RangeError);
+    }
+    const host = { ...options.host, readFile: () => new Uint8Array(-1) };
+    expect(() => compile({ ...options, host, wantedSymbols: new Set() })).toThrow(RangeError);
   });
 
   it("names a missing entry file", () => {

@@ -1,7 +1,8 @@
 import ts from "typescript";
-import type { Diagnostic } from "../../../formats/diagnostic";
+import { type Diagnostic, UserError } from "../../../formats/diagnostic";
 import { forEachDescendant, hasModifier } from "../model/syntax";
 import { adviceOnGlobal, adviceOnMember } from "./advice";
+import { isStackOverflow, isStringOverflow } from "./limits";
 import { positionAt, positionOf } from "./refusal";
 import type { Sources } from "./sources";
 import { findRefusals } from "./subset";
@@ -10,6 +11,12 @@ import { findRefusals } from "./subset";
 const UNKNOWN_NAME = new Set([2304, 2552, 2580, 2583, 2584, 2585, 2591, 2693]);
 const UNKNOWN_MEMBER = new Set([2339, 2550, 2551]);
 const UNKNOWN_MODULE = 2307;
+
+const CHAIN_TOO_LONG =
+  "The types in this file depend on each other in a chain that is too long to check. Write out the types of some of " +
+  "the functions and variables in it, or use fewer levels of classes.";
+const TEXT_TOO_LONG =
+  "A constant string that this file uses, such as an enum member's, is too long to compute. Shorten it.";
 
 /** The user's errors. The library is checked by the project's tests, not at every start. */
 export function checkSources(sources: Sources): Diagnostic[] {
@@ -25,7 +32,17 @@ export function checkSources(sources: Sources): Diagnostic[] {
   ]);
   if (refusals.length > 0) return refusals;
 
-  return files.flatMap((file) => program.getSemanticDiagnostics(file)).map((error) => toDiagnostic(sources, error));
+  return files.flatMap((file) => checkTypes(program, file)).map((error) => toDiagnostic(sources, error));
+}
+
+function checkTypes(program: ts.Program, file: ts.SourceFile): readonly ts.Diagnostic[] {
+  try {
+    return program.getSemanticDiagnostics(file);
+  } catch (error) {
+    if (isStackOverflow(error)) throw new UserError(CHAIN_TOO_LONG, positionAt(file, 0));
+    if (isStringOverflow(error)) throw new UserError(TEXT_TOO_LONG, positionAt(file, 0));
+    throw error;
+  }
 }
 
 /** Memory is laid out by the types, so an error that the checker is told to overlook would corrupt it. */

@@ -5,6 +5,7 @@ import type { FileHost } from "../../../formats/file-host";
 import { decodeText } from "../../../formats/text";
 import type { BuildOptions } from "../../types";
 import { cached } from "../model/cache";
+import { isStackOverflow } from "./limits";
 
 const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 const LIBRARY_NAME = "stubs";
@@ -37,13 +38,14 @@ export class Sources {
   private readonly host: FileHost;
   private readonly origins = new Map<string, Origin>();
   private readonly namesByRealPath = new Map<string, string>();
+  private lastParsed = "";
 
   constructor({ entry, libraryFolder, host }: BuildOptions) {
     this.folder = normalize(libraryFolder);
     this.host = host;
     this.firstNameOf(entry);
     const roots = [this.inLibrary("lib.d.ts"), this.inLibrary("runtime/index.ts"), this.inLibrary("index.ts"), entry];
-    this.program = ts.createProgram(roots, COMPILER_OPTIONS, this.compilerHost());
+    this.program = this.createProgram(roots);
     [, this.runtime, this.library, this.entry] = roots.map((path) => {
       const file = this.program.getSourceFile(path);
       if (!file) throw new UserError(`Cannot read ${path}: there is no such TypeScript file.`);
@@ -70,6 +72,29 @@ export class Sources {
     return path === this.inLibrary("lib.d.ts") ? "typings" : "library";
   }
 
+  private createProgram(roots: readonly string[]): ts.Program {
+    try {
+      return ts.createProgram(roots, COMPILER_OPTIONS, this.compilerHost());
+    } catch (error) {
+      if (!isStackOverflow(error)) throw error;
+      const message = this.parsesAlone(this.lastParsed)
+        ? "The chain of imports that leads to this file is too long. Import more of the files from one place."
+        : "This file's code is nested too deeply. Split it into variables or functions.";
+      throw new UserError(message, { file: this.lastParsed, line: 1, column: 1 });
+    }
+  }
+
+  /** Tells whether a file's own nesting used up the stack, or the imports that led to it. */
+  private parsesAlone(path: string): boolean {
+    try {
+      this.parse(path, ts.ScriptTarget.ES2022);
+      return true;
+    } catch (error) {
+      if (!isStackOverflow(error)) throw error;
+      return false;
+    }
+  }
+
   private compilerHost(): ts.CompilerHost {
     return {
       getSourceFile: (path, options) => this.parse(path, options),
@@ -88,6 +113,7 @@ export class Sources {
   }
 
   private parse(path: string, options: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.SourceFile | undefined {
+    this.lastParsed = path;
     const size = this.host.stat(path)?.size ?? 0;
     if (size > MAX_SOURCE_BYTES) {
       throw new UserError(`${path} has ${size} bytes; a TypeScript file may have ${MAX_SOURCE_BYTES}. Split it.`);
@@ -97,7 +123,7 @@ export class Sources {
     const text = decodeText(bytes);
     const earlier = parsedLibrary.get(path);
     if (earlier?.text === text) return earlier;
-    const file = parseWithinLimits(path, text, options);
+    const file = ts.createSourceFile(path, text, options, true);
     if (this.originOfPath(path) !== "user") parsedLibrary.set(path, file);
     return file;
   }
@@ -122,19 +148,5 @@ export class Sources {
   private firstNameOf(path: string): string {
     if (this.originOfPath(path) !== "user") return path;
     return cached(this.namesByRealPath, this.host.realPath(path), () => path);
-  }
-}
-
-function parseWithinLimits(
-  path: string,
-  text: string,
-  options: ts.ScriptTarget | ts.CreateSourceFileOptions,
-): ts.SourceFile {
-  try {
-    return ts.createSourceFile(path, text, options, true);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    const position = { file: path, line: 1, column: 1 };
-    throw new UserError("This file's code is nested too deeply. Split it into variables or functions.", position);
   }
 }

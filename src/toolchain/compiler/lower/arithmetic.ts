@@ -5,7 +5,7 @@ import { unwrap } from "../model/syntax";
 import { isOnly, Kinds } from "../model/types";
 import type { Context } from "./context";
 import { lowerAs, lowerExpression } from "./expressions";
-import { callRuntime } from "./invocation";
+import { callRuntime, callRuntimeWithList } from "./invocation";
 import { convert, kindsOf, number, type Value, valueOfConstant } from "./values";
 
 const { SyntaxKind } = ts;
@@ -108,7 +108,7 @@ export function lowerTemplate(context: Context, node: ts.TemplateExpression): Va
     const isObject = kindsOf(context, value, expression) & Kinds.Object;
     return [isObject ? callRuntime(context, "stringOf", value) : value, ...text(literal)];
   });
-  return callRuntime(context, "concatenate", ...text(node.head), ...parts);
+  return callRuntimeWithList(context, "concatenate", [...text(node.head), ...parts]);
 }
 
 export function lowerSign(context: Context, node: ts.PrefixUnaryExpression): Value {

@@ -13,6 +13,11 @@ export type Arguments = readonly Value[] | { readonly array: Value };
 
 /** Calls a function that kernel/runtime/index.ts exports. */
 export function callRuntime(context: Context, name: string, ...args: Value[]): Value {
+  return callRuntimeWithList(context, name, args);
+}
+
+/** For a list as long as the program makes it: spreading that into a call could use up the stack. */
+export function callRuntimeWithList(context: Context, name: string, args: readonly Value[]): Value {
   const entity = context.program.entities.inRuntime(name);
   if (entity?.kind !== "function") throw new Error(`The runtime has no function ${name}.`);
   return callFunction(context, entity.declaration, args);

@@ -8,7 +8,7 @@ import { lowerReference } from "./assignments";
 import type { Context } from "./context";
 import { computedReference, containerOf, readOrUndefined } from "./elements";
 import { lowerExpression } from "./expressions";
-import { callRuntime } from "./invocation";
+import { callRuntime, callRuntimeWithList } from "./invocation";
 import { lowerKey } from "./literals";
 import { initialiseLocal } from "./locals";
 import { entityReference, globalReference } from "./names";
@@ -102,7 +102,7 @@ function assignProperties(context: Context, parts: readonly Part[], object: Valu
   const taken: Value[] = [];
   for (const part of parts) {
     if (!part.name) {
-      assignPart(context, part, callRuntime(context, "remainingProperties", object, ...taken));
+      assignPart(context, part, callRuntimeWithList(context, "remainingProperties", [object, ...taken]));
       continue;
     }
     const [key, keyValue] = [keyOf(part.name), lowerKey(context, part.name)];

@@ -7,6 +7,8 @@ export type Constant = bigint | string | boolean | null;
 
 const int32 = (value: bigint): bigint => BigInt.asIntN(32, value);
 const WORD_BITS = 64;
+/** A longer chain of constants that name each other would use up the stack. The program computes it when it starts. */
+const MAX_DEPTH = 1000;
 
 const BINARY_FOLDS: Partial<Record<ts.SyntaxKind, (left: bigint, right: bigint) => bigint | undefined>> = {
   [ts.SyntaxKind.PlusToken]: (left, right) => left + right,
@@ -41,6 +43,7 @@ export function integerOfLiteral(literal: ts.NumericLiteral): bigint | undefined
 /** Evaluates literals, enum members, module constants, and arithmetic on them. */
 export class Constants {
   private readonly values = new Map<ts.Node, Constant | undefined>();
+  private depth = 0;
 
   constructor(
     private readonly checker: ts.TypeChecker,
@@ -48,11 +51,14 @@ export class Constants {
   ) {}
 
   of(expression: ts.Expression): Constant | undefined {
+    if (this.depth === MAX_DEPTH) return undefined;
     const node = unwrap(expression);
     return cached(this.values, node, () => {
       // Ends a cycle of constants that name each other.
       this.values.set(node, undefined);
+      this.depth++;
       const value = this.evaluate(node);
+      this.depth--;
       return typeof value === "bigint" ? BigInt.asIntN(WORD_BITS, value) : value;
     });
   }
