@@ -146,7 +146,7 @@ export function runOnQemu(cases: readonly CpuCase[]) {
   );
 }
 
-/** "compiled" runs each case twice, so that the second run is one of a region. */
+/** "compiled" runs each piece of code once beforehand, so that the run that counts is one of a region. */
 export function runOnMachine(bits: 32 | 64, cases: readonly CpuCase[], tier: "interpreted" | "compiled"): CpuResult[] {
   const machine = asmKernel("main: ud2", bits).boot({ tiering: tier === "compiled" ? "eager" : "never" });
   const { memory, cores: [core] } = machine; // prettier-ignore
@@ -171,10 +171,14 @@ export function runOnMachine(bits: 32 | 64, cases: readonly CpuCase[], tier: "in
     };
   }
 
+  let loaded: Uint8Array | undefined;
   return cases.map((given) => {
     const state = complete(bits, given);
-    memory.write(AREA_ADDRESS, state.code);
-    if (tier === "compiled") run(state);
+    // Writing the code drops its translation, so cases that share their code are translated once.
+    if (state.code !== loaded) {
+      memory.write(AREA_ADDRESS, (loaded = state.code));
+      if (tier === "compiled") run(state);
+    }
     return run(state);
   });
 }

@@ -48,31 +48,32 @@ function shiftRightSigned(value: Value, count: Value, _bits: number, e: Emitter)
   return { result: signed.shrS(count), carry: signed.bit(count.sub(1)) };
 }
 
-// The filling is shifted in two parts, as WebAssembly takes a count of 64 for 0.
+/**
+ * A count can exceed a 16-bit operand. Up to 16 the manual defines the result. Beyond that, Intel's processors and QEMU
+ * shift the operand in again after the filling, so the three are joined and shifted as one number.
+ */
+function joinedWords(value: Value, filling: Value): Value {
+  return value.shl(32).or(filling.shl(16)).or(value);
+}
+
 function shiftLeftDouble(value: Value, count: Value, bits: number, e: Emitter): Shifted {
+  const filling = e.read(1);
+  if (bits === 16) {
+    const shifted = e.code.keep(joinedWords(value, filling).shl(count));
+    return { result: shifted.shrU(32), carry: shifted.bit(48) };
+  }
   const { result, carry } = shiftLeft(value, count, bits);
-  return {
-    result: result.or(
-      e
-        .read(1)
-        .shrU(1)
-        .shrU(i64(bits - 1).sub(count)),
-    ),
-    carry,
-  };
+  // The filling is shifted in two parts, as WebAssembly takes a count of 64 for 0.
+  const rest = i64(bits - 1).sub(count);
+  return { result: result.or(filling.shrU(1).shrU(rest)), carry };
 }
 
 function shiftRightDouble(value: Value, count: Value, bits: number, e: Emitter): Shifted {
+  const filling = e.read(1);
+  if (bits === 16) return shiftRight(e.code.keep(joinedWords(value, filling)), count);
   const { result, carry } = shiftRight(value, count);
-  return {
-    result: result.or(
-      e
-        .read(1)
-        .shl(1)
-        .shl(i64(bits - 1).sub(count)),
-    ),
-    carry,
-  };
+  const rest = i64(bits - 1).sub(count);
+  return { result: result.or(filling.shl(1).shl(rest)), carry };
 }
 
 function rotate(direction: "left" | "right"): Definition {

@@ -109,9 +109,9 @@ const atLeast16 =
 const load: Template = (o, mnemonic, width) => `${mnemonic} ${o.register(width)}, ${o.either(width)}`;
 const each = (prefix: string) => CONDITIONS.map((condition) => prefix + condition).join(" ");
 
-/** Counts of narrow shifts stay below the width, past which the flags or the result are undefined. */
-function withCount(o: Operands, instruction: string, width: Width, anyCount = false) {
-  const count = o.random.pick([0, 1, 1, o.random.below(width < 32 && !anyCount ? width : 256)]);
+/** Up to `largest`, the count leaves no more undefined than the decoder knows. boundary-cases.ts goes beyond it. */
+function withCount(o: Operands, instruction: string, largest: number) {
+  const count = o.random.pick([0, 1, 1, largest, o.random.below(largest + 1)]);
   return o.random.pick([`${instruction}, ${count}`, `mov cl, ${count}\n${instruction}, cl`]);
 }
 
@@ -126,9 +126,9 @@ const TEMPLATES: [mnemonics: string, template: Template][] = [
     const narrow = { 8: "cbw", 16: "cwd", 32: "cdq", 64: "cqo" }[width];
     return `${o.random.pick(["", "mov edx, 0", "mov edx, 1", narrow, narrow])}\n${mnemonic} ${o.either(width)}`;
   }],
-  ["shl shr sar", (o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}`, width)],
-  ["rol ror rcl rcr", (o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}`, width, true)],
-  ["shld shrd", atLeast16((o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}, ${o.register(width)}`, width))],
+  ["shl shr", (o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}`, width < 32 ? width - 1 : 255)],
+  ["sar rol ror rcl rcr", (o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}`, 255)],
+  ["shld shrd", atLeast16((o, mnemonic, width) => withCount(o, `${mnemonic} ${o.either(width)}, ${o.register(width)}`, width < 32 ? width : 255))],
   ["bt bts btr btc", atLeast16((o, mnemonic, width) => o.random.pick([
     `${mnemonic} ${o.register(width)}, ${o.register(width)}`,
     `${mnemonic} ${o.either(width)}, ${o.random.below(256)}`,
@@ -139,9 +139,12 @@ const TEMPLATES: [mnemonics: string, template: Template][] = [
     const target = o.either(width);
     return `mov ${o.name(0, width)}, ${target}\n${mnemonic} ${target}, ${o.register(width)}`;
   }],
-  // QEMU 7.2 can take stale flags into `cmpxchg8b`, so only the host judges it.
-  ["cmpxchg8b", (o, mnemonic) => o.bits === 32 ? "nop" :
-    `${o.random.pick(["", "mov eax, [DATA]\nmov edx, [DATA + 4]"])}\n${mnemonic} [DATA]`],
+  // QEMU 7.2 can take stale flags into `cmpxchg8b`. With `popf` before it, it has the right ones.
+  ["cmpxchg8b", (o, mnemonic) => [
+    o.bits === 32 ? `push ${o.random.below(0x1000) & 0x8d5}\npopf` : "",
+    o.random.pick(["", "mov eax, [DATA]", "mov eax, [DATA]\nmov edx, [DATA + 4]"]),
+    `${mnemonic} [DATA]`,
+  ].join("\n")],
   ["cmpxchg16b", (o, mnemonic) => o.bits === 32 ? "nop" :
     `${o.random.pick(["", "mov rax, [DATA]\nmov rdx, [DATA + 8]"])}\n${mnemonic} [DATA + ${o.random.pick([0, 0, 8])}]`],
   ["movzx movsx", (o, mnemonic) => `${mnemonic} ${o.register(o.width(32))}, ${o.either(o.random.pick([8, 16] as const))}`],
@@ -155,23 +158,30 @@ const TEMPLATES: [mnemonics: string, template: Template][] = [
   ["bswap", (o, mnemonic) => `${mnemonic} ${o.register(o.width(32))}`],
   ["movbe", atLeast16((o, mnemonic, width) => `${mnemonic} ${o.register(width)}, ${o.address()}`)],
   ["cbw cwde cwd cdq clc stc cmc cld std lahf sahf nop mfence endbr64", (_, mnemonic) => mnemonic],
-  ["cdqe cqo", (o, mnemonic) => (o.bits === 64 ? mnemonic : "pushad\nmov eax, 1\npopad")],
-  ["xlatb", (_, mnemonic) => `mov al, 0x5b\n${mnemonic}`],
+  ["cdqe cqo", (o, mnemonic) => (o.bits === 64 ? mnemonic : o.random.pick(["pushad\nmov eax, 1\npopad", "pushaw\nmov eax, 1\npopaw"]))],
+  ["xlatb", (o, mnemonic) => `mov al, ${o.random.pick([0, 0x5b, 0x7f, 0x80, 0xe0])}\n${mnemonic}`],
   [each("set"), (o, mnemonic) => `${mnemonic} ${o.either(8)}`],
   [each("cmov"), atLeast16(load)],
   [`${each("j")} jecxz loop loope loopne`, (o, mnemonic) => {
     const label = o.label();
     return `${mnemonic} ${label}\nnot ${o.either(32)}\n${label}:`;
   }],
-  ["push", (o, mnemonic) => `${mnemonic} ${o.random.pick([o.either(o.bits), o.either(16), o.immediate(32), o.name(RSP, o.bits)])}`],
+  ["loop loope loopne", (o, mnemonic) => {
+    const [label, counter] = [o.label(), o.random.pick(o.bits === 64 ? ["rcx", "ecx"] : ["ecx", "cx"])];
+    const count = BigInt.asUintN(o.bits, o.random.pick([0n, 1n, 2n, 0x1_0000n, 0x1_0001n, 0x1_0000_0000n, 0x1_0000_0001n]));
+    const branch = o.random.pick([`${mnemonic} ${label}, ${counter}`, `j${counter}z ${label}`]);
+    return `mov ${o.name(1, o.bits)}, ${count}\n${branch}\nnot eax\n${label}:`;
+  }],
+  ["push", (o, mnemonic) => `${mnemonic} ${o.random.pick([o.either(o.bits), o.either(16), o.immediate(32), o.immediate(8), `word ${o.immediate(16)}`, o.name(RSP, o.bits)])}`],
   ["pop", (o, mnemonic) => `${mnemonic} ${o.either(o.random.pick([o.bits, o.bits, 16 as const]))}`],
-  ["popf", (o) => `push ${o.random.below(0x1000) & 0xcd5}\npopf`],
+  ["pop", (o, mnemonic) => `push ${MIDDLE + 8}\n${mnemonic} ${o.name(RSP, o.bits)}`],
+  ["popf", (o) => `push ${o.random.below(0x1000) & 0xcd5}\n${o.random.pick(["popf", "popfw"])}`],
   ["pushf", (o) => `pushf\nand dword [${o.name(RSP, o.bits)}], 0xcd5`],
   ["mov xchg", (o, mnemonic) => {
     const [stack, other, label] = [o.name(RSP, o.bits), o.register(o.bits), o.label()];
     return `test byte [DATA + ${ROUNDS_LEFT}], 1\njz ${label}\nmov ${other}, ${stack}\n${mnemonic} ${stack}, ${other}\n${label}:`;
   }],
-  ["enter", (o) => `mov ebp, ${MIDDLE}\nenter ${o.random.below(16)}, ${o.random.below(3)}\nleave\nmov ebp, 2`],
+  ["enter", (o) => `mov ebp, ${MIDDLE}\nenter ${o.random.below(16)}, ${o.random.pick([0, 1, 2, 3, 32, 33])}\nleave\nmov ebp, 2`],
   ["call", (o) => {
     const [callee, end] = [o.label(), o.label()];
     return `call ${callee}\njmp ${end}\n${callee}: add ${o.register(32)}, 3\n${o.random.pick(["ret", "ret 8"])}\n${end}:`;
@@ -200,6 +210,13 @@ export function anySequence(o: Operands) {
   if (o.random.below(2) === 0) return body(2 + o.random.below(9));
   const [counter, label] = [`byte [DATA + ${ROUNDS_LEFT}]`, o.label()];
   return `mov ${counter}, 4\n${label}:\n${body(1 + o.random.below(5))}\nsub ${counter}, 1\njnz ${label}`;
+}
+
+/** A case, and the flags that the manual leaves undefined after it. */
+export interface JudgedCase extends ReturnType<typeof randomState> {
+  readonly code: Uint8Array;
+  readonly source: string;
+  readonly unknownFlags: number;
 }
 
 export function randomState(random: Random) {
