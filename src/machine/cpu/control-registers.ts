@@ -44,7 +44,7 @@ function isAllowed({ core }: Processor, name: "cr0" | "cr2" | "cr3" | "cr4", val
   const low = Number(value & 0xffff_ffffn);
   switch (name) {
     case "cr0":
-      if (value >> 32n) return false;
+      if (value >> 32n || (low & CR0.notWriteThrough && !(low & CR0.cacheDisabled))) return false;
       if (!(low & CR0.paging)) return core.bits !== 64;
       return (low & CR0.protection) !== 0 && !(efer & EFER.longModeEnabled && !(cr4 & CR4.physicalExtension));
     case "cr2":

@@ -36,6 +36,7 @@ function readRealModeGate(cpu: Processor, vector: number): Gate {
 function readGate(cpu: Processor, vector: number, source: InterruptSource): Gate {
   const { inLongMode, system } = cpu.core;
   const size = inLongMode ? 16 : 8;
+  // The error code holds the vector from bit 3 on, whatever the size of a gate: Intel SDM volume 3, section 6.13.
   const errorCode = 8 * vector + ERROR_CODE.fromIdt + (source === "software" ? 0 : ERROR_CODE.external);
   if (size * (vector + 1) - 1 > system.idt.limit) throw protectionFault(errorCode);
   const address = system.idt.base + size * vector;

@@ -106,11 +106,13 @@ export class Mmu {
     mapping.marked |= marks;
   }
 
+  /** Intel SDM volume 3, section 4.7. A reserved bit counts only in a present entry, so both bits are set for it. */
   private pageFault(address: number, purpose: Purpose, found: Walk): Fault {
     let errorCode = found === "absent" ? 0 : ERROR_CODE.present;
     if (found === "reserved") errorCode |= ERROR_CODE.reserved;
     if (purpose === "write") errorCode |= ERROR_CODE.write;
-    if (purpose === "execute" && this.controls.efer & EFER.noExecute) errorCode |= ERROR_CODE.fetch;
+    const hasNoExecute = this.controls.efer & EFER.noExecute && this.controls.cr4 & CR4.physicalExtension;
+    if (purpose === "execute" && hasNoExecute) errorCode |= ERROR_CODE.fetch;
     return new Fault({ vector: VECTOR.pageFault, errorCode, address, access: purpose });
   }
 

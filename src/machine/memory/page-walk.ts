@@ -5,7 +5,8 @@ import { PAGE_BYTES } from "./pages";
 
 /** Intel SDM volume 3, chapter 4. */
 export const ENTRY = { present: 0x1, writable: 0x2, accessed: 0x20, dirty: 0x40, large: 0x80 } as const;
-const UPPER = { address: 0xff, reserved: 0xf_ff00, noExecute: 0x8000_0000 } as const;
+/** The upper half of an entry of 8 bytes. Long mode leaves bits 52 to 62 to the kernel, and 32-bit PAE reserves them. */
+const UPPER = { address: 0xff, reserved: 0xf_ff00, reservedInPae: 0x7fff_ff00, noExecute: 0x8000_0000 } as const;
 const LARGE_PAGE_ATTRIBUTE = 0x1000;
 
 export interface Mapping {
@@ -49,6 +50,9 @@ export function walk(
   if (!(controls.cr0 & CR0.paging))
     return { frame: page * PAGE_BYTES, writable: true, executable: true, entries: [], marked: 0 };
   const { entryBytes, root, spans, largestPage } = formatOf(controls);
+  const reserved =
+    (controls.efer & EFER.longModeActive ? UPPER.reserved : UPPER.reservedInPae) |
+    (controls.efer & EFER.noExecute ? 0 : UPPER.noExecute);
   const entries: number[] = [];
   let [table, writable, executable] = [root, true, true];
   for (const span of spans) {
@@ -57,7 +61,7 @@ export function walk(
     visit(entry, entryBytes);
     const [lower, upper] = [store.word(RAM + entry), entryBytes === 8 ? store.word(RAM + entry + 4) : 0];
     if (!(lower & ENTRY.present)) return "absent";
-    if (upper & (UPPER.reserved | (controls.efer & EFER.noExecute ? 0 : UPPER.noExecute))) return "reserved";
+    if (upper & reserved) return "reserved";
     table = (upper & UPPER.address) * TWO_TO_32 + ((lower & -PAGE_BYTES) >>> 0);
     // The four top entries of 32-bit PAE paging hold no rights and no accessed bit.
     if (spans.length === 3 && span === spans[0]) continue;

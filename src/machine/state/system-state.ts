@@ -1,5 +1,6 @@
 export const CR0 = {
-  protection: 0x1, emulation: 0x4, taskSwitched: 0x8, extensionType: 0x10, writeProtect: 0x1_0000, paging: 0x8000_0000,
+  protection: 0x1, emulation: 0x4, taskSwitched: 0x8, extensionType: 0x10, writeProtect: 0x1_0000,
+  notWriteThrough: 0x2000_0000, cacheDisabled: 0x4000_0000, paging: 0x8000_0000,
 } as const; // prettier-ignore
 export const CR4 = { largePages: 0x10, physicalExtension: 0x20, sse: 0x200 } as const;
 export const EFER = { syscall: 0x1, longModeEnabled: 0x100, longModeActive: 0x400, noExecute: 0x800 } as const;

@@ -4,9 +4,10 @@ import { join } from "pathe";
 import { GENERAL_REGISTERS, type Machine } from "../../../src/machine/types";
 import { asmKernel } from "../../support/asm-kernel";
 
-/** A kernel made of these files of this folder. */
-export function guest(names: string[], bits: 32 | 64 = 64) {
-  return asmKernel(names.map((name) => readFileSync(join(__dirname, `${name}.asm`), "utf8")).join("\n"), bits);
+/** A kernel made of these files of this folder, and then of `source`. */
+export function guest(names: string[], bits: 32 | 64 = 64, source = "") {
+  const files = names.map((name) => readFileSync(join(__dirname, `${name}.asm`), "utf8"));
+  return asmKernel([...files, source].join("\n"), bits);
 }
 
 const REGISTERS = [...GENERAL_REGISTERS, "rip", "rflags", "cs", "ss", "cr0", "cr2", "cr3", "xmm0", "st0"] as const;

@@ -3,7 +3,7 @@ section .data
 far_pointer: dd main.far_target, CODE
 table: times 2 dq 0
 
-; In long mode QEMU 7.2 doubles the vector in this error code, against Intel SDM volume 3, section 6.13.
+; In long mode QEMU 7.2 doubles the vector in this error code, so like-the-manual.test.ts has that case.
 %macro try_bad_gate 0
   %if BITS = 32
     try int 0x50
