@@ -8,7 +8,7 @@ import type { Adapter } from "../adapter";
 import { kindsOfFilter } from "../finding-filters";
 import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
-import { parseAddress } from "./memory";
+import { parseAddress, usableAddress } from "./memory";
 import { contextOf, shownItem } from "./variables";
 
 const MAX_WATCHED_BYTES = 2 ** 24;
@@ -216,12 +216,7 @@ function findData(
 }
 
 function parseDataId(dataId: string): WatchedData {
-  const match = /^(0x[\da-f]{1,13})\/([1-9]\d{0,8})\/(\d+)\/(.*)$/s.exec(dataId);
+  const match = /^(0x[\da-f]{1,16})\/([1-9]\d{0,8})\/(\d+)\/(.*)$/s.exec(dataId);
   if (!match) throw new UserError(`"${dataId}" is not a data id that "dataBreakpointInfo" gave.`);
-  return { address: Number(match[1]), size: Number(match[2]), build: Number(match[3]), name: match[4] };
-}
-
-function usableAddress(address: bigint): number {
-  if (address < 0 || address > Number.MAX_SAFE_INTEGER) throw new UserError(`The machine has no address ${address}.`);
-  return Number(address);
+  return { address: usableAddress(BigInt(match[1])), size: Number(match[2]), build: Number(match[3]), name: match[4] };
 }

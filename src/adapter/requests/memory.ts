@@ -1,6 +1,6 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../formats/addresses";
+import { addressOf, formatAddress, wordOf } from "../../formats/addresses";
 import { Disassembler, readWithGap, writeWhole } from "../../debugger";
 import type { DisassembledRow } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
@@ -11,8 +11,8 @@ import { edit } from "./variables";
 
 const MAX_READ_BYTES = 16 * 2 ** 20;
 const MAX_INSTRUCTIONS = 100_000;
-/** Nothing can be mapped beyond this, and numbers this small stay exact through any arithmetic here. */
-const ADDRESS_LIMIT = 2n ** 52n;
+/** Nothing can be mapped further than this from either end of memory, and a number holds such an address exactly. */
+const ADDRESS_LIMIT = 2 ** 52;
 
 const ADDRESS = { memoryReference: TEXT, offset: v.optional(INTEGER) };
 
@@ -22,8 +22,9 @@ export const MEMORY_REQUESTS: Handlers = {
     ({ session }, { memoryReference, offset, count }): DebugProtocol.ReadMemoryResponse["body"] => {
       const address = parseAddress(memoryReference, offset);
       if (!isWithinReach(address)) return { address: formatReference(address), unreadableBytes: count };
-      const { bytes, gap } = readWithGap(session.debuggee.machine.memory, Number(address), count);
-      return { address: formatReference(address), data: Buffer.from(bytes).toString("base64"), unreadableBytes: gap };
+      const { bytes, gap } = readWithGap(session.debuggee.memory, addressOf(address), count);
+      const data = bytes.length > 0 || address < ADDRESS_LIMIT ? Buffer.from(bytes).toString("base64") : undefined;
+      return { address: formatReference(address), data, unreadableBytes: gap };
     },
   ),
 
@@ -35,8 +36,8 @@ export const MEMORY_REQUESTS: Handlers = {
     },
     (adapter, { memoryReference, offset, data, allowPartial }): DebugProtocol.WriteMemoryResponse["body"] => {
       const { connection, client } = adapter;
-      const { memory } = adapter.session.debuggee.machine;
-      const address = Number(parseAddress(memoryReference, offset));
+      const { memory } = adapter.session.debuggee;
+      const address = usableAddress(parseAddress(memoryReference, offset));
       const bytes = Buffer.from(data, "base64");
       const bytesWritten = edit(adapter, () => writeWhole(memory, address, bytes, allowPartial));
       if (client.capabilities.supportsMemoryEvent) {
@@ -59,22 +60,28 @@ export const MEMORY_REQUESTS: Handlers = {
       { memoryReference, offset, instructionOffset, instructionCount },
     ): DebugProtocol.DisassembleResponse["body"] => {
       const anchor = parseAddress(memoryReference, offset);
-      if (!isWithinReach(anchor)) {
+      if (Math.abs(addressOf(anchor)) >= ADDRESS_LIMIT) {
         const first = anchor + BigInt(instructionOffset);
         return {
           instructions: Array.from({ length: instructionCount }, (_, index) => invalidRow(first + BigInt(index))),
         };
       }
       const rows = new Disassembler(adapter.session.debuggee).disassemble(
-        Number(anchor),
+        addressOf(anchor),
         instructionOffset,
         instructionCount,
       );
-      return { instructions: rows.map((row) => describeRow(adapter, row)) };
+      return {
+        instructions: rows.map((row) => {
+          const reference = anchor + BigInt(row.address - addressOf(anchor));
+          return row.bytes.length > 0 && isWithinReach(reference) ? describeRow(adapter, row) : invalidRow(reference);
+        }),
+      };
     },
   ),
 };
 
+/** Clients count from 0 to 2^64 - 1, and an offset can lead past either end. */
 export function parseAddress(reference: string, offset = 0): bigint {
   if (!/^(0x[\da-f]{1,32}|-?\d{1,32})$/i.test(reference.trim())) {
     throw new UserError(`"${reference}" is no address: write it in decimal, or in hexadecimal after 0x.`);
@@ -82,13 +89,20 @@ export function parseAddress(reference: string, offset = 0): bigint {
   return BigInt(reference) + BigInt(offset);
 }
 
-function isWithinReach(address: bigint): boolean {
-  return -ADDRESS_LIMIT < address && address < ADDRESS_LIMIT;
+/** The address as the debugger takes it. It throws for one that no machine has. */
+export function usableAddress(reference: bigint): number {
+  if (!isWithinReach(reference)) throw new UserError(`The machine has no address ${formatReference(reference)}.`);
+  return addressOf(reference);
 }
 
-/** Rows that pad a listing below address 0 must still ascend, and clients read a sign only in decimal. */
-function formatReference(address: bigint): string {
-  return address < 0 ? address.toString() : formatAddress(address);
+function isWithinReach(reference: bigint): boolean {
+  const address = addressOf(reference);
+  return Math.abs(address) < ADDRESS_LIMIT && wordOf(address) === reference;
+}
+
+/** Rows that pad a listing past an end of memory must still ascend, and clients read a sign only in decimal. */
+function formatReference(reference: bigint): string {
+  return reference < 0n ? reference.toString() : `0x${reference.toString(16)}`;
 }
 
 function invalidRow(address: bigint): DebugProtocol.DisassembledInstruction {
@@ -99,7 +113,6 @@ function describeRow(
   adapter: Adapter,
   { address, bytes, text, label, position }: DisassembledRow,
 ): DebugProtocol.DisassembledInstruction {
-  if (bytes.length === 0) return invalidRow(BigInt(address));
   const instructionBytes = Buffer.from(bytes)
     .toString("hex")
     .replace(/..(?!$)/g, "$& ");

@@ -66,7 +66,7 @@ export const VARIABLE_REQUESTS: Handlers = {
       const item =
         context === "repl" && isAssignment(expression)
           ? edit(adapter, () => execute(scope, expression, format).item)
-          : evaluate(scope, expression, format);
+          : evaluate(scope, expression, { ...format, whole: context === "clipboard" });
       return { result: item.text, ...detailsOf(adapter, frameOf(adapter, frameId), item) };
     },
   ),

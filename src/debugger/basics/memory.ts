@@ -30,13 +30,15 @@ export function writeWord(memory: GuestMemory, address: number, size: 4 | 8, val
 
 /** The readable start of a range, and how many bytes of the range are unreadable after it. */
 export function readWithGap(memory: GuestMemory, address: number, count: number): { bytes: Uint8Array; gap: number } {
-  const bytes = memory.read(address, count);
+  // Memory ends after address -1. It does not go on with address 0.
+  const end = address < 0 ? Math.min(address + count, 0) : address + count;
+  const bytes = memory.read(address, end - address);
   const gapStart = address + bytes.length;
   let gapEnd = gapStart;
-  while (gapEnd < address + count && memory.read(gapEnd, 1).length === 0) {
+  while (gapEnd < end && memory.read(gapEnd, 1).length === 0) {
     gapEnd = (Math.floor(gapEnd / PAGE_BYTES) + 1) * PAGE_BYTES;
   }
-  return { bytes, gap: Math.min(gapEnd, address + count) - gapStart };
+  return { bytes, gap: (gapEnd < end ? gapEnd : address + count) - gapStart };
 }
 
 /** Writes all the bytes or none, unless a part is allowed. Returns how many it wrote. */

@@ -9,7 +9,7 @@ export interface AddressSpace {
 
 /** A program on a machine. Its memory is read through `memory`, never through the machine. */
 export interface Target extends AddressSpace {
-  readonly machine: Machine;
+  readonly machine: Omit<Machine, "memory">;
 }
 
 export function createTarget(machine: Machine, info: DebugInfo): Target {

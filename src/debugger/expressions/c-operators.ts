@@ -2,6 +2,7 @@
 
 import type { PointerType, Type } from "../../debuginfo/types";
 import { UserError } from "../../formats/diagnostic";
+import { baseOffset } from "../basics/classes";
 import { computed } from "../values/access";
 import {
   DOUBLE,
@@ -14,7 +15,6 @@ import {
   isSigned,
   rawType,
 } from "../values/builtin-types";
-import { baseOffset } from "../values/objects";
 import type { Value } from "../values/types";
 import { requireWhole, type NumberOperand } from "./operands";
 import type { BinaryOperator } from "./syntax";

@@ -3,18 +3,11 @@
 import type { Type } from "../../debuginfo/types";
 import { bigintFromBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import { computed, reasonOf, valueAt } from "../values/access";
-import {
-  CHAR,
-  DOUBLE,
-  NUMBER,
-  UNSIGNED_INT,
-  UNSIGNED_LONG_LONG,
-  isTagged,
-  pointerTo,
-  rawType,
-} from "../values/builtin-types";
-import { derivesFrom, isObject, throughReference } from "../values/objects";
+import { derivesFrom } from "../basics/classes";
+import { isTagged } from "../basics/typescript-objects";
+import { computed, reasonOf, valueBehind } from "../values/access";
+import { CHAR, DOUBLE, NUMBER, UNSIGNED_INT, UNSIGNED_LONG_LONG, pointerTo, rawType } from "../values/builtin-types";
+import { isObject, throughReference } from "../values/objects";
 import { pointee, scriptValueOf } from "../values/structure";
 import type { Value } from "../values/types";
 import { literalType } from "./c-operators";
@@ -212,8 +205,7 @@ class Compiler {
   private memory({ size, address }: Node<"memory">): Evaluator {
     const type = rawType(size ?? this.target.info.pointerSize);
     const compute = new Compiler(this.names, true).compile(address);
-    return (environment) =>
-      valueAt(type, Number(addressIn(operandOf(this.target, compute(environment)), "An address")));
+    return (environment) => valueBehind(type, addressIn(operandOf(this.target, compute(environment)), "An address"));
   }
 
   private map(operand: Expression, apply: (value: Value) => Value): Evaluator {

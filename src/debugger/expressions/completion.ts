@@ -1,6 +1,7 @@
 import { UserError } from "../../formats/diagnostic";
+import { fieldsOf } from "../basics/classes";
 import { staticMembersOf } from "../values/items";
-import { fieldsOf, isObject, throughReference, withDynamicType } from "../values/objects";
+import { isObject, throughReference, withDynamicType } from "../values/objects";
 import { REGISTER_PARTS } from "../values/registers";
 import { elementsOf, membersOf, pointee, scriptValueOf } from "../values/structure";
 import type { Context } from "../values/types";

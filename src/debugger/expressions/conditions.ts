@@ -2,9 +2,9 @@
 
 import { UserError } from "../../formats/diagnostic";
 import type { Core, RegisterName } from "../../machine/types";
+import { isTagged } from "../basics/typescript-objects";
 import { CoreState } from "../stack/core-state";
 import type { Target } from "../basics/target";
-import { isTagged } from "../values/builtin-types";
 import { textOf } from "../values/text";
 import type { Place, Value } from "../values/types";
 import { compile } from "./compiler";
@@ -85,7 +85,7 @@ class ProbeEnvironment implements Environment {
   ) {}
 
   placeOfRegister(name: RegisterName): Place {
-    return { kind: "register", core: this.core(), name };
+    return { kind: "register", core: this.state.core, name };
   }
 
   core(): number {

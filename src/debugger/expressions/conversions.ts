@@ -1,38 +1,42 @@
 /** Casts, and the conversions that an assignment makes. */
 
 import type { Type } from "../../debuginfo/types";
+import { addressOf } from "../../formats/addresses";
 import { bigintFromBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../basics/target";
+import { tagPrimitive } from "../../formats/object-layout";
+import { baseOffset } from "../basics/classes";
+import type { AddressSpace } from "../basics/target";
+import { isTagged } from "../basics/typescript-objects";
 import { MAX_COMPUTED_BYTES, computed, partAt, requireInteger, valueAt, writeInteger } from "../values/access";
-import { isFloat, isRaw, isScalar, isTagged } from "../values/builtin-types";
-import { baseOffset, isObject, throughReference, virtualBasesOf, withDynamicType } from "../values/objects";
-import { tagPrimitive } from "../values/script-values";
+import { isFloat, isRaw, isScalar } from "../values/builtin-types";
+import { isObject, throughReference, virtualBasesOf, withDynamicType } from "../values/objects";
 import { textOf } from "../values/text";
 import type { Value } from "../values/types";
 import { addressIn, operandOf, requireWhole, type Operand } from "./operands";
 
-export function cast(target: Target, given: Value, type: Type, isReinterpreting: boolean): Value {
-  const value = throughReference(target, given);
+export function cast(space: AddressSpace, given: Value, type: Type, isReinterpreting: boolean): Value {
+  const value = throughReference(space, given);
   if (isTagged(type))
-    return isTagged(value.type) ? { ...value, type } : computed(type, addressIn(operandOf(target, value), "The cast"));
-  if (type.kind === "pointer" && type.isReference) return viewAs(target, value, type.target, isReinterpreting);
-  if (!isScalar(type)) return viewAs(target, value, type, isReinterpreting);
-  const operand = operandOf(target, value);
+    return isTagged(value.type) ? { ...value, type } : computed(type, addressIn(operandOf(space, value), "The cast"));
+  if (type.kind === "pointer" && type.isReference) return viewAs(space, value, type.target, isReinterpreting);
+  if (!isScalar(type)) return viewAs(space, value, type, isReinterpreting);
+  const operand = operandOf(space, value);
   if (type.kind === "pointer" && value.type.kind === "pointer" && !isTagged(value.type) && operand.value) {
-    const { place } = viewAs(target, valueAt(value.type.target, Number(operand.value)), type.target, isReinterpreting);
-    if (place.kind === "memory" && place.address !== Number(operand.value)) return computed(type, place.address);
+    const address = addressOf(BigInt(operand.value));
+    const { place } = viewAs(space, valueAt(value.type.target, address), type.target, isReinterpreting);
+    if (place.kind === "memory" && place.address !== address) return computed(type, place.address);
   }
   return convertNumber(operand, type);
 }
 
 /** The same storage under another type; between a class and its base, the other's part of the object. */
-function viewAs(target: Target, value: Value, type: Type, isReinterpreting: boolean): Value {
+function viewAs(space: AddressSpace, value: Value, type: Type, isReinterpreting: boolean): Value {
   if (type.kind !== "struct" || !isObject(value) || isReinterpreting) return { ...value, type };
   const down = baseOffset(type, value.type);
   if (down !== undefined) return partAt(value, type, -down);
-  const whole = withDynamicType(target, value);
-  for (const object of [value, ...(isObject(whole) ? [whole, ...virtualBasesOf(target, whole)] : [])]) {
+  const whole = withDynamicType(space, value);
+  for (const object of [value, ...(isObject(whole) ? [whole, ...virtualBasesOf(space, whole)] : [])]) {
     const up = baseOffset(object.type, type);
     if (up !== undefined) return partAt(object, type, up);
   }
@@ -47,15 +51,15 @@ function convertNumber(operand: Operand, type: Type): Value {
   return computed(type, typeof value === "number" ? Math.trunc(value) : value);
 }
 
-export function store(target: Target, givenPlace: Value, source: Value): void {
-  const destination = throughReference(target, givenPlace);
-  writeInteger(target, destination, bitsFor(target, destination, throughReference(target, source)));
+export function store(space: AddressSpace, givenPlace: Value, source: Value): void {
+  const destination = throughReference(space, givenPlace);
+  writeInteger(space, destination, bitsFor(space, destination, throughReference(space, source)));
 }
 
-function bitsFor(target: Target, destination: Value, source: Value): bigint {
+function bitsFor(space: AddressSpace, destination: Value, source: Value): bigint {
   const { type, place } = destination;
   const refuse = (advice = ""): never => {
-    throw new UserError(`${textOf(target, source)} cannot be stored in a place of type ${type.name}.${advice}`);
+    throw new UserError(`${textOf(space, source)} cannot be stored in a place of type ${type.name}.${advice}`);
   };
   if (source.place.kind === "text") {
     const bytes = new TextEncoder().encode(source.place.text);
@@ -65,13 +69,13 @@ function bitsFor(target: Target, destination: Value, source: Value): bigint {
       ? bigintFromBytes(bytes)
       : refuse(type.kind === "array" ? "" : " The debugger never allocates memory in the kernel.");
   }
-  if (isTagged(type)) return taggedBits(target, type, source) ?? refuse();
+  if (isTagged(type)) return taggedBits(space, type, source) ?? refuse();
   if (!isScalar(type))
-    return source.type.name === type.name && source.type.size === type.size ? requireInteger(target, source) : refuse();
-  const operand = operandOf(target, source);
+    return source.type.name === type.name && source.type.size === type.size ? requireInteger(space, source) : refuse();
+  const operand = operandOf(space, source);
   if (operand.kind !== "number" && (!(isRaw(type) || type.kind === "pointer") || operand.kind === "string")) refuse();
   if (isFloat(type) || type.kind === "pointer" || operand.kind !== "number")
-    return requireInteger(target, cast(target, source, type, false));
+    return requireInteger(space, cast(space, source, type, false));
   const integer = requireWhole(operand, `A value of type ${type.name}`);
   const isBoolean = type.kind === "scalar" && type.encoding === "boolean";
   const bits = isBoolean
@@ -82,13 +86,13 @@ function bitsFor(target: Target, destination: Value, source: Value): bigint {
 }
 
 /** Undefined for what TypeScript would not let the variable hold, as far as its debug information tells. */
-function taggedBits(target: Target, type: Type, source: Value): bigint | undefined {
+function taggedBits(space: AddressSpace, type: Type, source: Value): bigint | undefined {
   const holdsOnlyReferences = type.kind === "pointer" && type.target.kind === "struct";
-  const operand = operandOf(target, source);
+  const operand = operandOf(space, source);
   if (operand.kind === "number") {
     const value = requireWhole(operand, "A number in the kernel");
     const isBoolean = operand.type.kind === "scalar" && operand.type.encoding === "boolean";
     return holdsOnlyReferences ? undefined : tagPrimitive(isBoolean ? value !== 0n : value);
   }
-  return requireInteger(target, source);
+  return requireInteger(space, source);
 }

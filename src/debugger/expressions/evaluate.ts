@@ -2,7 +2,7 @@
 
 import { UserError } from "../../formats/diagnostic";
 import type { Target } from "../basics/target";
-import { requireInteger, valueAt } from "../values/access";
+import { requireInteger, valueBehind } from "../values/access";
 import { arrayOf, isScalar, rawType } from "../values/builtin-types";
 import { itemOf } from "../values/items";
 import { surroundingsOf, valueInFrame } from "../values/locals";
@@ -99,7 +99,7 @@ export function requireReadOnly(statement: Statement): Statement {
 }
 
 export function formatOf({ radix }: Statement, defaults: Format = {}): Format {
-  return radix ? { hex: radix === "hex", decimal: radix === "decimal" } : defaults;
+  return radix ? { ...defaults, hex: radix === "hex", decimal: radix === "decimal" } : defaults;
 }
 
 /** So many elements from where a pointer points, or so many words from an address. */
@@ -107,5 +107,5 @@ export function repeated(target: Target, value: Value, count: number): Value {
   const operand = operandOf(target, value);
   const pointed = operand.kind === "number" && operand.type.kind === "pointer" ? operand.type.target : undefined;
   const element = pointed && pointed.size > 0 ? pointed : rawType(target.info.pointerSize);
-  return valueAt(arrayOf(element, count), Number(addressIn(operand, "A count")));
+  return valueBehind(arrayOf(element, count), addressIn(operand, "A count"));
 }

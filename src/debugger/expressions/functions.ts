@@ -1,9 +1,10 @@
 /** The functions that an expression may call. The debugger computes them itself: it never runs the kernel's code. */
 
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../basics/target";
-import { computed, requireInteger, valueAt } from "../values/access";
-import { isTagged, rawType } from "../values/builtin-types";
+import type { AddressSpace } from "../basics/target";
+import { isTagged } from "../basics/typescript-objects";
+import { computed, requireInteger, valueBehind } from "../values/access";
+import { rawType } from "../values/builtin-types";
 import { scriptValueOf } from "../values/structure";
 import type { Value } from "../values/types";
 import { addressIn, operandOf, requireNumberOperand } from "./operands";
@@ -11,14 +12,14 @@ import { scriptNumber } from "./operators";
 
 export interface Builtin {
   readonly arity: number;
-  call(target: Target, values: readonly Value[]): Value;
+  call(space: AddressSpace, values: readonly Value[]): Value;
 }
 
 type Numeric = bigint | number;
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ...[8, 16, 32, 64].map((bits) => [`load${bits}`, load(bits / 8)] as const),
-  ["addressOf", { arity: 1, call: (target, [value]) => addressOf(target, value) }],
+  ["addressOf", { arity: 1, call: (space, [value]) => addressOf(space, value) }],
   ...(["floor", "ceil", "trunc", "round"] as const).map((name) =>
     math(name, 1, (value) => (typeof value === "bigint" ? value : Math[name](value))),
   ),
@@ -30,25 +31,25 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
 function load(size: number): Builtin {
   return {
     arity: 1,
-    call: (target, [address]) => valueAt(rawType(size), Number(addressIn(operandOf(target, address), "A load"))),
+    call: (space, [address]) => valueBehind(rawType(size), addressIn(operandOf(space, address), "A load")),
   };
 }
 
 function math(name: string, arity: number, compute: (...values: Numeric[]) => Numeric): readonly [string, Builtin] {
-  const call: Builtin["call"] = (target, values) =>
+  const call: Builtin["call"] = (space, values) =>
     scriptNumber(
-      compute(...values.map((value) => requireNumberOperand(operandOf(target, value), `Math.${name}`).value)),
+      compute(...values.map((value) => requireNumberOperand(operandOf(space, value), `Math.${name}`).value)),
     );
   return [`Math.${name}`, { arity, call }];
 }
 
 /** As the intrinsic: an object's address, or that of a typed array's first element, or of a function's code. */
-function addressOf(target: Target, value: Value): Value {
-  const word = rawType(target.info.pointerSize);
-  const script = scriptValueOf(target, value);
-  if (script?.kind === "array" && !isTagged(script.element)) return computed(word, script.elements);
+function addressOf(space: AddressSpace, value: Value): Value {
+  const word = rawType(space.info.pointerSize);
+  const script = scriptValueOf(space, value);
+  if (script?.kind === "array" && script.isInline) return computed(word, script.elements);
   if (isTagged(value.type) && (script?.kind !== "primitive" || script.value === null))
-    return computed(word, requireInteger(target, value));
+    return computed(word, requireInteger(space, value));
   if (value.place.kind === "memory") return computed(word, value.place.address);
   throw new UserError("The value is not in memory, so it has no address.");
 }

@@ -2,21 +2,15 @@
 
 import { UserError } from "../../formats/diagnostic";
 import { formatAddress } from "../../formats/addresses";
+import { tagPrimitive } from "../../formats/object-layout";
+import { findField } from "../basics/classes";
 import type { Target } from "../basics/target";
-import { computed, partAt, requireInteger, valueAt } from "../values/access";
-import { NUMBER, STRING, TAGGED, isScalar, isTagged, rawType } from "../values/builtin-types";
+import { isTagged, decodeWord, readString, type ScriptValue } from "../basics/typescript-objects";
+import { computed, partAt, requireInteger, valueBehind } from "../values/access";
+import { NUMBER, STRING, TAGGED, isScalar, rawType } from "../values/builtin-types";
 import { staticMembersOf, staticValue } from "../values/items";
-import { fieldValue, findField, isObject, throughReference, virtualBasesOf, withDynamicType } from "../values/objects";
-import {
-  decodeWord,
-  elementOf,
-  entriesOf,
-  objectValue,
-  propertiesOf,
-  readString,
-  tagPrimitive,
-  type ScriptValue,
-} from "../values/script-values";
+import { fieldValue, isObject, throughReference, virtualBasesOf, withDynamicType } from "../values/objects";
+import { elementOf, entriesOf, objectValue, propertiesOf } from "../values/script-values";
 import { textOf } from "../values/text";
 import type { Value } from "../values/types";
 
@@ -76,7 +70,7 @@ export function elementAt(target: Target, given: Value, index: bigint | string):
   if (place.kind === "text") return characterAt(place.text, Number(index));
   if (type.kind === "array") return partAt(value, type.element, Number(index) * type.element.size);
   if (type.kind !== "pointer" || type.target.size === 0) throw new UserError(`${type.name} cannot be indexed.`);
-  return valueAt(type.target, Number(requireInteger(target, value) + index * BigInt(type.target.size)));
+  return valueBehind(type.target, requireInteger(target, value) + index * BigInt(type.target.size));
 }
 
 function scriptElement(target: Target, value: Value, key: bigint | string): Value {
@@ -107,5 +101,5 @@ export function dereference(target: Target, given: Value): Value {
   if (type.kind === "pointer" && type.target.kind === "void") {
     throw new UserError(`${formatAddress(address)} is a void pointer. Cast it first, as in *(int*)pointer.`);
   }
-  return valueAt(type.kind === "pointer" ? type.target : rawType(target.info.pointerSize), Number(address));
+  return valueBehind(type.kind === "pointer" ? type.target : rawType(target.info.pointerSize), address);
 }

@@ -2,14 +2,14 @@
 
 import type { FunctionInfo, Language, Type, Variable } from "../../debuginfo/types";
 import { UserError } from "../../formats/diagnostic";
+import { tagPrimitive } from "../../formats/object-layout";
+import { findField } from "../basics/classes";
 import type { Target } from "../basics/target";
 import { computed, valueAt } from "../values/access";
 import { BOOL, BOOLEAN, INT, NUMBER, TAGGED, VOID, pointerTo, rawType } from "../values/builtin-types";
 import { staticMembersOf } from "../values/items";
 import { locate, type Surroundings } from "../values/locals";
-import { findField } from "../values/objects";
 import { REGISTER_PARTS, registerValue, type RegisterPart } from "../values/registers";
-import { tagPrimitive } from "../values/script-values";
 import type { Value } from "../values/types";
 import { memberOf } from "./members";
 import type { Grammar } from "./parser";

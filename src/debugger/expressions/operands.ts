@@ -1,12 +1,13 @@
 /** Values as operators see them. */
 
 import type { Type } from "../../debuginfo/types";
+import { wordOf } from "../../formats/addresses";
 import { UserError } from "../../formats/diagnostic";
-import type { Target } from "../basics/target";
+import type { AddressSpace } from "../basics/target";
+import { isTagged, decodeWord, readString } from "../basics/typescript-objects";
 import { reasonOf, requireInteger, requireNumber } from "../values/access";
-import { BOOLEAN, FRACTION, NUMBER, isScalar, isTagged, pointerTo } from "../values/builtin-types";
+import { BOOLEAN, FRACTION, NUMBER, isScalar, pointerTo } from "../values/builtin-types";
 import { throughReference } from "../values/objects";
-import { decodeWord, readString } from "../values/script-values";
 import type { Value } from "../values/types";
 
 export type Operand =
@@ -20,22 +21,22 @@ export type NumberOperand = Operand & { readonly kind: "number" };
 
 export const MAX_STRING_LENGTH = 1_000_000;
 
-export function operandOf(target: Target, given: Value): Operand {
-  const value = throughReference(target, given);
+export function operandOf(space: AddressSpace, given: Value): Operand {
+  const value = throughReference(space, given);
   const { type, place } = value;
   if (place.kind === "text") return { kind: "string", value: place.text };
-  if (isTagged(type)) return scriptOperand(target, requireInteger(target, value));
-  if (isScalar(type)) return { kind: "number", type, value: requireNumber(target, value) };
+  if (isTagged(type)) return scriptOperand(space, requireInteger(space, value));
+  if (isScalar(type)) return { kind: "number", type, value: requireNumber(space, value) };
   if (type.kind !== "array" && type.kind !== "function")
     throw new UserError(`An operator cannot take a whole ${type.name}.`);
   if (place.kind !== "memory") throw new UserError(`The array has no address, as it is ${reasonOf(value)}.`);
-  const pointer = pointerTo(type.kind === "array" ? type.element : type, target.info.pointerSize);
-  return { kind: "number", type: pointer, value: BigInt(Math.max(place.address, 0)) };
+  const pointer = pointerTo(type.kind === "array" ? type.element : type, space.info.pointerSize);
+  return { kind: "number", type: pointer, value: wordOf(place.address) };
 }
 
-function scriptOperand(target: Target, word: bigint): Operand {
-  const script = decodeWord(target, word);
-  if (script.kind === "string") return { kind: "string", value: readString(target, script, MAX_STRING_LENGTH) };
+function scriptOperand(space: AddressSpace, word: bigint): Operand {
+  const script = decodeWord(space, word);
+  if (script.kind === "string") return { kind: "string", value: readString(space, script, MAX_STRING_LENGTH) };
   if (script.kind === "hole") return { kind: "nullish", value: undefined };
   if (script.kind !== "primitive") return { kind: "object", value: word };
   const { value } = script;
@@ -56,8 +57,8 @@ export function requireWhole({ value }: NumberOperand, use: string): bigint {
   throw new UserError(`${use} needs a whole number, not ${value}.`);
 }
 
-export function isTruthy(target: Target, value: Value): boolean {
-  return Boolean(operandOf(target, value).value);
+export function isTruthy(space: AddressSpace, value: Value): boolean {
+  return Boolean(operandOf(space, value).value);
 }
 
 /** What a register or `addressOf` would hold for it. */

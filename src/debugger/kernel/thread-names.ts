@@ -1,9 +1,10 @@
 /** Names threads after the variables that hold them, as their author would. */
-import { formatAddress } from "../../formats/addresses";
+import { formatAddress, wordOf } from "../../formats/addresses";
 import { FIRST_THREAD_ID } from "../../formats/thread-ids";
+import { fieldsOf } from "../basics/classes";
 import { isNameMember } from "../basics/kernel-names";
 import type { Target } from "../basics/target";
-import { fieldsOf } from "../values/objects";
+import { decodeWord, isTagged, readString } from "../basics/typescript-objects";
 import { pointedStruct } from "./objects/layout";
 import type { Objects } from "./objects/objects";
 import { isObject, isReference, nameOf, type Place } from "./objects/walk";
@@ -15,7 +16,6 @@ import { isThread } from "./threads/thread-classes";
 import type { GuestObject } from "./types";
 
 const MAX_LABEL_LENGTH = 48;
-const TYPESCRIPT_STRING_HEADER = 16;
 
 export class ThreadNames {
   constructor(
@@ -92,9 +92,9 @@ export class ThreadNames {
     let text = "";
     if (element.kind === "scalar" && element.size === 1) {
       text = String.fromCharCode(...memory.read(start, MAX_LABEL_LENGTH)).split("\0")[0];
-    } else if (this.objects.withVtableAt(start)?.type.name === "String") {
-      const length = Math.min(MAX_LABEL_LENGTH, this.objects.read(start + this.objects.word));
-      text = new TextDecoder("utf-16le").decode(memory.read(start + TYPESCRIPT_STRING_HEADER, 2 * length));
+    } else if (isTagged(field.type)) {
+      const label = decodeWord(this.target, wordOf(start));
+      if (label.kind === "string") text = readString(this.target, label, MAX_LABEL_LENGTH);
     }
     return text.replace(/\p{Cc}/gu, " ").trim() || undefined;
   }

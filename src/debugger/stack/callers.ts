@@ -1,6 +1,7 @@
 /** Finds the caller of one frame. Every answer is checked against the code, so that a stack ends rather than lies. */
 
 import { firstAnswer } from "../../debuginfo/lazy";
+import { addressOf, wordOf } from "../../formats/addresses";
 import type { RegisterName } from "../../machine/types";
 import type { Code, Exit } from "../basics/code";
 import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
@@ -88,7 +89,7 @@ class CallerSearch {
     entry = this.code.entryOf(lookupPcOf(this.callee)),
   ): Link | undefined {
     const { code, callee } = this;
-    const pc = Number(returnAddress?.value);
+    const pc = addressOf(returnAddress?.value ?? 0n);
     const call = returnAddress && code.callBefore(pc);
     if (!call || callee.state === "unstarted") return undefined;
     // Kernels put a function below a thread's first frame, and the function before that can end in a call.
@@ -96,7 +97,7 @@ class CallerSearch {
     if (isEntry && call.target !== entry) return undefined;
     const { registers, savedAt } = merge(file, CALLEE_SAVED[code.wordSize], {
       rip: returnAddress,
-      rsp: { value: BigInt(cfa) },
+      rsp: { value: wordOf(cfa) },
     });
     // What a routine pops into a scratch register need not be the caller's, but the slot still has a name.
     return {
@@ -119,7 +120,7 @@ class CallerSearch {
     const fits = code.target.machine.cores.some(
       (core) => core.get("cs") === cs && (ss === 0n || core.get("ss") === ss),
     );
-    const isCalled = code.callBefore(Number(departure.returnAddress?.value ?? 0)) !== undefined;
+    const isCalled = code.callBefore(addressOf(departure.returnAddress?.value ?? 0n)) !== undefined;
     return fits && rsp && !isCalled ? link : undefined;
   }
 
@@ -154,7 +155,7 @@ class CallerSearch {
   /** What the direct call went to whose return address the slot holds. */
   private calledFrom(slot: number): number | undefined {
     const { code } = this;
-    return code.callBefore(code.target.machine.memory.readNumber(slot, code.wordSize) ?? 0)?.target;
+    return code.callBefore(code.target.memory.readNumber(slot, code.wordSize) ?? 0)?.target;
   }
 
   /** One routine can jump into another, past the part that saves registers. The call tells which was entered. */
@@ -173,9 +174,9 @@ class CallerSearch {
     if (!departure || exit.kind === "interrupt-return") return undefined;
     if (exit.kind === "compiled") return this.toJumpedStart(exit);
     const { returnAddress, cfa, file } = departure;
-    const pc = Number(returnAddress?.value);
+    const pc = addressOf(returnAddress?.value ?? 0n);
     if (!returnAddress || !code.isCode(pc) || !isThreadStart(code, pc)) return undefined;
-    const registers = merge(file, REGISTERS[code.wordSize], { rip: returnAddress, rsp: { value: BigInt(cfa) } });
+    const registers = merge(file, REGISTERS[code.wordSize], { rip: returnAddress, rsp: { value: wordOf(cfa) } });
     return { cfa, caller: { state: "unstarted", pc, ...registers } };
   }
 
@@ -206,16 +207,15 @@ class CallerSearch {
   /** Intel SDM 3A, 6.12.1 and 6.14.2: only in 64-bit mode are `rsp` and `ss` always pushed. */
   private interruptFrameAt(slot: number, file: RegisterFile): Link | undefined {
     const { wordSize, target } = this.code;
-    const word = (index: number): Recovered | undefined =>
-      fromMemory(target.machine.memory, slot + index * wordSize, wordSize);
+    const word = (index: number): Recovered | undefined => fromMemory(target.memory, slot + index * wordSize, wordSize);
     const cfa = slot + (wordSize === 8 ? 5 : 3) * wordSize;
     const [rip, cs, rflags] = [word(0), word(1), word(2)];
-    const [rsp, ss] = wordSize === 8 ? [word(3), word(4)] : [{ value: BigInt(cfa) }];
+    const [rsp, ss] = wordSize === 8 ? [word(3), word(4)] : [{ value: wordOf(cfa) }];
     if (!rip || !cs || !rflags || !rsp || (ss?.value ?? 0n) > MAX_SELECTOR) return undefined;
     const isSelector = cs.value >= 8n && cs.value <= MAX_SELECTOR && cs.value % 4n === 0n;
     if (!isSelector || (rflags.value & (~DEFINED_FLAGS | FIXED_FLAG)) !== FIXED_FLAG) return undefined;
     const registers = merge(file, REGISTERS[wordSize], { rip, cs, rflags, rsp, ss });
-    return { cfa, caller: { state: "interrupted", pc: Number(rip.value), ...registers } };
+    return { cfa, caller: { state: "interrupted", pc: addressOf(rip.value), ...registers } };
   }
 }
 

@@ -29,7 +29,7 @@ export class CoreState implements FrameState {
   }
 
   load(address: number, size: number): bigint | undefined {
-    return readUnsigned(this.target.machine.memory, address, size);
+    return readUnsigned(this.target.memory, address, size);
   }
 
   entryValue(parameter: ParameterKey): bigint | undefined {

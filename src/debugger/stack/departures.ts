@@ -1,6 +1,7 @@
 /** The three ways to learn how a frame will be left: its unwind rule, the code ahead of it, and the code behind it. */
 
 import type { FrameState, UnwindRule } from "../../debuginfo/location-types";
+import { addressOf, wordOf } from "../../formats/addresses";
 import type { Code, Exit } from "../basics/code";
 import { REGISTERS } from "../basics/calling-convention";
 import { type GeneralRegister, type Instruction, SP } from "../basics/instructions";
@@ -25,7 +26,7 @@ export function departByRule(
   file: RegisterFile,
   { pushedBytes = 0, overlay }: { pushedBytes?: number; overlay?: Overlay },
 ): Departure | undefined {
-  const { memory } = code.target.machine;
+  const { memory } = code.target;
   const { wordSize } = code;
   const read = (address: number, size: number): Recovered | undefined =>
     overlay?.has(address) ? overlay.get(address) : fromMemory(memory, address, size);
@@ -44,7 +45,7 @@ export function departByRule(
     if (location.kind === "register") return fromRegister(file, location.name);
     if (location.kind !== "memory") return location.kind === "value" ? { value: location.value } : undefined;
     // Compilers don't always note a pop, and an interrupt may have overwritten the slot since.
-    const isPopped = name !== "rip" && location.address < (stackPointerOf(file) ?? 0);
+    const isPopped = name !== "rip" && location.address < (stackPointerOf(file) ?? -Infinity);
     return isPopped ? fromRegister(file, name) : read(location.address, wordSize);
   };
   return { returnAddress: recover("rip"), cfa, file: collect(REGISTERS[wordSize], recover) };
@@ -54,7 +55,7 @@ export function cfaByRule({ cfa }: UnwindRule, state: FrameState, unaccountedByt
   const base = typeof cfa === "function" ? cfa(state) : state.register(cfa.register);
   return base === undefined
     ? undefined
-    : Number(base) + (typeof cfa === "function" ? 0 : cfa.offset) + unaccountedBytes;
+    : addressOf(base) + (typeof cfa === "function" ? 0 : cfa.offset) + unaccountedBytes;
 }
 
 /** What inline assembly, such as `pushf; pop rax`, has pushed since the rule began to hold. The compiler can't know. */
@@ -88,7 +89,12 @@ export function departAhead(code: Code, exit: Exit, now: RegisterFile): Departur
   if (exit.kind === "compiled") {
     const rule = code.ruleAt(exit.address);
     const stores = [...state.stores.values()];
-    const overlay = new Map(stores.map(({ address, value }) => [Number(evaluate(address)?.value), evaluate(value)]));
+    const overlay = new Map(
+      stores.flatMap(({ address, value }) => {
+        const place = evaluate(address);
+        return place ? [[addressOf(place.value), evaluate(value)] as const] : [];
+      }),
+    );
     return rule && departByRule(code, rule, file, { overlay });
   }
   const sp = stackPointerOf(file);
@@ -110,7 +116,7 @@ export function departBehind(
   if (!entrySp) return undefined;
   const { wordSize } = code;
   const file = collect(REGISTERS[wordSize], (name) => past.recoverSaved(initial(name)));
-  return { returnAddress: past.recover(initialWordAt(initial("rsp"))), cfa: Number(entrySp.value) + wordSize, file };
+  return { returnAddress: past.recover(initialWordAt(initial("rsp"))), cfa: addressOf(entrySp.value) + wordSize, file };
 }
 
 /** Finds where the values of a routine's entry are now. */
@@ -123,7 +129,7 @@ class Past {
     private readonly now: RegisterFile,
     returnSlot: number | undefined,
   ) {
-    if (returnSlot !== undefined) this.results.set(initial("rsp").origin.key, { value: BigInt(returnSlot) });
+    if (returnSlot !== undefined) this.results.set(initial("rsp").origin.key, { value: wordOf(returnSlot) });
   }
 
   recover({ origin, offset }: Term): Recovered | undefined {
@@ -168,7 +174,7 @@ class Past {
 }
 
 function wordAt({ target, wordSize }: Code, address: Recovered | undefined): Recovered | undefined {
-  return address && fromMemory(target.machine.memory, Number(address.value), wordSize);
+  return address && fromMemory(target.memory, addressOf(address.value), wordSize);
 }
 
 function withOffset({ wordSize }: Code, base: Recovered | undefined, offset: number): Recovered | undefined {

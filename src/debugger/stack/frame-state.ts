@@ -1,6 +1,7 @@
 /** What DWARF expressions may ask about a frame. */
 
 import type { FrameState, ParameterKey } from "../../debuginfo/location-types";
+import { addressOf } from "../../formats/addresses";
 import { Code } from "../basics/code";
 import { readUnsigned } from "../basics/memory";
 import { framesFrom } from "./frames";
@@ -17,12 +18,12 @@ export function isTopFrame({ kind, pc, lookupPc, savedAt }: Frame): boolean {
 }
 
 export function stateOfFrame(target: Target, frame: Frame, depth = 0): FrameState {
-  const { machine } = target;
+  const { machine, memory } = target;
   const core = frame.core !== undefined && isTopFrame(frame) ? machine.cores[frame.core] : undefined;
   return {
     // Frames list only the general registers; the others are read from the core while the frame is its top one.
     register: (name) => frame.registers[name] ?? core?.get(name),
-    load: (address, size) => readUnsigned(machine.memory, address, size),
+    load: (address, size) => readUnsigned(memory, address, size),
     cfa: () => frame.cfa,
     entryValue: (parameter) =>
       depth < MAX_ENTRY_VALUE_DEPTH ? entryValue(target, frame, parameter, depth) : undefined,
@@ -40,7 +41,7 @@ function entryValue(target: Target, frame: Frame, parameter: ParameterKey, depth
   if (!site) return undefined;
   const callerState = stateOfFrame(target, caller, depth + 1);
   const transfer = code.instructionsAround(caller.lookupPc).find(({ next }) => next === caller.pc);
-  const called = transfer?.target ?? Number(site.indirectTarget?.(callerState));
+  const called = transfer?.target ?? addressOf(site.indirectTarget?.(callerState) ?? 0n);
   return called === entry ? site.parameters.get(parameter)?.(callerState) : undefined;
 }
 

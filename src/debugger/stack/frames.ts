@@ -1,6 +1,6 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
-import { formatAddress } from "../../formats/addresses";
+import { formatAddress, wordOf } from "../../formats/addresses";
 import { findCaller, lookupPcOf, type Activation } from "./callers";
 import type { Code } from "../basics/code";
 import { stackPointerOf } from "./register-file";
@@ -28,7 +28,7 @@ export function* framesFrom(code: Code, top: Activation, core: number | undefine
     } else if (caller.state === "unstarted") {
       if (++starts > MAX_STARTS) return;
     } else {
-      const isHigher = (stackPointerOf(caller) ?? 0) > (stackPointerOf(current) ?? 0);
+      const isHigher = (stackPointerOf(caller) ?? -Infinity) > (stackPointerOf(current) ?? -Infinity);
       if (!isHigher && current !== top) return;
       yield* tailCallFrames(code, current, caller, { core, scratch });
     }
@@ -79,7 +79,7 @@ function* tailCallFrames(
   const cfa = stackPointerOf(caller);
   if (called === undefined || reached === undefined || cfa === undefined) return;
   for (const { next } of tailCallsBetween(code, called, reached).toReversed()) {
-    const registers = { ...caller.registers, rip: BigInt(next), rsp: BigInt(cfa - code.wordSize) };
+    const registers = { ...caller.registers, rip: wordOf(next), rsp: wordOf(cfa - code.wordSize) };
     const savedAt = { ...caller.savedAt, rip: undefined };
     yield* framesOf(code, { state: "calling", pc: next, registers, savedAt }, { ...shared, cfa }, "tail-call");
   }

@@ -1,3 +1,4 @@
+import { addressOf } from "../../formats/addresses";
 import type { GuestMemory, RegisterName } from "../../machine/types";
 import { readUnsigned } from "../basics/memory";
 import type { Frame } from "./types";
@@ -35,5 +36,5 @@ export function collect<Name extends RegisterName>(
 }
 
 export function stackPointerOf({ registers }: RegisterFile): number | undefined {
-  return registers.rsp === undefined ? undefined : Number(registers.rsp);
+  return registers.rsp === undefined ? undefined : addressOf(registers.rsp);
 }

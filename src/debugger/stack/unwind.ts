@@ -1,3 +1,4 @@
+import { addressOf, wordOf } from "../../formats/addresses";
 import type { RegisterName } from "../../machine/types";
 import { isThreadStart } from "./callers";
 import { Code } from "../basics/code";
@@ -13,7 +14,7 @@ const MAX_FRAMES = 10_000;
 export function coreFrames(target: Target, core: number, limit?: number): Frame[] {
   const live = target.machine.cores[core];
   const wordSize = live.bits === 64 ? 8 : 4;
-  const registers: Partial<Record<RegisterName, bigint>> = { rip: BigInt(live.pc), rflags: live.get("rflags") };
+  const registers: Partial<Record<RegisterName, bigint>> = { rip: wordOf(live.pc), rflags: live.get("rflags") };
   for (const name of REGISTERS[wordSize]) registers[name] = BigInt.asUintN(8 * wordSize, live.get(name));
   const frames = framesFrom(Code.of(target, wordSize), { state: "running", pc: live.pc, registers, savedAt: {} }, core);
   // Real mode is only the trampoline of a starting core, which has no stack.
@@ -24,7 +25,7 @@ export function coreFrames(target: Target, core: number, limit?: number): Frame[
 export function unwind(target: Target, registers: Registers, options: UnwindOptions = {}): Frame[] {
   if (registers.rip === undefined) return [];
   const code = Code.of(target);
-  const pc = Number(registers.rip);
+  const pc = addressOf(registers.rip);
   const state = !options.returned ? "running" : isThreadStart(code, pc) ? "unstarted" : "calling";
   return take(framesFrom(code, { state, pc, registers, savedAt: options.savedAt ?? {} }, options.core), options.limit);
 }

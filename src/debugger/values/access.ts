@@ -3,9 +3,9 @@
 import type { BitField, Type } from "../../debuginfo/types";
 import { bigintToBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import { formatAddress } from "../../formats/addresses";
+import { addressOf, formatAddress } from "../../formats/addresses";
 import { readUnsigned } from "../basics/memory";
-import type { Target } from "../basics/target";
+import type { AddressSpace } from "../basics/target";
 import { isFloat, isSigned } from "./builtin-types";
 import { floatFromBits, floatToBits } from "./floats";
 import type { Place, Value } from "./types";
@@ -17,6 +17,14 @@ export const MAX_COMPUTED_BYTES = 4096;
 
 export function valueAt(type: Type, address: number): Value {
   return { type, place: { kind: "memory", address } };
+}
+
+/** The value that a pointer with these bits points at. */
+export function valueBehind(type: Type, pointer: bigint): Value {
+  const address = addressOf(pointer);
+  // No memory lies at an address that a number would round, and a message must not show the rounded one.
+  if (Number.isSafeInteger(address)) return valueAt(type, address);
+  return { type, place: { kind: "unavailable", reason: `unreadable at ${formatAddress(pointer)}` } };
 }
 
 export function computed(type: Type, value: bigint | number): Value {
@@ -39,11 +47,11 @@ export function partAt({ place }: Value, type: Type, offset: number, field?: Bit
 }
 
 /** The value's bits as an integer, signed if its type is. Undefined if it is not all there. */
-export function readInteger({ machine }: Target, { type, place }: Value): bigint | undefined {
+export function readInteger({ memory }: AddressSpace, { type, place }: Value): bigint | undefined {
   if (type.size > MAX_COMPUTED_BYTES || place.kind === "unavailable" || place.kind === "text") return undefined;
   let word: bigint | undefined;
-  if (place.kind === "memory") word = readUnsigned(machine.memory, place.address, storageSize(type, place.bits));
-  else if (place.kind === "register") word = machine.cores[place.core].get(place.name);
+  if (place.kind === "memory") word = readUnsigned(memory, place.address, storageSize(type, place.bits));
+  else if (place.kind === "register") word = place.core.get(place.name);
   else word = place.missing && BigInt.asUintN(8 * type.size, place.missing) ? undefined : place.value;
   if (word === undefined) return undefined;
   if (place.kind !== "computed" && place.bits) return extract(word, place.bits, isSigned(type));
@@ -51,8 +59,8 @@ export function readInteger({ machine }: Target, { type, place }: Value): bigint
 }
 
 /** Like `readInteger`, but it throws the reason. */
-export function requireInteger(target: Target, value: Value): bigint {
-  const integer = readInteger(target, value);
+export function requireInteger(space: AddressSpace, value: Value): bigint {
+  const integer = readInteger(space, value);
   if (integer !== undefined) return integer;
   const { place } = value;
   throw new UserError(
@@ -62,8 +70,8 @@ export function requireInteger(target: Target, value: Value): bigint {
   );
 }
 
-export function requireNumber(target: Target, value: Value): bigint | number {
-  const bits = requireInteger(target, value);
+export function requireNumber(space: AddressSpace, value: Value): bigint | number {
+  const bits = requireInteger(space, value);
   return isFloat(value.type) ? floatFromBits(bits, value.type.size) : bits;
 }
 
@@ -77,11 +85,10 @@ export function storageSize(type: Type, bits: BitField | undefined): number {
   return bits ? Math.ceil((bits.offset + bits.size) / 8) : type.size;
 }
 
-/** The only way in which values change the guest. */
-export function writeInteger(target: Target, { type, place }: Value, integer: bigint): void {
-  const { machine } = target;
+/** No other function of the values or the expressions changes the guest. */
+export function writeInteger({ memory }: AddressSpace, { type, place }: Value, integer: bigint): void {
   if (place.kind === "register") {
-    const core = machine.cores[place.core];
+    const { core } = place;
     return core.set(
       place.name,
       insert(core.get(place.name), place.bits ?? { offset: 0, size: 8 * type.size }, integer),
@@ -90,9 +97,9 @@ export function writeInteger(target: Target, { type, place }: Value, integer: bi
   if (place.kind === "unavailable") throw new UserError(`It cannot be set, as it is ${place.reason}.`);
   if (place.kind !== "memory") throw new UserError("It cannot be set, as it is stored nowhere.");
   const size = storageSize(type, place.bits);
-  const old = readUnsigned(machine.memory, place.address, size);
+  const old = readUnsigned(memory, place.address, size);
   const bytes = bigintToBytes(place.bits ? insert(old ?? 0n, place.bits, integer) : integer, size);
-  if (old === undefined || machine.memory.write(place.address, bytes) < size) {
+  if (old === undefined || memory.write(place.address, bytes) < size) {
     throw new UserError(`Cannot write memory at ${formatAddress(place.address)}.`);
   }
 }

@@ -1,7 +1,7 @@
 import type { DebugInfo, Type, Variable } from "../../debuginfo/types";
 import { formatAddress } from "../../formats/addresses";
-import { isTagged } from "./builtin-types";
-import { baseOffset, fieldsOf } from "./objects";
+import { baseOffset, fieldsOf } from "../basics/classes";
+import { isTagged } from "../basics/typescript-objects";
 
 const MAX_DECIMAL_OFFSET = 9999;
 

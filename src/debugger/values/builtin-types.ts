@@ -2,6 +2,7 @@
 
 import { VOID } from "../../debuginfo/type-reader";
 import type { ArrayType, PointerType, ScalarType, Type } from "../../debuginfo/types";
+import { isTagged } from "../basics/typescript-objects";
 
 export { VOID };
 
@@ -47,13 +48,6 @@ export function pointerTo(target: Type, size: number): PointerType {
 
 export function arrayOf(element: Type, length: number): ArrayType {
   return { kind: "array", name: `${element.name}[${length}]`, size: element.size * length, element, length };
-}
-
-/** Whether a TypeScript word of this type says itself what it is: see docs/object-layout.md. */
-export function isTagged(type: Type): boolean {
-  return type.kind === "pointer"
-    ? type.isTagged === true
-    : type.kind === "struct" && type.isUnion && type.language === "typescript";
 }
 
 export function isFloat(type: Type): boolean {

@@ -1,13 +1,15 @@
 /** Values as the rows of a tree. Children are read only when they are opened. */
 
 import type { StructType, Variable } from "../../debuginfo/types";
+import { addressOf } from "../../formats/addresses";
 import type { Target } from "../basics/target";
+import { isTagged, type ScriptObject } from "../basics/typescript-objects";
 import { readInteger, storageSize } from "./access";
-import { isRaw, isScalar, isTagged } from "./builtin-types";
+import { isRaw, isScalar } from "./builtin-types";
 import { locate, surroundingsOf } from "./locals";
 import { isObject, throughReference, withDynamicType } from "./objects";
 import { quote } from "./quoting";
-import { entriesOf, type ScriptObject } from "./script-values";
+import { entriesOf } from "./script-values";
 import { elementsOf, membersOf, pointee, scriptValueOf, type Elements } from "./structure";
 import { textOf } from "./text";
 import type { Children, Format, Item, NamedValue, Value } from "./types";
@@ -65,8 +67,8 @@ function memoryAddressOf(target: Target, value: Value): number | undefined {
   const script = scriptValueOf(target, value);
   if (script && "address" in script) return "elements" in script ? script.elements : script.address;
   const isAddress = (value.type.kind === "pointer" && !script) || (isRaw(value.type) && value.type.size >= 4);
-  const address = isAddress ? readInteger(target, value) : undefined;
-  if (address !== undefined && address <= Number.MAX_SAFE_INTEGER) return Number(address);
+  const word = isAddress ? readInteger(target, value) : undefined;
+  if (word !== undefined && Number.isSafeInteger(addressOf(word))) return addressOf(word);
   return value.place.kind === "memory" ? value.place.address : undefined;
 }
 

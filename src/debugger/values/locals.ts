@@ -67,10 +67,11 @@ export function surroundingsOf(target: Target, frame: Frame | undefined): Surrou
   return {
     state,
     placeOfRegister(name: RegisterName): Place {
-      const { savedAt, registers, core } = frame ?? NO_FRAME;
+      const { savedAt, registers, core: id } = frame ?? NO_FRAME;
       const address = savedAt[name];
       if (address !== undefined && name in registers) return { kind: "memory", address };
-      const live = core === undefined ? undefined : target.machine.cores[core].get(name);
+      const core = id === undefined ? undefined : target.machine.cores[id];
+      const live = core?.get(name);
       const value = registers[name] ?? (SYSTEM_REGISTER.test(name) || (frame && isTopFrame(frame)) ? live : undefined);
       if (value === undefined) return NOT_SAVED;
       const isLive =

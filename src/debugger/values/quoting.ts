@@ -16,7 +16,10 @@ export function quoteBytes(bytes: Uint8Array, mark: '"' | "'" = '"'): string {
   try {
     return quote(new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes), mark);
   } catch {
-    return quote(String.fromCharCode(...bytes), mark).replace(/[\xa0-\xff]/g, (byte) => byteEscape(byte.charCodeAt(0)));
+    return quote(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""), mark).replace(
+      /[\xa0-\xff]/g,
+      (byte) => byteEscape(byte.charCodeAt(0)),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import type { AddressRange } from "../../debuginfo/types";
+import { addressOf } from "../../formats/addresses";
 import type { RegisterName } from "../../machine/types";
 import { readUnsigned } from "../basics/memory";
 import { describeAddress } from "./addresses";
@@ -14,7 +15,7 @@ type Naming = Pick<StackSlot, "role" | "label"> & { readonly frame?: number };
 
 /** The words of a range of a stack, ascending, each with what it is to the frames. Ends where memory does. */
 export function stackSlots(target: Target, frames: readonly Frame[], range: AddressRange): StackSlot[] {
-  const { info, machine } = target;
+  const { info, memory } = target;
   const wordSize = info.pointerSize;
   const end = Math.min(range.end, range.start + MAX_SLOTS * wordSize);
   const names = new Map([
@@ -24,7 +25,7 @@ export function stackSlots(target: Target, frames: readonly Frame[], range: Addr
   const owners = frames.flatMap(extentOf);
   const slots: StackSlot[] = [];
   for (let address = range.start, owner = 0; address < end; address += wordSize) {
-    const value = readUnsigned(machine.memory, address, wordSize);
+    const value = readUnsigned(memory, address, wordSize);
     if (value === undefined) break;
     const holds = (extent: AddressRange | undefined): boolean =>
       !!extent && extent.start <= address && address < extent.end;
@@ -35,7 +36,7 @@ export function stackSlots(target: Target, frames: readonly Frame[], range: Addr
       value,
       frame: owners[owner]?.frame,
       ...naming,
-      pointsTo: describeAddress(info, Number(value)),
+      pointsTo: describeAddress(info, addressOf(value)),
     });
   }
   return slots;
@@ -51,11 +52,11 @@ function extentOf(frame: Frame, index: number, frames: readonly Frame[]): (Addre
   return start === undefined ? [] : [{ start, end, frame: index }];
 }
 
-function registerNames({ info, machine }: Target, frames: readonly Frame[]): Map<number, Naming> {
+function registerNames({ info, memory }: Target, frames: readonly Frame[]): Map<number, Naming> {
   const names = new Map<number, Naming>();
   const { cfa } = frames.at(-1) ?? {};
   const lastSlot = cfa === undefined ? undefined : cfa - info.pointerSize;
-  if (lastSlot !== undefined && machine.memory.readNumber(lastSlot, info.pointerSize) === 0) {
+  if (lastSlot !== undefined && memory.readNumber(lastSlot, info.pointerSize) === 0) {
     names.set(lastSlot, { role: "other", label: "no return address" });
   }
   for (const frame of frames) {
@@ -79,7 +80,7 @@ function variableNames(target: Target, frames: readonly Frame[], range: AddressR
   const wordSize = target.info.pointerSize;
   const names = new Map<number, Naming>();
   frames.forEach((frame, index) => {
-    const isNear = (stackPointerOf(frame) ?? 0) < range.end + wordSize && frame.kind !== "tail-call";
+    const isNear = (stackPointerOf(frame) ?? -Infinity) < range.end + wordSize && frame.kind !== "tail-call";
     for (const { name, value } of isNear ? localsOf(target, frame) : []) {
       if (value.place.kind !== "memory") continue;
       const start = value.place.address;

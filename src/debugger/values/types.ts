@@ -1,5 +1,5 @@
 import type { BitField, Type } from "../../debuginfo/types";
-import type { RegisterName } from "../../machine/types";
+import type { Core, RegisterName } from "../../machine/types";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 
@@ -14,7 +14,7 @@ export interface Context {
 export type Place =
   | { readonly kind: "memory"; readonly address: number; readonly bits?: BitField }
   /** A core's live register. */
-  | { readonly kind: "register"; readonly core: number; readonly name: RegisterName; readonly bits?: BitField }
+  | { readonly kind: "register"; readonly core: Core; readonly name: RegisterName; readonly bits?: BitField }
   /** Known, but stored nowhere: the value's bits. Those set in `missing` are optimised out. */
   | { readonly kind: "computed"; readonly value: bigint; readonly missing?: bigint }
   /** A string that an expression has made. */
@@ -31,10 +31,12 @@ export interface NamedValue {
   readonly value: Value;
 }
 
-/** With neither, registers and addresses are hexadecimal and other numbers decimal. */
 export interface Format {
+  /** Without `hex` or `decimal`, registers and addresses are hexadecimal and other numbers are decimal. */
   readonly hex?: boolean;
   readonly decimal?: boolean;
+  /** Gives the text of the whole value, for copying, instead of a preview that fits in a row. */
+  readonly whole?: boolean;
 }
 
 /** A row of a variables view. It holds until the machine runs; a problem shows in `text` and is never thrown. */

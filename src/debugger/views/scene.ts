@@ -77,7 +77,8 @@ export class Scene {
       type.kind === "pointer" || type.kind === "enum" || (type.kind === "scalar" && type.encoding !== "float");
     const isWord = isInteger || (language === "typescript" && type.kind === "struct");
     if (!isWord || type.size > debuggee.info.pointerSize) return undefined;
-    return { name: `${name}() returned`, value: { type, place: { kind: "register", core: stop.core, name: "rax" } } };
+    const core = debuggee.machine.cores[stop.core];
+    return { name: `${name}() returned`, value: { type, place: { kind: "register", core, name: "rax" } } };
   }
 
   /** What the registers held before the step that has just ended here. */

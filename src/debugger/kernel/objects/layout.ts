@@ -1,6 +1,7 @@
 /** Questions about DWARF types. */
 import type { StructType, Type } from "../../../debuginfo/types";
-import { derivesFrom, type Field, fieldsOf } from "../../values/objects";
+import { derivesFrom, type Field, fieldsOf } from "../../basics/classes";
+import { isTaggedUnion } from "../../basics/typescript-objects";
 
 const leaves = new WeakMap<StructType, readonly Field[]>();
 
@@ -8,7 +9,7 @@ const leaves = new WeakMap<StructType, readonly Field[]>();
 export function leavesOf(type: StructType): readonly Field[] {
   if (!leaves.has(type)) {
     const expand = (field: Field): Field[] =>
-      field.type.kind === "struct" && !isTaggedWord(field.type)
+      field.type.kind === "struct" && !isTaggedUnion(field.type)
         ? leavesOf(field.type).map((leaf) => ({ ...leaf, offset: field.offset + leaf.offset }))
         : [field];
     leaves.set(type, fieldsOf(type).flatMap(expand));
@@ -33,11 +34,6 @@ export function offsetsOfBases({ bases }: StructType): number[] {
   return [0, ...bases.flatMap((base) => offsetsOfBases(base.type).map((offset) => base.offset + offset))];
 }
 
-/** A TypeScript value that may be a reference or a primitive. */
-export function isTaggedWord(type: Type): boolean {
-  return type.kind === "struct" && type.isUnion && type.language === "typescript";
-}
-
 /** The structure that a pointer is declared to point at. */
 export function pointedStruct(type: Type): StructType | undefined {
   return type.kind === "pointer" && type.target.kind === "struct" ? type.target : undefined;
@@ -50,9 +46,4 @@ export function isInteger(type: Type): boolean {
 /** A word whose type does not say what it points at: `void*`, `uintptr_t`, `number`. */
 export function isRawWord(type: Type, word: number): boolean {
   return type.size === word && (isInteger(type) || (type.kind === "pointer" && !pointedStruct(type)));
-}
-
-/** `Queue` for `Queue<Thread>`. */
-export function genericName(type: Type): string {
-  return type.name.replace(/<.*/s, "");
 }

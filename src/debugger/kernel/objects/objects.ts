@@ -2,11 +2,11 @@
 import { lazy } from "../../../debuginfo/lazy";
 import { RangeMap } from "../../../debuginfo/ranges";
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
+import { fieldsOf, genericName } from "../../basics/classes";
 import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
-import { fieldsOf } from "../../values/objects";
+import { isTaggedUnion, decodeObject } from "../../basics/typescript-objects";
 import type { GuestObject } from "../types";
-import { genericName, isTaggedWord } from "./layout";
 
 /** A variable, or a member or element of one. */
 export interface Part extends AddressRange {
@@ -106,17 +106,8 @@ export class Objects {
 
   /** The elements of a TypeScript array or typed array. */
   elementsOf({ address, type }: GuestObject): Elements | undefined {
-    if (type.language !== "typescript" || !genericName(type).endsWith("Array")) return undefined;
-    const fields = fieldsOf(type);
-    const length = fields.find(({ name }) => name === "length");
-    const elements = fields.find(({ name }) => name === "elements");
-    if (!length || !elements) return undefined;
-    const count = this.read(address + length.offset);
-    const start = address + elements.offset;
-    if (elements.type.kind === "array") return { address: start, length: count, type: elements.type.element };
-    if (elements.type.kind !== "pointer") return undefined;
-    const { target } = elements.type;
-    return { address: this.read(start), length: count, type: target.kind === "array" ? target.element : target };
+    const array = type.language === "typescript" ? decodeObject(this.target, address, type) : undefined;
+    return array?.kind === "array" ? { address: array.elements, length: array.length, type: array.element } : undefined;
   }
 
   private endOf(object: GuestObject): number {
@@ -136,7 +127,7 @@ export function partsAt(whole: Part, address: number): Part[] {
     const index = Math.floor((address - start) / type.element.size);
     return [whole, ...part(`[${index}]`, type.element, start + index * type.element.size)];
   }
-  const fields = type.kind === "struct" && !isTaggedWord(type) ? fieldsOf(type) : [];
+  const fields = type.kind === "struct" && !isTaggedUnion(type) ? fieldsOf(type) : [];
   const field = fields.find(({ offset, type }) => start + offset <= address && address < start + offset + type.size);
   return field ? [whole, ...part(field.name && `.${field.name}`, field.type, start + field.offset)] : [whole];
 }

@@ -1,8 +1,9 @@
 /** Walks the guest's data by its types, from the global variables. */
 import type { StructType, Type } from "../../../debuginfo/types";
-import { type Field, fieldsOf } from "../../values/objects";
+import { type Field, fieldsOf } from "../../basics/classes";
+import { isTaggedUnion } from "../../basics/typescript-objects";
 import type { GuestObject } from "../types";
-import { isTaggedWord, offsetsOfPart, pointedStruct } from "./layout";
+import { offsetsOfPart, pointedStruct } from "./layout";
 import type { Elements, Objects, Part } from "./objects";
 
 /** An object, array or pointer in guest memory. Its parents are the shortest way to it from a variable. */
@@ -22,11 +23,11 @@ const MAX_PLACES = 200_000;
 const MAX_DEPTH_IN_NAME = 12;
 
 export function isObject(place: Place): place is ObjectPlace {
-  return place.type.kind === "struct" && !isTaggedWord(place.type);
+  return place.type.kind === "struct" && !isTaggedUnion(place.type);
 }
 
 export function isReference(type: Type): boolean {
-  return pointedStruct(type) !== undefined || isTaggedWord(type);
+  return pointedStruct(type) !== undefined || isTaggedUnion(type);
 }
 
 /** Undefined unless the place is a member. */

@@ -1,9 +1,9 @@
 /** Reads queues as they are in memory, wrong or not. */
 import type { StructType } from "../../../debuginfo/types";
+import { baseOffset, type Field } from "../../basics/classes";
 import { readUnsigned } from "../../basics/memory";
 import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
-import { baseOffset, type Field } from "../../values/objects";
 import { pointedStruct } from "../objects/layout";
 import type { Elements } from "../objects/objects";
 import type { Place } from "../objects/walk";

@@ -1,8 +1,9 @@
 /** Finds everything whose type could be a queue of threads. evidence.ts decides which of them is the ready list. */
 import type { AddressRange, StructType, Type } from "../../../debuginfo/types";
+import { baseOffset, type Field, fieldsOf } from "../../basics/classes";
 import type { Target } from "../../basics/target";
-import { baseOffset, type Field, fieldsOf } from "../../values/objects";
-import { areRelated, isInteger, isTaggedWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
+import { isTaggedUnion, elementTypeOf } from "../../basics/typescript-objects";
+import { areRelated, isInteger, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
 import { fieldOf, isObject, nameOf, type Place } from "../objects/walk";
 import type { MemoryScan } from "../threads/memory-scan";
 import type { ThreadRegistry } from "../threads/registry";
@@ -46,8 +47,8 @@ class QueueFinder {
     if (place.type.kind === "array") return this.arraysAt(place, place.type.element);
     const declared = pointedStruct(place.type);
     if (!declared) return [];
-    const elements = this.registry.objects.elementsOf({ address: 0, type: declared });
-    return elements ? this.arraysAt(place, elements.type) : this.listsAt(place, declared);
+    const element = elementTypeOf(declared);
+    return element ? this.arraysAt(place, element) : this.listsAt(place, declared);
   }
 
   private isPartOfThread(type: StructType): boolean {
@@ -60,7 +61,7 @@ class QueueFinder {
 
   private mayLeadToThread(type: Type): boolean {
     const declared = pointedStruct(type);
-    if (!declared) return isTaggedWord(type);
+    if (!declared) return isTaggedUnion(type);
     const isInterface = declared.language === "typescript" && fieldsOf(declared).length === 0;
     return isInterface || mayPointAtThread(type, this.threadTypes);
   }

@@ -1,7 +1,7 @@
 /** Learns which classes are threads: those that own the word from which a switch loads the stack pointer. */
 import type { StructType, Type } from "../../../debuginfo/types";
+import { baseOffset, derivesFrom, fieldsOf } from "../../basics/classes";
 import type { Target } from "../../basics/target";
-import { baseOffset, derivesFrom, fieldsOf } from "../../values/objects";
 import { areRelated, isInteger, isRawWord, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
 import type { Objects } from "../objects/objects";
 import type { GuestObject } from "../types";

@@ -1,5 +1,5 @@
 import { constant, type Operand, symbol } from "../ir/instructions";
-import { UNWIND_TABLE, WORD } from "../model/layout";
+import { UNWIND_TABLE, WORD } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
 import { listedMembers } from "../model/shape-tables";
 import type { Shape } from "../model/shapes";

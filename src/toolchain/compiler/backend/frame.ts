@@ -1,5 +1,5 @@
 import type { Argument, Instruction } from "../ir/instructions";
-import { WORD } from "../model/layout";
+import { WORD } from "../../../formats/object-layout";
 import { type Allocation, allocateRegisters, ARGUMENT_REGISTERS } from "./registers";
 
 const STACK_ALIGNMENT = 16;

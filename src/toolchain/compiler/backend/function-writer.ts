@@ -3,7 +3,7 @@ import { DW_CFA, DWARF_REGISTERS_64 } from "../../../formats/dwarf";
 import type { FrameDescription, Label, LabelRange, LineSequence } from "../../object-file";
 import { type Instruction, type JumpLabel, knownOutcome, type Mark, symbol } from "../ir/instructions";
 import { isAnnotation } from "../ir/simplify";
-import { FAULT_ROUTINE, WORD } from "../model/layout";
+import { FAULT_ROUTINE, WORD } from "../../../formats/object-layout";
 import type { AssemblyText } from "./assembly-text";
 import { type Frame, layOutFrame } from "./frame";
 import { InstructionSelector } from "./selection";

@@ -1,5 +1,5 @@
 import type { LoweredRoutine } from "../lower/routines";
-import { FAULT_ROUTINE } from "../model/layout";
+import { FAULT_ROUTINE } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
 import { AssemblyText, symbolText } from "./assembly-text";
 import { DataWriter } from "./data-writer";

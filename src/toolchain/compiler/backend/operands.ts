@@ -1,5 +1,5 @@
 import type { Address, Operand, Register, Width } from "../ir/instructions";
-import { WORD } from "../model/layout";
+import { WORD } from "../../../formats/object-layout";
 import { type AssemblyText, signedText, symbolText } from "./assembly-text";
 import type { Frame } from "./frame";
 import type { MachineRegister } from "./registers";

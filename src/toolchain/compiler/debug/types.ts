@@ -1,8 +1,14 @@
 import ts from "typescript";
 import { DW_ATE } from "../../../formats/dwarf";
+import {
+  EXTRA_PROPERTIES,
+  ARRAY_ELEMENTS_OFFSET,
+  INLINE_DATA_OFFSET,
+  TYPED_ARRAYS,
+  WORD,
+} from "../../../formats/object-layout";
 import type { DebugEntry } from "../../object-file";
 import { cached } from "../model/cache";
-import { ARRAY_ELEMENTS_OFFSET, INLINE_DATA_OFFSET, TYPED_ARRAYS, WORD } from "../model/layout";
 import type { Program } from "../model/program";
 import type { Field, Shape } from "../model/shapes";
 import { isOnly, Kinds, type Representation } from "../model/types";
@@ -156,7 +162,7 @@ export class TypeDescriber {
     }
     const { shapes } = this.program;
     if (!shape.declaration)
-      add("$extra", this.pointerTo(this.ofShape(shapes.builtin("Map") as Shape)), shape.size - WORD);
+      add(EXTRA_PROPERTIES, this.pointerTo(this.ofShape(shapes.builtin("Map") as Shape)), shape.size - WORD);
     if (shape !== shapes.builtin(shape.name)) return;
     const format = TYPED_ARRAYS.get(shape.name);
     if (shape.name === "String")

@@ -6,7 +6,7 @@ import type { WrittenFunction } from "../backend/function-writer";
 import { ARGUMENT_REGISTERS, type Home } from "../backend/registers";
 import type { Mark } from "../ir/instructions";
 import type { DebugScope, DebugVariable } from "../lower/context";
-import { WORD } from "../model/layout";
+import { WORD } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
 import { addEntry, codeRange, declaredAt, refer, setAttributes } from "./entries";
 import type { TypeDescriber } from "./types";

@@ -1,3 +1,4 @@
+import { NUMBER_TAG } from "../../../formats/object-layout";
 import {
   type Address,
   type Argument,
@@ -19,7 +20,7 @@ const UNARY_FOLDS: Record<UnaryOperator, (value: bigint) => bigint> = {
   not: (value) => ~value,
   toInt32: (value) => BigInt.asIntN(32, value),
   toUint32: (value) => BigInt.asUintN(32, value),
-  flipTopBit: (value) => value ^ (1n << 63n),
+  flipTopBit: (value) => value ^ NUMBER_TAG,
 };
 
 /** Collects one function's instructions, and leaves out those that nothing can reach. */

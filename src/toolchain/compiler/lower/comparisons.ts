@@ -1,7 +1,7 @@
 /** Comparisons and truthiness, as tests that a branch can take. */
 import ts from "typescript";
 import { type Comparison, negate, test, type Test } from "../ir/instructions";
-import { TAGGED } from "../model/layout";
+import { TAGGED } from "../../../formats/object-layout";
 import { isNullOrUndefined, keyOf, unwrap } from "../model/syntax";
 import { isOnly, Kinds } from "../model/types";
 import { isFraction, lowerRounded, toPrimitive } from "./arithmetic";

@@ -7,7 +7,7 @@ import {
   LENGTH_OFFSET,
   TAGGED,
   TYPED_ARRAYS,
-} from "../model/layout";
+} from "../../../formats/object-layout";
 import { isTestedForUndefined, wrapped } from "../model/syntax";
 import { Kinds } from "../model/types";
 import type { Context } from "./context";

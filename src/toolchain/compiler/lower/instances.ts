@@ -3,7 +3,12 @@ import type ts from "typescript";
 import { Refusal } from "../frontend/refusal";
 import { constant, test } from "../ir/instructions";
 import type { Entity } from "../model/entities";
-import { FIRST_REFERENCE, FIRST_TAGGED_NUMBER, FUNCTION_CAPTURES_OFFSET, TYPED_ARRAYS } from "../model/layout";
+import {
+  FIRST_REFERENCE,
+  FIRST_TAGGED_NUMBER,
+  FUNCTION_CAPTURES_OFFSET,
+  TYPED_ARRAYS,
+} from "../../../formats/object-layout";
 
 import { fieldOf, memberKey, type Shape } from "../model/shapes";
 import { fieldsOf, parameterPropertiesOf } from "../model/syntax";

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { Refusal } from "../frontend/refusal";
 import { type Operand, symbol, type Width } from "../ir/instructions";
-import { INLINE_DATA_OFFSET, UNWIND_TABLE } from "../model/layout";
+import { INLINE_DATA_OFFSET, UNWIND_TABLE } from "../../../formats/object-layout";
 import { type FunctionNode, nameOf } from "../model/syntax";
 import { lowerRounded, type Rounding } from "./arithmetic";
 import type { Context } from "./context";

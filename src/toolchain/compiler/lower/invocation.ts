@@ -1,6 +1,6 @@
 import { type Argument, constant, type Operand, symbol } from "../ir/instructions";
 import type { Implementations } from "../model/dispatch";
-import { ARRAY_ELEMENTS_OFFSET, FUNCTION_CODE_OFFSET, LENGTH_OFFSET, WORD } from "../model/layout";
+import { ARRAY_ELEMENTS_OFFSET, FUNCTION_CODE_OFFSET, LENGTH_OFFSET, WORD } from "../../../formats/object-layout";
 import type { Routine } from "../model/routines";
 import type { Shape } from "../model/shapes";
 import type { FunctionNode } from "../model/syntax";

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import { constant } from "../ir/instructions";
-import { TAGGED } from "../model/layout";
+import { TAGGED } from "../../../formats/object-layout";
 import { fieldOf, memberKey, type Shape } from "../model/shapes";
 import { keyOf } from "../model/syntax";
 import type { Context } from "./context";

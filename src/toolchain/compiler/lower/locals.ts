@@ -2,7 +2,7 @@ import ts from "typescript";
 import { Refusal } from "../frontend/refusal";
 import { constant, type Operand, type Register, symbol } from "../ir/instructions";
 import { isVar, rootDeclarationOf } from "../model/entities";
-import { FUNCTION_CAPTURES_OFFSET, FUNCTION_CODE_OFFSET, WORD } from "../model/layout";
+import { FUNCTION_CAPTURES_OFFSET, FUNCTION_CODE_OFFSET, WORD } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
 import { type FunctionNode, isClosure } from "../model/syntax";
 import type { Representation } from "../model/types";

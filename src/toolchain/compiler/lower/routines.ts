@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { type Instruction, type Operand, type Register, symbol, test } from "../ir/instructions";
 import { simplify } from "../ir/simplify";
-import { WORD } from "../model/layout";
+import { WORD } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
 import type { Routine, RoutineSource } from "../model/routines";
 import { constructorOf, forEachDescendant, type FunctionNode, parametersOf } from "../model/syntax";

@@ -1,7 +1,7 @@
 import type ts from "typescript";
 import { constant, type Operand, test, type Test } from "../ir/instructions";
 import type { Constant } from "../model/constants";
-import { FIRST_TAGGED_NUMBER, TAGGED } from "../model/layout";
+import { FIRST_TAGGED_NUMBER, TAGGED } from "../../../formats/object-layout";
 import { Kinds, type Representation } from "../model/types";
 import type { Context } from "./context";
 

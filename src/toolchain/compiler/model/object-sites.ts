@@ -1,7 +1,7 @@
 import ts from "typescript";
 import type { Sources } from "../frontend/sources";
 import { cached } from "./cache";
-import { ITERATOR_KEY } from "./layout";
+import { ITERATOR_KEY } from "../../../formats/object-layout";
 import type { DeclaredField, Shape, Shapes } from "./shapes";
 import { forEachDescendant, hasModifier, isTestedForUndefined, keyOf, unwrap, wrapped } from "./syntax";
 import type { Types } from "./types";

@@ -4,7 +4,7 @@ import type { Sources } from "../frontend/sources";
 import { Constants } from "./constants";
 import { Dispatch } from "./dispatch";
 import { Entities } from "./entities";
-import { FAULT_ROUTINE, UNWIND_TABLE } from "./layout";
+import { FAULT_ROUTINE, UNWIND_TABLE } from "../../../formats/object-layout";
 import { UniqueNames } from "./names";
 import { ObjectSites } from "./object-sites";
 import { Routines } from "./routines";

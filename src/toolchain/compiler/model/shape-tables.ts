@@ -1,5 +1,5 @@
 import { constant, type Operand } from "../ir/instructions";
-import { PROPERTY_KINDS } from "./layout";
+import { PROPERTY_KINDS } from "../../../formats/object-layout";
 import type { Program } from "./program";
 import type { Method, Shape } from "./shapes";
 

@@ -3,7 +3,7 @@ import { Refusal } from "../frontend/refusal";
 import { cached } from "./cache";
 import { keysUsedByBaseConstructors } from "./early-fields";
 import type { Entities } from "./entities";
-import { ITERATOR_KEY, WORD } from "./layout";
+import { ITERATOR_KEY, WORD } from "../../../formats/object-layout";
 import { toSymbolName, UniqueNames } from "./names";
 import {
   fieldsOf,

@@ -1,9 +1,9 @@
 import ts from "typescript";
+import { NUMBER_TAG, TAGGED, VTABLE_HEADER } from "../../../formats/object-layout";
 import { constant, type Operand, symbol } from "../ir/instructions";
 import { cached } from "./cache";
 import type { Constant, Constants } from "./constants";
 import type { GlobalDeclaration } from "./entities";
-import { TAGGED, VTABLE_HEADER } from "./layout";
 import { toSymbolName, type UniqueNames } from "./names";
 import type { Routine, Routines } from "./routines";
 import type { Shape, Shapes } from "./shapes";
@@ -108,6 +108,6 @@ export class StaticData {
   word(value: Constant | undefined, representation: Representation): Operand {
     if (typeof value === "string") return this.string(value);
     if (representation !== "tagged") return constant(typeof value === "bigint" ? value : Number(value ?? 0));
-    return constant(typeof value === "bigint" ? value ^ (1n << 63n) : TAGGED[`${value}`]);
+    return constant(typeof value === "bigint" ? value ^ NUMBER_TAG : TAGGED[`${value}`]);
   }
 }

@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { ITERATOR_KEY } from "./layout";
+import { ITERATOR_KEY } from "../../../formats/object-layout";
 
 /** Questions that the syntax tree alone answers. */
 
