@@ -6,12 +6,12 @@ import { decodeText } from "../formats/text";
 import { matchAssemblySources, type AssemblySources } from "./assembly-sources";
 import { placeBreakpoint } from "./breakpoint-lines";
 import { findCallSite } from "./call-sites";
-
 import { DwarfProgram } from "./dwarf-program";
 import { readDebugFrame, scanForEhFrame } from "./dwarf/frame-records";
 import { ruleAt } from "./dwarf/frame-rules";
 import { DebugSections } from "./dwarf/sections";
 import type { Unit } from "./dwarf/unit";
+import { withWholeAddresses } from "./elf32-copy";
 import { FunctionIndex } from "./functions";
 import { Image } from "./image";
 import { firstAnswer, lazy, memoize } from "./lazy";
@@ -44,6 +44,7 @@ class ElfDebugInfo implements DebugInfo {
   readonly warnings: Diagnostic[] = [];
   readonly pointerSize: 4 | 8;
   readonly language: Language;
+  private readonly elf: ElfFile;
   private readonly image: Image;
   private readonly symbolTable: SymbolTable;
   private readonly program: DwarfProgram;
@@ -54,14 +55,15 @@ class ElfDebugInfo implements DebugInfo {
   private readonly vtables: VtableIndex;
 
   constructor(
-    private readonly elf: ElfFile,
+    file: ElfFile,
     private readonly options: DebugInfoOptions,
   ) {
-    const sections = new DebugSections(elf, (message) => this.warn({ severity: "warning", message }));
+    const sections = new DebugSections(file, (message) => this.warn({ severity: "warning", message }));
     const paths = new SourcePaths(options);
+    this.program = new DwarfProgram(sections, paths, (address) => this.image.isLoaded(address));
+    const elf = (this.elf = withWholeAddresses(file, this.program.units()));
     this.image = new Image(elf);
     this.symbolTable = new SymbolTable(elf);
-    this.program = new DwarfProgram(sections, paths, this.image.isLoaded);
     this.lines = new Lines(
       this.program,
       paths,

@@ -55,6 +55,17 @@ describe.skipIf(lacks("gdb", "g++", "clang++", "nasm", "make", "llvm-dwarfdump")
       }
     });
 
+    it("is the same in the ELF32 copy, whose symbols have lost their upper half", () => {
+      const { elf32, info } = load();
+      const summary = (read: typeof info) =>
+        read.symbols
+          .filter(({ kind }) => kind !== "constant")
+          .map(({ name, address }) =>
+            [name, address, read.lineAt(address)?.position.line, read.unwindRuleAt(address)?.start].join(),
+          );
+      expect(summary(debugInfoOf(elf32)).sort()).toEqual(summary(info).sort());
+    });
+
     it("locates a parameter", () => {
       const { info } = load();
       const stack = addressOf(BigInt(base)) + 0x12_3458;
