@@ -1,9 +1,10 @@
 import { Processor, type PortSize, type Surroundings } from "./cpu/processor";
 import { TRAIT, type Definition } from "./emitter/types";
 import { Bus } from "./memory/bus";
+import { ShadowPlacement } from "./memory/shadow-placement";
 import { CoreState } from "./state/core";
 import { Fault, VECTOR } from "./state/faults";
-import { CORE, EVENT, RUN } from "./state/layout";
+import { CORE, EVENT, RAM, RUN } from "./state/layout";
 import type { Store } from "./state/store";
 import { CodeCache } from "./translator/code-cache";
 import { EXIT, MAX_TRACE_STEPS, SKIP } from "./translator/dispatcher";
@@ -27,6 +28,7 @@ export class Engine {
   onStackLoad: (pc: number) => boolean = () => false;
   private isStopped = false;
   private readonly functions: FunctionTable;
+  private readonly shadowPlacement: ShadowPlacement;
   /** The budget when steps were last counted. */
   private budget = 0;
 
@@ -37,6 +39,7 @@ export class Engine {
     private readonly tiering: Tiering,
   ) {
     this.bus = new Bus(store, surroundings);
+    this.shadowPlacement = new ShadowPlacement(this.bus.mmu, store.ramBytes);
     this.functions = new FunctionTable(store, {
       resolve: (request) => this.resolve(request),
       stackLoaded: (length) => this.stackLoaded(length),
@@ -62,6 +65,7 @@ export class Engine {
     const { store, cpu } = this;
     this.bus.mmu.follow(cpu.core.system);
     this.functions.review();
+    this.moveShadowIfDue();
     this.budget = steps;
     store.setWord(RUN.budget, steps);
     store.setQuad(RUN.finalSteps, cpu.core.steps + steps);
@@ -133,10 +137,20 @@ export class Engine {
     this.bus.abandon();
   }
 
+  private moveShadowIfDue(): void {
+    const base = this.shadowPlacement.takeMove();
+    if (base === undefined) return;
+    this.code.regions.clear();
+    this.bus.shadow.moveTo(base);
+  }
+
   private resolve(request: number): number {
     const { site } = this;
     const size = Math.floor(request / ACCESSES.length);
-    const pointer = this.bus.resolve(this.store.signed(RUN.address), size, ACCESSES[request % ACCESSES.length]);
+    const address = this.store.signed(RUN.address);
+    const pointer = this.bus.resolve(address, size, ACCESSES[request % ACCESSES.length]);
+    const base = address - (pointer - RAM);
+    if (pointer >= RAM && base !== this.bus.shadow.base) this.shadowPlacement.noteSlowAccess(site.pc, base);
     if (pointer === CORE.apicId && this.store.word(RUN.apicIdReadable)) site.readsApicId = true;
     else site.slowAccesses++;
     return pointer;

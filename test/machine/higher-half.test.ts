@@ -2,13 +2,15 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { addressOf, wordOf } from "../../src/formats/addresses";
 import { parseElf } from "../../src/formats/elf-reader";
+import { screenText } from "../../src/formats/screen";
 import { createMachine } from "../../src/machine";
 import type { CpuException } from "../../src/machine/types";
 import { asmKernel } from "../support/asm-kernel";
-import { bootElf, screenText } from "../support/boot";
+import { bootElf } from "../support/boot";
 import { buildHigherHalfKernel, HIGHER_HALF_BASES } from "../support/higher-half";
 import { lacks } from "../support/judges";
 import { Qemu } from "../support/qemu";
+import { stateOf } from "./guests";
 
 describe.each(HIGHER_HALF_BASES)("code at %s", (base) => {
   /** Maps the first gigabyte at `base` too, and stands at `high` up there. `at` gives addresses up there. */
@@ -64,7 +66,7 @@ describe.each(HIGHER_HALF_BASES)("code at %s", (base) => {
     const seen = new Set<string>();
     const note = (...values: unknown[]) => (seen.add(values.join()), false);
     let exception: CpuException | undefined;
-    core.set("rcx", 300n);
+    core.set("rcx", 30_000n);
     core.stackLimit = at("space") + 1;
     machine.onStackLoad((_, oldSp, pc) => note("load", oldSp, pc));
     machine.onStackLimit((_, pc) => note("limit", pc));
@@ -81,6 +83,40 @@ describe.each(HIGHER_HALF_BASES)("code at %s", (base) => {
     ]);
     expect([core.stackLimit, core.pc]).toEqual([at("space") + 1, at("faults")]);
     expect(exception).toMatchObject({ vector: 14, address: addressOf(BigInt(base)) + 2 ** 30 + 1 });
+  });
+
+  test("sees one memory through both mappings, also after a restore, and cuts 32-bit addresses", () => {
+    const { machine, at, core } = inHigherHalf(
+      `lea rbx, [space]
+      mov edi, space
+      mov ecx, 30000
+      again: inc qword [rbx]
+      inc qword [space]
+      inc qword [rdi]
+      dec ecx
+      jnz again
+      mov ecx, 30000
+      mov rsi, rbx
+      cuts: inc qword [rbx + 16]
+      lea edx, [rsi + 8]
+      inc qword [rdx]
+      dec ecx
+      jnz cuts
+      done: hlt`,
+      "eager",
+    );
+    // With the base at -2 GiB, the low half of a high address lies at 2 GiB. That is made a third mapping.
+    machine.memory.write(at("directories") + 8192, Uint8Array.of(0x83, 0, 0, 0));
+    const cut = Number(wordOf(at("space") + 8) & 0xffff_ffffn);
+    let cutWrites = 0;
+    machine.onAccess({ address: cut, size: 8, read: false, write: true }, () => (cutWrites++, false));
+    const counters = () => [0, 8, 16].map((offset) => machine.memory.readNumber(at("space") + offset, 8));
+    machine.run({ untilMoment: machine.moment + 3 + 5 * 20_000 });
+    const snapshot = machine.snapshot();
+    machine.run({});
+    expect([counters(), cutWrites, core.pc]).toEqual([[90_000, 30_000, 30_000], 30_000, at("done") + 1]);
+    machine.restore(snapshot);
+    expect(counters()).toEqual([60_000, 0, 0]);
   });
 
   test("is named by its whole address in a message", () => {
@@ -103,6 +139,18 @@ describe.each(HIGHER_HALF_BASES)("code at %s", (base) => {
       await Qemu.run({ elf: elf32, cores: 2 }, (qemu) =>
         qemu.waitUntil(async () => words(await qemu.screen()).join() === ours.join()),
       );
+    });
+
+    test("runs threads on four cores just as it does when every access takes the slow path", () => {
+      const { elf } = buildHigherHalfKernel("example", base);
+      const [fast, slow] = [false, true].map((isWatched) => {
+        const { machine } = bootElf(elf, { cores: 4, seed: 3 });
+        const everything = { address: addressOf(BigInt(base)), size: 2 ** 30, read: true, write: true };
+        if (isWatched) machine.onAccess(everything, () => false);
+        machine.run({ untilMoment: 600_000 });
+        return { ...stateOf(machine), screen: screenText(machine.screen().cells) };
+      });
+      expect(fast).toEqual(slow);
     });
 
     test("is entered at the load address of an entry point that is linked high", () => {

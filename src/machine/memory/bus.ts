@@ -66,7 +66,7 @@ export class Bus {
     }
     if (writes) this.ram.willWrite(physical, size);
     if (this.ram.tablesChanged) this.store.raise(EVENT.memory);
-    if (physical === address) this.shadow.open(pageOf(address), writes);
+    if (address - physical === this.shadow.base) this.shadow.open(pageOf(physical), writes);
     this.noteAccess(address, size, access);
     return RAM + physical;
   }

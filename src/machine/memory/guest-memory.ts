@@ -26,8 +26,7 @@ export class ObservedMemory implements GuestMemory {
   readNumber(address: number, size: 1 | 2 | 4 | 8): number | undefined {
     const { store } = this;
     if ((address & (PAGE_BYTES - 1)) + size <= PAGE_BYTES) {
-      const isPlain = address >= 0 && address < store.ramBytes && this.bus.shadow.isPlain(address);
-      const physical = isPlain ? address : this.physical(address);
+      const physical = this.bus.shadow.translate(address) ?? this.physical(address);
       if (physical === undefined) return undefined;
       if (physical < store.ramBytes) return numberAt(store.view, RAM + physical, size);
     }

@@ -1,4 +1,4 @@
-import { shadowStart } from "../state/layout";
+import { RUN, shadowStart } from "../state/layout";
 import type { Store } from "../state/store";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";
 import type { Access } from "./types";
@@ -21,10 +21,12 @@ export function shadowBits(size: number, access: Access): number {
 
 /**
  * The fast path for memory. Each byte of RAM has a shadow byte that says, for reads and for writes of 1, 2, 4 and 8
- * bytes starting there, that the access needs nothing but to be done: the page is mapped onto itself, its accessed and
+ * bytes starting there, that the access needs no help from the host: the page is mapped at `base`, its accessed and
  * dirty bits are set, it is saved for snapshots, and no watch, code or page table is in the way. Zero is always safe.
  */
 export class Shadow {
+  /** A linear address minus this is the physical one, on each page that is open. It is 0 unless the kernel runs high. */
+  base = 0;
   private readonly bytes: Uint8Array;
   private readonly levels: Uint8Array;
   private readonly openPages: number[] = [];
@@ -32,7 +34,7 @@ export class Shadow {
   private readonly guards = new Map<number, Uint8Array>();
 
   constructor(
-    store: Store,
+    private readonly store: Store,
     private readonly watches: Watches,
   ) {
     const start = shadowStart(store.ramBytes);
@@ -40,8 +42,17 @@ export class Shadow {
     this.levels = new Uint8Array(store.ramBytes / PAGE_BYTES);
   }
 
-  isPlain(address: number): boolean {
-    return this.levels[address >>> 12] !== 0;
+  /** The physical address, if its page is open. */
+  translate(address: number): number | undefined {
+    const physical = address - this.base;
+    return physical >= 0 && physical < this.bytes.length && this.levels[physical >>> 12] !== 0 ? physical : undefined;
+  }
+
+  /** Regions have the base built in, so none may be left. */
+  moveTo(base: number): void {
+    this.closeAll();
+    this.base = base;
+    this.store.setQuad(RUN.shadowBase, base);
   }
 
   open(page: number, writable: boolean): void {
@@ -64,8 +75,8 @@ export class Shadow {
   /** Call it after adding or removing the watch. */
   watchChanged(watch: Watch): void {
     if (isWide(watch)) return this.closeAll();
-    const end = Math.min(watch.end, this.bytes.length);
-    for (let start = Math.max(watch.start, 0); start < end; start += lengthInPage(start, end - start)) {
+    const end = Math.min(watch.end - this.base, this.bytes.length);
+    for (let start = Math.max(watch.start - this.base, 0); start < end; start += lengthInPage(start, end - start)) {
       const page = pageOf(start);
       const from = Math.max(page * PAGE_BYTES, start - LONGEST_ACCESS);
       if (this.levels[page] !== 0) this.refresh(page, from, start + lengthInPage(start, end - start));
@@ -106,8 +117,9 @@ export class Shadow {
     const pageEnd = (page + 1) * PAGE_BYTES;
     const reach = Math.min(to + LONGEST_ACCESS, pageEnd);
     this.forbidReaching(pageEnd, READ_BITS | WRITE_BITS);
-    for (const { start, end, read, write } of this.watches.near(page)) {
-      const bits = (read ? READ_BITS : 0) | (write ? WRITE_BITS : 0);
+    for (const watch of this.watches.near(page + pageOf(this.base))) {
+      const [start, end] = [watch.start - this.base, watch.end - this.base];
+      const bits = (watch.read ? READ_BITS : 0) | (watch.write ? WRITE_BITS : 0);
       if (start < reach && end > from) this.forbid(Math.max(start, from), Math.min(end, reach), bits);
     }
     const guards = level & WRITE_BITS ? this.guards.get(page) : undefined;

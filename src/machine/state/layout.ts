@@ -79,6 +79,8 @@ export const RUN = {
   /** The operands of `in` and `out`. */
   port: 1092,
   portValue: 1096,
+  /** 8 bytes: the linear address at which the fast path for memory expects RAM. */
+  shadowBase: 1104,
 } as const;
 
 /** Why the host must look before the next instruction. */

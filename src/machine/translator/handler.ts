@@ -67,12 +67,13 @@ class HandlerEmitter extends Emitter {
     const { code } = this;
     const pointer = code.copy(i32(0));
     code.block((found) => {
-      code.if(address.leU(this.frame.ramBytes - size), () => {
-        code.set(pointer, address.toI32().add(RAM));
+      const physical = code.keep(address.sub(load(8, RUN.shadowBase)));
+      code.if(physical.leU(this.frame.ramBytes - size), () => {
+        code.set(pointer, physical.toI32().add(RAM));
         let missing = i32(0);
         for (let offset = 0; offset < size; offset += 8) {
           const bits = shadowBits(size - offset, access);
-          const shadow = load("i8", { pointer: address.toI32(), offset: shadowStart(this.frame.ramBytes) + offset });
+          const shadow = load("i8", { pointer: physical.toI32(), offset: shadowStart(this.frame.ramBytes) + offset });
           missing = shadow.and(load("i32", RUN.shadowMask)).and(bits).xor(bits).or(missing);
         }
         code.branch(found, missing.not());

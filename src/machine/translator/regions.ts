@@ -1,3 +1,4 @@
+import { RUN } from "../state/layout";
 import type { Store } from "../state/store";
 import type { CodeCache } from "./code-cache";
 import { startsWith, type Decoded } from "./decoder";
@@ -5,6 +6,7 @@ import { REGION_SLOTS, type FunctionTable } from "./function-table";
 import { compileRegion } from "./region-compiler";
 import { canCompile, planRegion } from "./region-plan";
 import type { Site } from "./site";
+import type { RegionOptions } from "./trace-emitter";
 
 /** Compiling an instruction costs about as much as interpreting it this often. */
 const RUNS_UNTIL_HOT = 2000;
@@ -19,12 +21,10 @@ const MAX_VARIANTS = 4;
 export type Tiering = "adaptive" | "eager" | "never";
 
 /** A region holds for any machine that has these instructions at these addresses. */
-interface CompiledRegion {
+interface CompiledRegion extends RegionOptions {
   readonly module: WebAssembly.Module;
   readonly entries: readonly number[];
   readonly members: readonly { readonly pc: number; readonly instruction: Decoded }[];
-  readonly ramBytes: number;
-  readonly checksStackLimit: boolean;
 }
 
 interface InstalledRegion {
@@ -65,6 +65,11 @@ export class Regions {
     return this.tiering === "eager" ? 1 : RUNS_UNTIL_HOT;
   }
 
+  private get options(): RegionOptions {
+    const { store, checksStackLimit } = this;
+    return { ramBytes: store.ramBytes, shadowBase: store.signed(RUN.shadowBase), checksStackLimit };
+  }
+
   /** Starts counting a site's runs afresh. */
   cool(site: Site): void {
     const mayReuse = reusable.has(site.pc) && !this.refused.has(site);
@@ -100,21 +105,22 @@ export class Regions {
 
   private compile(root: Site): void {
     const { mode } = root.instruction;
-    const { checksStackLimit, store } = this;
+    const { options } = this;
     const plan = planRegion(root, (pc) => this.code.find(pc, mode));
     const region: CompiledRegion = {
-      module: compileRegion(plan, { ramBytes: store.ramBytes, checksStackLimit }),
+      module: compileRegion(plan, options),
       entries: plan.traces.map(({ first }) => first.site.pc),
       members: plan.members.map(({ pc, instruction }) => ({ pc, instruction })),
-      ramBytes: store.ramBytes,
-      checksStackLimit,
+      ...options,
     };
     keepForReuse(region);
     this.install(region);
   }
 
-  private install({ module, entries, members, ramBytes, checksStackLimit }: CompiledRegion): boolean {
-    if (ramBytes !== this.store.ramBytes || checksStackLimit !== this.checksStackLimit) return false;
+  private install({ module, entries, members, ramBytes, shadowBase, checksStackLimit }: CompiledRegion): boolean {
+    const { options } = this;
+    if (ramBytes !== options.ramBytes || shadowBase !== options.shadowBase) return false;
+    if (checksStackLimit !== options.checksStackLimit) return false;
     const sites: Site[] = [];
     for (const { pc, instruction } of members) {
       const site = this.code.peek(pc, instruction.mode);

@@ -5,6 +5,7 @@ import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
 import type { Access } from "../memory/types";
 import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowStart } from "../state/layout";
+import { TWO_TO_32 } from "../state/store";
 import { load, type Code, type Label, type Place } from "../wasm/code";
 import { callImport } from "../wasm/module";
 import { i32, i64, type Size, type Sum, type Value } from "../wasm/value";
@@ -14,6 +15,8 @@ import type { Site } from "./site";
 
 export interface RegionOptions {
   readonly ramBytes: number;
+  /** The linear address at which the fast path expects RAM. */
+  readonly shadowBase: number;
   readonly checksStackLimit: boolean;
 }
 
@@ -134,7 +137,9 @@ export class TraceEmitter extends Emitter {
       return CORE.apicId;
     }
     const { base, offset } = this.split(address);
-    const pointer = base.toI32();
+    const { shadowBase } = this.frame;
+    const physicalBase = base === NO_BASE || shadowBase === 0 ? base : base.sub(shadowBase);
+    const pointer = physicalBase.toI32();
     const needed = [];
     for (let part = 0; part < size; part += 8)
       needed.push({ base, offset: offset + BigInt(part), bits: shadowBits(size - part, access) });
@@ -150,7 +155,7 @@ export class TraceEmitter extends Emitter {
         const found = load("i8", { pointer, offset: shadowStart(this.frame.ramBytes) + Number(offset) }).and(bits);
         return access === "modify" ? found.ne(bits) : found.not();
       });
-    if (!passed.some((old) => old.base === base)) tests.unshift(base.ltU(this.frame.ramBytes).not());
+    if (!passed.some((old) => old.base === base)) tests.unshift(physicalBase.ltU(this.frame.ramBytes).not());
     this.leaveIfAny(tests);
     this.state = { ...this.state, passed: [...passed, ...needed] };
     return { pointer, offset: RAM + Number(offset) };
@@ -234,11 +239,13 @@ export class TraceEmitter extends Emitter {
     return sum.add(displacement);
   }
 
-  /** A base that must lie in RAM, and an offset that stays within the shadow's margins. */
+  /** A base that must lie in RAM, and an offset within the shadow's margins. With `NO_BASE`, the offset is physical. */
   private split(address: Value): Sum {
-    if (address.constant !== undefined && address.constant < this.frame.ramBytes)
-      return { base: NO_BASE, offset: address.constant };
-    const sum = address.sum ?? address.lowHalfOf;
+    const { ramBytes, shadowBase } = this.frame;
+    const physical = address.constant === undefined ? undefined : address.sub(shadowBase).constant;
+    if (physical !== undefined && physical < ramBytes) return { base: NO_BASE, offset: physical };
+    // The low half of a sum equals the sum only if that lies below 4 GiB.
+    const sum = address.sum ?? (shadowBase >= 0 && shadowBase < TWO_TO_32 ? address.lowHalfOf : undefined);
     return sum && sum.offset > -NEAR && sum.offset < NEAR ? sum : { base: address, offset: 0n };
   }
 
