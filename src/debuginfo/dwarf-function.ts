@@ -17,7 +17,7 @@ export class DwarfFunction implements FunctionInfo {
 
   constructor(
     readonly debugEntry: Entry,
-    /** An inlined call can have empty ones: where a statement of it starts, but no instruction is its own. */
+    /** An inlined call can have an empty range, where one of its statements starts but no instruction belongs to it. */
     private readonly statedRanges: readonly AddressRange[],
     private readonly reader: VariableReader,
   ) {
@@ -103,7 +103,10 @@ export class DwarfFunction implements FunctionInfo {
   }
 }
 
-/** A copy of a function or block omits what it has optimised away, and statics. Its origin has them all, in order. */
+/**
+ * Lists what a function or block declares. A copy leaves out statics and what was optimised away, so its origin gives
+ * the list.
+ */
 function declaredIn(scope: Entry): Entry[] {
   const own = unpacked(scope);
   const origin = scope.reference(DW_AT.abstract_origin);

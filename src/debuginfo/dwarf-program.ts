@@ -25,7 +25,7 @@ export class DwarfProgram {
 
   readonly units = lazy(() => new UnitList(this.sections).units);
 
-  /** Also those whose unit is damaged. */
+  /** All line tables, including those whose unit is damaged. */
   readonly lineTables = lazy(() => {
     const offsets = new Set(this.unitsByLineOffset().keys());
     const reader = this.sections.reader("line");
@@ -49,7 +49,10 @@ export class DwarfProgram {
     return program && new LineTable(program, this.unitsByLineOffset().get(offset), this.paths, this.isLoaded);
   });
 
-  /** Assemblers state a unit's range for one of its sections at most, so theirs counts as unknown. */
+  /**
+   * Assemblers state a unit's range for at most one of its sections, so the range of an assembly unit counts as
+   * unknown.
+   */
   private readonly unitRanges = memoize((unit: Unit) =>
     unit.root && unit.language !== "assembly" ? this.codeOf(unit.root) : [],
   );
@@ -64,7 +67,7 @@ export class DwarfProgram {
     this.lineTables().filter(({ unit }) => !unit || this.unitRanges(unit).length === 0),
   );
 
-  /** The first answer that a unit which may cover the address gives. */
+  /** Asks the units that may cover the address, and returns the first answer. */
   askUnitsAt<Result>(address: number, ask: (unit: Unit) => Result | undefined): Result | undefined {
     const placed = this.placedUnits().find(address)?.unit;
     return (placed && ask(placed)) ?? firstAnswer(this.unplacedUnits(), ask);

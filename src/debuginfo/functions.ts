@@ -21,7 +21,7 @@ export class FunctionIndex {
     private readonly isCode: (address: number) => boolean,
   ) {}
 
-  /** Outermost first. */
+  /** Returns the function at the address and the calls that are inlined there, outermost first. */
   at(address: number): FunctionInfo[] {
     const functions: FunctionInfo[] = [];
     let current = this.compiledAt(address);
@@ -64,7 +64,7 @@ export class FunctionIndex {
       : found;
   }
 
-  /** Of a function that several units emit, only the one that the linker kept. */
+  /** All functions. If several units emit a function, only the copy that the linker kept is listed. */
   readonly all = lazy((): FunctionInfo[] => {
     const withCopies = (outer: DwarfFunction): DwarfFunction[] => [outer, ...this.inlinedIn(outer).flatMap(withCopies)];
     const described = this.reader.program.units().flatMap((unit) => this.functionsIn(unit).items);
@@ -94,7 +94,7 @@ export class FunctionIndex {
     return ranges.length > 0 ? [new DwarfFunction(entry, ranges, this.reader)] : [];
   }
 
-  /** Code that only a symbol names. */
+  /** Describes code that has a symbol but no debug information. */
   private readonly routineOf = memoize(({ symbol, start, end }: SymbolExtent): FunctionInfo => ({
     name: symbol.name,
     language: symbol.linkageName.startsWith("_Z") ? "c++" : "assembly",
@@ -110,7 +110,7 @@ export class FunctionIndex {
   }));
 }
 
-/** The children of an entry, and theirs where they have one of the tags. */
+/** Collects the children of an entry, and goes on into each child that has one of the tags. */
 export function descendants(entry: Entry | undefined, through: ReadonlySet<number>, found: Entry[] = []): Entry[] {
   for (const child of entry?.children ?? []) {
     found.push(child);

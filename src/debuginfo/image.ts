@@ -1,10 +1,10 @@
 import { ByteReader } from "../formats/byte-reader";
 import { ELF_MACHINE, SECTION_FLAG, SEGMENT_FLAG, SEGMENT_TYPE, type ElfFile } from "../formats/elf";
-import type { Region } from "./dwarf/frame-records";
+import type { LoadedBytes } from "./dwarf/frame-records";
 import { covers } from "./ranges";
 import type { AddressRange } from "./types";
 
-interface LoadedRegion extends Region, AddressRange {
+interface LoadedRegion extends LoadedBytes, AddressRange {
   readonly name: string;
   readonly isExecutable: boolean;
 }
@@ -44,7 +44,7 @@ export class Image {
   }
 
   /** `.eh_frame`, or else whatever a linker script may have folded it into. */
-  get unwindRegions(): Region[] {
+  get unwindRegions(): LoadedBytes[] {
     const named = this.regions.filter(({ name }) => name === ".eh_frame");
     return named.length > 0 ? named : [...this.regions];
   }

@@ -6,6 +6,7 @@ import { decodeText } from "../formats/text";
 import { matchAssemblySources, type AssemblySources } from "./assembly-sources";
 import { placeBreakpoint } from "./breakpoint-lines";
 import { findCallSite } from "./call-sites";
+import { ConsistentLines } from "./consistent-lines";
 import { DwarfProgram } from "./dwarf-program";
 import { readDebugFrame, scanForEhFrame } from "./dwarf/frame-records";
 import { ruleAt } from "./dwarf/frame-rules";
@@ -17,7 +18,6 @@ import { Image } from "./image";
 import { firstAnswer, lazy, memoize } from "./lazy";
 import { Lines } from "./lines";
 import type { CallSite, UnwindRule } from "./location-types";
-import { Places } from "./places";
 import { qualifiedName } from "./qualified-names";
 import { RangeMap } from "./ranges";
 import { SourcePaths, readIfPossible } from "./source-paths";
@@ -51,7 +51,7 @@ class ElfDebugInfo implements DebugInfo {
   private readonly lines: Lines;
   private readonly variables: VariableReader;
   private readonly functions: FunctionIndex;
-  private readonly places: Places;
+  private readonly consistentLines: ConsistentLines;
   private readonly vtables: VtableIndex;
 
   constructor(
@@ -71,14 +71,15 @@ class ElfDebugInfo implements DebugInfo {
     );
     this.variables = new VariableReader(this.program, this.symbolTable);
     this.functions = new FunctionIndex(this.variables, this.symbolTable, (address) => this.isCode(address));
-    this.places = new Places(this.lines, this.functions);
+    this.consistentLines = new ConsistentLines(this.lines, this.functions);
     const compiled = this.program.units().filter(({ language }) => language !== "assembly");
     this.language = compiled.at(0)?.language ?? "assembly";
     const isWide = compiled.some(({ addressSize }) => addressSize === 8);
     this.pointerSize = compiled.length === 0 ? this.image.guessPointerSize() : isWide ? 8 : 4;
     this.vtables = new VtableIndex(this.symbolTable, this.variables, this.image, this.pointerSize);
-    const lack = describeLack(elf, compiled);
-    if (lack && this.warnings.length === 0) this.warn({ severity: "warning", message: `${options.imagePath} ${lack}` });
+    const missing = describeMissingInfo(elf, compiled);
+    if (missing && this.warnings.length === 0)
+      this.warn({ severity: "warning", message: `${options.imagePath} ${missing}` });
   }
 
   get symbols(): readonly ProgramSymbol[] {
@@ -106,7 +107,7 @@ class ElfDebugInfo implements DebugInfo {
   }
 
   lineAt(address: number): LineRow | undefined {
-    return this.places.lineAt(address);
+    return this.consistentLines.lineAt(address);
   }
 
   statementsAt(address: number): SourcePosition[] {
@@ -120,7 +121,7 @@ class ElfDebugInfo implements DebugInfo {
   }
 
   functionsAt(address: number): FunctionInfo[] {
-    return this.places.functionsAt(address);
+    return this.consistentLines.functionsAt(address);
   }
 
   findFunctions(name: string): FunctionInfo[] {
@@ -202,7 +203,7 @@ class ElfDebugInfo implements DebugInfo {
   }
 }
 
-function describeLack(elf: ElfFile, compiledUnits: readonly Unit[]): string | undefined {
+function describeMissingInfo(elf: ElfFile, compiledUnits: readonly Unit[]): string | undefined {
   if (compiledUnits.some(({ root }) => root?.has(DW_AT.dwo_name) || root?.has(DW_AT.GNU_dwo_name))) {
     return "keeps its variables and types in .dwo files, which are not read. Compile it without -gsplit-dwarf.";
   }

@@ -16,7 +16,7 @@ export function memoize<Key, Result>(compute: (key: Key) => Result): (key: Key) 
   };
 }
 
-/** Asks the items in turn, and no more of them than it takes. */
+/** Asks the items in turn, and stops at the first that has an answer. */
 export function firstAnswer<Item, Result>(
   items: readonly Item[],
   ask: (item: Item) => Result | undefined,

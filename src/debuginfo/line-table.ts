@@ -17,11 +17,14 @@ export interface Statement {
   readonly continuesLine: boolean;
 }
 
-/** The lines of one unit. Its program runs when a line is first needed, and a path is looked for when it is. */
+/**
+ * The lines of one unit. Its line program runs when a line is first needed, and each path is resolved when it is first
+ * needed.
+ */
 export class LineTable {
   constructor(
     private readonly program: LineProgram,
-    /** Undefined if that is damaged. */
+    /** Undefined if the unit is damaged. */
     readonly unit: Unit | undefined,
     private readonly paths: SourcePaths,
     private readonly isLoaded: (address: number) => boolean,
@@ -52,7 +55,10 @@ export class LineTable {
     return path === undefined || line < 1 ? undefined : { file: path, line, column: Math.max(column, 1) };
   }
 
-  /** The rows that start last at or before the address. The last describes the instruction; those before it are empty. */
+  /**
+   * Returns the rows at the nearest address that is not above this one. The last row describes the instruction, and
+   * those before it cover no code.
+   */
   rowsAt(address: number): LineRow[] | undefined {
     const sequence = this.sequences().find(address);
     const all = sequence?.rows ?? [];

@@ -30,7 +30,10 @@ export class NameIndex {
     private readonly hasFixedAddress: (variable: Entry) => boolean,
   ) {}
 
-  /** It reads no name and opens no enum: that is most of the work, and a kernel's globals need little of it. */
+  /**
+   * Collects the entries without reading their names or enumerators. That would be most of the work, and listing
+   * globals does not need it.
+   */
   private readonly entries = lazy(() => {
     const entries: Record<NameKind, Entry[]> = { variable: [], type: [] };
     const visit = (parent: Entry, isInFunction: boolean): void => {
@@ -67,7 +70,7 @@ export class NameIndex {
     return names.flatMap((name) => [name, withoutSerialNumber(name)]).map(canonicalName);
   });
 
-  /** Those that can have an address. */
+  /** The variables that can have an address. */
   get variables(): Entry[] {
     return this.entries().variable.filter((entry) => !entry.has(DW_AT.const_value));
   }
@@ -103,7 +106,10 @@ export class NameIndex {
     return ranked.sort((a, b) => b.visibility - a.visibility || b.nearness - a.nearness).map(({ entry }) => entry);
   }
 
-  /** Statics of C++ files and variables of TypeScript modules can share a name. */
+  /**
+   * Ranks an entry of the function's own unit higher, as statics of C++ files and variables of TypeScript modules can
+   * share a name.
+   */
   private nearness(entry: Entry, from: FunctionInfo): number {
     const file = from.declaredAt?.file;
     if (file !== undefined && this.program.declarationOf(entry)?.file === file) return 2;

@@ -72,7 +72,7 @@ export function endsWithName(canonical: string, wanted: string): boolean {
   return canonical === wanted || canonical.endsWith(`::${wanted}`);
 }
 
-/** `enqueue` of `Queue<A::B>::enqueue<int>`. */
+/** Returns the last name without template arguments: `enqueue` for `Queue<A::B>::enqueue<int>`. */
 export function lastIdentifier(name: string): string {
   if (/^\w*$/.test(name)) return name;
   return withoutTemplateArguments(name).split(/::|\./).at(-1)?.trim() ?? name;

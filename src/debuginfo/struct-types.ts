@@ -20,7 +20,7 @@ interface Layout extends Pick<StructType, "bases" | "virtualBases" | "members" |
 const MAX_NESTING = 48;
 let layoutsInProgress = 0;
 
-/** All that 64-bit paging can address. */
+/** No type can be larger than what 64-bit paging can address. */
 export const MAX_TYPE_BYTES = 2 ** 48;
 
 /** A class, struct or union. Its members are read when first needed, as they can point back at it. */
@@ -62,7 +62,7 @@ export class DwarfStruct implements StructType {
     return (this.statics ??= this.entry.children.filter(isStatic).map((child) => this.sources.staticMember(child)));
   }
 
-  /** Undefined for a class that is met within itself. */
+  /** Undefined if damage makes the class contain itself. */
   private get layout(): Layout | undefined {
     if (this.layoutState === undefined && layoutsInProgress < MAX_NESTING) {
       this.layoutState = "in-progress";

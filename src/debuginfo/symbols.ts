@@ -28,7 +28,7 @@ class TableSymbol implements ProgramSymbol {
     return (this.demangled ??= demangle(this.linkageName));
   }
 
-  /** Among symbols of one address or name, the highest is the one that a reader expects. */
+  /** Among symbols with the same address or name, the one with the highest rank is shown. */
   get rank(): number {
     const isLinkerMark = /^__|^_(end|etext|edata)$/.test(this.linkageName);
     return (this.size > 0 ? 8 : 0) + (isLinkerMark ? 0 : 4) + (this.isLocalLabel ? 0 : 2) + (this.isGlobal ? 1 : 0);

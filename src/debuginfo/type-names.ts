@@ -68,7 +68,7 @@ export function typeName(entry: Entry | undefined): string {
   return spell(entry, "");
 }
 
-/** One for each dimension; undefined where it is not a constant. */
+/** Returns the length of each dimension, or undefined where that is not a constant. */
 export function arrayLengths(array: Entry): (number | undefined)[] {
   const lengths = array.children.filter(({ tag }) => tag === DW_TAG.subrange_type).map(subrangeLength);
   return lengths.length > 0 ? lengths : [undefined];

@@ -131,7 +131,9 @@ export class TypeReader implements StructSources {
     }, innermost);
   }
 
-  /** An offset; for a method, its address or vtable slot and an adjustment of `this`. */
+  /**
+   * A pointer to a member is an offset. For a method it is an address or a vtable slot, and an adjustment of `this`.
+   */
   private readMemberPointer(entry: Entry): Type {
     const [name, size] = [typeName(entry), entry.unit.addressSize];
     if (entry.type?.tag !== DW_TAG.subroutine_type) return { kind: "scalar", encoding: "signed", name, size };
@@ -148,7 +150,7 @@ function readScalar(entry: Entry): Type {
   return isReadable ? { kind: "scalar", name, size, encoding } : { kind: "unknown", name, size };
 }
 
-/** A class stays one object under all its names. */
+/** Gives a type the name of its typedef. A class is not copied, so that it stays one object under all its names. */
 function renamed(type: Type, name: string): Type {
   if (type.kind === "struct") return type;
   // Copying the descriptors keeps a pointer's target lazy.

@@ -29,7 +29,7 @@ export class VariableReader {
 
   readonly variableOf = memoize((entry: Entry): Variable => new DwarfVariable(entry, this));
 
-  /** One for each address and name: every unit that uses a global declares it again. */
+  /** The global variables, each once, although every unit that uses a global declares it again. */
   readonly globals = lazy(() => {
     const unique = new Map<string, Variable>();
     for (const entry of definitionsFirst(this.names.variables)) {
@@ -45,7 +45,10 @@ export class VariableReader {
     return best && this.variableOf(isDefinition(best) ? best : (this.definitionOf(best) ?? best));
   }
 
-  /** A variable that only assembly or the linker script defines has it from its symbol. */
+  /**
+   * Returns the fixed address. If only assembly or the linker script defines the variable, its symbol gives the
+   * address.
+   */
   addressOf(entry: Entry): number | undefined {
     if (!entry.has(DW_AT.declaration) || entry.has(DW_AT.const_value)) return this.fixedAddress(entry);
     const name = entry.linkageName ?? (entry.parent?.parent ? undefined : entry.name);
@@ -126,7 +129,7 @@ function expressionAt(locations: readonly LocatedRange[], pc: number): Uint8Arra
   return locations.find(({ start, end }) => start <= pc && pc < end)?.expression;
 }
 
-/** That of the function which the entry is part of. */
+/** Returns how to compute the frame base of the function that contains the entry. */
 export function frameBaseAt(entry: Entry, pc: number): Computation | undefined {
   let owner = entry.parent;
   while (owner && owner.tag !== DW_TAG.subprogram) owner = owner.parent;

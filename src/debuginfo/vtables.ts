@@ -19,7 +19,7 @@ export class VtableIndex {
     private readonly pointerSize: number,
   ) {}
 
-  /** Any word can be asked about, so only the hits are kept. */
+  /** The caller may pass any word of memory, so only the pointers that do lead to a class are cached. */
   classOf(pointer: number): VtableClass | undefined {
     const found = this.known.get(pointer) ?? this.find(pointer);
     if (found) this.known.set(pointer, found);

@@ -1,5 +1,5 @@
 import type { Board } from "./board-types";
-import type { Surroundings } from "./cpu/processor";
+import type { Peripherals } from "./cpu/processor";
 import { createBoard } from "./devices";
 import type { CoreState } from "./state/core";
 import { Fatal } from "./state/faults";
@@ -21,7 +21,7 @@ export interface ChipsetHost {
 }
 
 /** Connects the cores with the board. */
-export class Chipset implements Surroundings {
+export class Chipset implements Peripherals {
   readonly board: Board;
   private failure?: Fatal;
 

@@ -1,4 +1,4 @@
-import { Processor, type PortSize, type Surroundings } from "./cpu/processor";
+import { Processor, type PortSize, type Peripherals } from "./cpu/processor";
 import { TRAIT, type Definition } from "./emitter/types";
 import { Bus } from "./memory/bus";
 import { ShadowPlacement } from "./memory/shadow-placement";
@@ -13,8 +13,11 @@ import { ACCESSES, STATUS } from "./translator/handler";
 import type { Tiering } from "./translator/regions";
 import type { Site } from "./translator/site";
 
-/** "trait" stands before an instruction, and "event" after one. "stopped" comes from `onStackLoad`. */
-export type Pause = "spent" | "trait" | "event" | "stopped";
+/**
+ * Why `run` has returned. "spent": the budget is used up. "trait": the next instruction has a trait to stop at.
+ * "event": the last instruction has raised an `EVENT`. "stopped": `onStackLoad` has asked for a stop.
+ */
+export type RunEnd = "spent" | "trait" | "event" | "stopped";
 
 /** Runs one core's instructions within a budget of steps. It knows nothing of time, interrupts or other cores. */
 export class Engine {
@@ -22,9 +25,9 @@ export class Engine {
   readonly code: CodeCache;
   readonly cores: readonly CoreState[];
   readonly cpu: Processor;
-  /** Hears of steps before anything can look at the core's count of them. */
+  /** Is told of new steps before anything can read the core's count of them. */
   onSteps: (steps: number) => void = () => undefined;
-  /** Hears of a stack load in a region, and says whether to stop. The interpreter raises an event instead. */
+  /** Is told of a stack load in a region, and returns whether to stop. The interpreter raises an event instead. */
   onStackLoad: (pc: number) => boolean = () => false;
   private isStopped = false;
   private readonly functions: FunctionTable;
@@ -35,10 +38,10 @@ export class Engine {
   constructor(
     readonly store: Store,
     cores: number,
-    surroundings: Surroundings,
+    peripherals: Peripherals,
     private readonly tiering: Tiering,
   ) {
-    this.bus = new Bus(store, surroundings);
+    this.bus = new Bus(store, peripherals);
     this.shadowPlacement = new ShadowPlacement(this.bus.mmu, store.ramBytes);
     this.functions = new FunctionTable(store, {
       resolve: (request) => this.resolve(request),
@@ -48,11 +51,11 @@ export class Engine {
     });
     this.code = new CodeCache(store, this.bus, this.functions, tiering);
     this.cores = Array.from({ length: cores }, (_, id) => new CoreState(id, store, this.functions.storedFlags));
-    this.cpu = new Processor(this.cores[0], surroundings, store, this.bus);
+    this.cpu = new Processor(this.cores[0], peripherals, store, this.bus);
   }
 
-  set surroundings(surroundings: Surroundings) {
-    this.cpu.surroundings = this.bus.devices = surroundings;
+  set peripherals(peripherals: Peripherals) {
+    this.cpu.peripherals = this.bus.devices = peripherals;
   }
 
   /** The instruction that the interpreter stands before, or has just run. */
@@ -60,8 +63,11 @@ export class Engine {
     return this.code.siteOf(this.store.word(RUN.record));
   }
 
-  /** With `observed`, every access takes the slow path, where it can be undone. */
-  grant(steps: number, stopTraits: number, observed = false): void {
+  /**
+   * Sets the budget of steps for the calls of `run` that follow. With `observed`, every access takes the slow path,
+   * where it can be undone.
+   */
+  startSlice(steps: number, stopTraits: number, observed = false): void {
     const { store, cpu } = this;
     this.bus.mmu.follow(cpu.core.system);
     this.functions.review();
@@ -72,15 +78,18 @@ export class Engine {
     store.setWord(RUN.events, 0);
     store.setWord(RUN.stopTraits, stopTraits);
     store.setWord(RUN.shadowMask, observed ? 0 : 0xff);
-    // Regions hold no probed instruction and look out for locked ones, but for no other trait.
+    // Regions contain no probed instruction and can stop before locked ones. Other traits need the interpreter.
     const needsInterpreter =
       observed || this.tiering === "never" || stopTraits & ~(TRAIT.probed | TRAIT.locked | TRAIT.takesTicket);
     store.setWord(RUN.useRegions, needsInterpreter ? 0 : 1);
     store.setWord(RUN.heatBelow, this.tiering === "eager" ? steps + 1 : Math.max(0, steps - MAX_TRACE_STEPS));
   }
 
-  /** Throws `Fault` and `Unsupported`, with the core before the instruction. */
-  run(passTrait: boolean): Pause {
+  /**
+   * Runs until there is a reason to return. If it throws a `Fault` or an `Unsupported`, the core stands before the
+   * instruction.
+   */
+  run(passTrait: boolean): RunEnd {
     const { system } = this.cpu.core;
     const passedAt = passTrait ? system.steps : -1;
     for (;;) {
@@ -88,10 +97,10 @@ export class Engine {
       this.countSteps();
       if (exit === EXIT.spent) return "spent";
       if (exit === EXIT.trait) return "trait";
-      if (exit === EXIT.recalled) {
+      if (exit === EXIT.endedByHost) {
         if (this.isStopped) return "stopped";
       } else if (exit === EXIT.undecoded) this.code.fetch(this.cpu.core.pc, this.cpu.core.mode);
-      else if (exit === EXIT.hot) this.code.regions.heatUp(this.site);
+      else if (exit === EXIT.hot) this.code.regions.onHot(this.site);
       else {
         this.complete(exit);
         if (this.store.word(RUN.events) !== 0) return "event";
@@ -108,7 +117,9 @@ export class Engine {
     this.onSteps(steps);
   }
 
-  /** Lowers the budget, in the middle of an instruction that has called the host, to this many steps after it. */
+  /**
+   * Ends the slice at most this many steps after the current instruction, which is in the middle of a call to the host.
+   */
   cutBudget(steps: number): void {
     const { store } = this;
     if (steps + 1 >= this.budget) return;
@@ -123,14 +134,14 @@ export class Engine {
     this.countSteps();
   }
 
-  /** The `EVENT` bits since the last call. */
+  /** Returns the `EVENT` bits that were raised since the last call, and clears them. */
   takeEvents(): number {
     const events = this.store.word(RUN.events);
     this.store.setWord(RUN.events, 0);
     return events;
   }
 
-  /** Forgets the traces of an instruction that did not complete. */
+  /** Forgets the events and accesses of an instruction that did not complete. */
   abandon(): void {
     this.countSteps();
     this.takeEvents();
@@ -157,12 +168,12 @@ export class Engine {
   }
 
   private usePort(size: PortSize, value?: number): number {
-    const { surroundings } = this.cpu;
+    const { peripherals } = this.cpu;
     const port = this.store.word(RUN.port);
     this.countSteps();
-    if (value === undefined) return surroundings.readPort(port, size);
+    if (value === undefined) return peripherals.readPort(port, size);
     const { removals } = this.code.regions;
-    surroundings.writePort(port, size, value);
+    peripherals.writePort(port, size, value);
     // A listener of the serial port has put a probe into a region, perhaps into the one that is running.
     if (this.code.regions.removals !== removals) this.cutBudget(0);
     return 0;

@@ -26,7 +26,7 @@ import {
   MAX_CORES,
 } from "./types";
 
-/** The state of the devices and of the turns, roughly. */
+/** An estimate of the bytes that the state of the devices and of the turns takes in a snapshot. */
 const SNAPSHOT_OVERHEAD = 8192;
 
 interface FullSnapshot extends Snapshot {
@@ -90,7 +90,7 @@ class EmulatedMachine implements Machine {
     const { loop } = this;
     const { engine, cores } = loop;
     loop.moment = snapshot.moment;
-    loop.probes.stamp++;
+    loop.probes.stepId++;
     loop.clock.restore(snapshot.clock);
     loop.board.restore(snapshot.board);
     loop.turns.restore(snapshot.turns);

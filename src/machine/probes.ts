@@ -6,7 +6,7 @@ import type { Core, CpuException, Dispose, Probes } from "./types";
 interface Entry<Probe> {
   readonly probe: Probe;
   active: boolean;
-  /** The stamp of the step that it last fired before. */
+  /** The `stepId` at which the probe last fired. */
   firedAt: number;
 }
 
@@ -32,11 +32,11 @@ class ProbeList<Probe> {
 type ProbeOf<Name extends keyof Probes> = Parameters<Probes[Name]>[0];
 
 /** Keeps the probes and fires them. Each firing method says whether one of them wants to stop. */
-export class ProbeBoard implements Probes {
-  /** Names the coming step. Unlike the moment it never repeats, so probes fire afresh after a restore. */
-  stamp = 0;
+export class ProbeRegistry implements Probes {
+  /** Identifies the next step. Unlike the moment it never repeats, so probes fire again after a restore. */
+  stepId = 0;
   private isFiringExecute = false;
-  private reported = { stamp: -1, exceptions: 0 };
+  private reported = { stepId: -1, exceptions: 0 };
   private readonly execute = new Map<number, ProbeList<(core: Core) => boolean>>();
   private readonly stackLoad: ProbeList<ProbeOf<"onStackLoad">>;
   private readonly stackLimit: ProbeList<ProbeOf<"onStackLimit">>;
@@ -59,8 +59,9 @@ export class ProbeBoard implements Probes {
       });
       this.execute.set(pc, list);
     }
-    // One that a probe adds here and now would otherwise fire only if the run happens to stop.
-    return list.add(probe, this.isFiringExecute ? this.stamp : undefined);
+    // If a probe adds another at the current instruction, that one waits for the next time. Otherwise it would fire now
+    // only if the run happened to stop.
+    return list.add(probe, this.isFiringExecute ? this.stepId : undefined);
   }
 
   onAccess(...[{ address, size, read, write }, probe]: Parameters<Probes["onAccess"]>): Dispose {
@@ -97,8 +98,8 @@ export class ProbeBoard implements Probes {
     let stops = false;
     this.isFiringExecute = true;
     for (const entry of this.execute.get(core.pc)?.entries ?? []) {
-      if (!entry.active || entry.firedAt === this.stamp) continue;
-      entry.firedAt = this.stamp;
+      if (!entry.active || entry.firedAt === this.stepId) continue;
+      entry.firedAt = this.stepId;
       if (entry.probe(core)) stops = true;
     }
     this.isFiringExecute = false;
@@ -107,15 +108,18 @@ export class ProbeBoard implements Probes {
 
   /** One step can raise several exceptions, each while the one before is being delivered; `position` counts them. */
   fireException(exception: CpuException, position: number): boolean {
-    if (this.reported.stamp === this.stamp && position < this.reported.exceptions) return false;
-    this.reported = { stamp: this.stamp, exceptions: position + 1 };
+    if (this.reported.stepId === this.stepId && position < this.reported.exceptions) return false;
+    this.reported = { stepId: this.stepId, exceptions: position + 1 };
     let stops = false;
     for (const { probe, active } of this.exception.entries)
       if (active && probe(this.engine.cpu.core, exception)) stops = true;
     return stops;
   }
 
-  /** After a step at `pc`, which was an instruction with these traits, or else an entry into a handler. */
+  /**
+   * Fires the probes that follow a step at `pc`. The step was an instruction with these traits, or an entry into a
+   * handler.
+   */
   fireAfterStep(events: number, pc: number, traits: number): boolean {
     const { cpu } = this.engine;
     const { core, entered } = cpu;

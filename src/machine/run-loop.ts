@@ -4,7 +4,7 @@ import { Chipset, type ChipsetHost } from "./chipset";
 import { deliver, type DeliveryHooks } from "./cpu/delivery";
 import { TRAIT } from "./emitter/types";
 import { Engine } from "./engine";
-import { ProbeBoard } from "./probes";
+import { ProbeRegistry } from "./probes";
 import { Clock } from "./scheduling/clock";
 import type { Turns, TurnView } from "./scheduling/turns";
 import type { CoreState } from "./state/core";
@@ -20,18 +20,19 @@ import type { MachineStop, RunLimits } from "./types";
 /** Port I/O is as slow as on hardware, which keeps calibration loops short. */
 const PORT_COST = { nanoseconds: 1000, steps: 100 } as const;
 const PAUSE_NANOSECONDS = 40;
-/** Timers that fire this often and wake no core, say for want of an end of interrupt, never will. */
-const MAX_FRUITLESS_EVENTS = 50_000;
+/** If timers fire this often and wake no core, for example because an end of interrupt is missing, they never will. */
+const MAX_EVENTS_WITHOUT_WAKING = 50_000;
 
 /**
- * The run loop. It hands a core a slice of steps in which nothing but that core can matter, and then settles what is
- * due. Limits only cut slices short, and settling twice changes nothing: so stopping changes nothing.
+ * Runs the cores in slices. A slice is a run of steps of one core in which no timer fires and no turn ends. After each
+ * slice, the loop handles what is due. A limit only cuts a slice short, and handling what is due twice has no further
+ * effect, so a stop never changes the run.
  */
 export class RunLoop implements ChipsetHost, TurnView {
   moment = 0;
   readonly clock = new Clock();
   readonly engine: Engine;
-  readonly probes: ProbeBoard;
+  readonly probes: ProbeRegistry;
   readonly board: Board;
   private untilTime = Infinity;
   private readonly chipset: Chipset;
@@ -46,14 +47,14 @@ export class RunLoop implements ChipsetHost, TurnView {
     this.chipset = new Chipset(store, cores, this);
     this.board = this.chipset.board;
     this.engine = new Engine(store, cores, this.chipset, tiering);
-    this.probes = new ProbeBoard(this.engine);
+    this.probes = new ProbeRegistry(this.engine);
     this.hooks = {
       announce: (exception, position) => this.probes.fireException(exception, position),
       abandon: () => this.engine.abandon(),
     };
     this.engine.onSteps = (steps) => {
       this.moment += steps;
-      this.probes.stamp += steps;
+      this.probes.stepId += steps;
       this.turns.state.left -= steps;
       this.clock.countSteps(steps);
     };
@@ -87,8 +88,8 @@ export class RunLoop implements ChipsetHost, TurnView {
     clock.time += PORT_COST.nanoseconds;
     const { id, system } = this.activeCore;
     const wasWaiting = engine.store.word(RUN.interruptWaiting) !== 0;
-    const isCalm = board.hasInterrupt(id) === wasWaiting && !system.nmiPending;
-    engine.cutBudget(isCalm ? this.stepsUntilDue() - 1 : 0);
+    const isUnchanged = board.hasInterrupt(id) === wasWaiting && !system.nmiPending;
+    engine.cutBudget(isUnchanged ? this.stepsUntilDue() - 1 : 0);
   }
 
   writeSerial(byte: number): void {
@@ -110,19 +111,19 @@ export class RunLoop implements ChipsetHost, TurnView {
     this.untilTime = untilTime;
     for (;;) {
       if (this.moment >= untilMoment || this.clock.time >= untilTime) return { kind: "limit" };
-      const rest = this.isRunnable(this.activeCore) ? undefined : this.sleep(untilTime);
-      if (rest) return rest;
+      const idleStop = this.isRunnable(this.activeCore) ? undefined : this.sleep(untilTime);
+      if (idleStop) return idleStop;
       const core = this.activeCore;
       const { steps } = core;
       const stop = this.runSlice(core.id === stepCore ? 1 : untilMoment - this.moment);
-      this.settle();
+      this.handleWhatIsDue();
       if (stop) return stop;
       if (core.id === stepCore && core.steps !== steps) return { kind: "stepped", core: core.id };
     }
   }
 
   /** Fires the timers that are due, and gives the turn to the core that makes the next step. */
-  settle(): void {
+  handleWhatIsDue(): void {
     const { board, engine, turns } = this;
     if (this.clock.time >= board.nextEvent()) board.advance();
     engine.bus.mmu.follow(this.activeCore.system);
@@ -144,7 +145,10 @@ export class RunLoop implements ChipsetHost, TurnView {
     );
   }
 
-  /** Skips to the event that wakes a core. That is part of the next step: if none follows, nothing changes. */
+  /**
+   * Skips time up to the event that wakes a core. That counts as part of the next step: if no step follows, nothing
+   * changes.
+   */
   private sleep(untilTime: number): MachineStop | undefined {
     const { board, clock } = this;
     if (this.runnableCores() === 0) {
@@ -153,7 +157,7 @@ export class RunLoop implements ChipsetHost, TurnView {
       if (board.nextEvent() > untilTime) return { kind: "limit" };
       const [devices, time] = [board.save(), clock.time];
       for (let events = 0; this.runnableCores() === 0; events++) {
-        if (events === MAX_FRUITLESS_EVENTS || board.nextEvent() === Infinity) {
+        if (events === MAX_EVENTS_WITHOUT_WAKING || board.nextEvent() === Infinity) {
           board.restore(devices);
           clock.time = time;
           return { kind: "idle" };
@@ -162,7 +166,7 @@ export class RunLoop implements ChipsetHost, TurnView {
         board.advance();
       }
     }
-    this.settle();
+    this.handleWhatIsDue();
     return undefined;
   }
 
@@ -174,12 +178,12 @@ export class RunLoop implements ChipsetHost, TurnView {
     clock.runningCores = running;
     const steps = Math.min(maxSteps, this.stepsUntilDue());
     const isWaiting = this.board.hasInterrupt(core.id);
-    const isHeldUp = (isWaiting || core.system.nmiPending) && core.inInterruptShadow;
-    engine.grant(isHeldUp ? 1 : Math.max(1, steps), TRAIT.probed | turns.state.awaitedTraits);
+    const isDelayed = (isWaiting || core.system.nmiPending) && core.inInterruptShadow;
+    engine.startSlice(isDelayed ? 1 : Math.max(1, steps), TRAIT.probed | turns.state.awaitedTraits);
     engine.store.setWord(RUN.interruptWaiting, isWaiting ? FLAG.interrupt : 0);
     try {
       this.chipset.throwFailure();
-      const vector = isHeldUp ? undefined : this.acceptInterrupt(core, isWaiting);
+      const vector = isDelayed ? undefined : this.acceptInterrupt(core, isWaiting);
       return (vector === undefined ? this.execute() : this.enter(vector))
         ? { kind: "probe", core: core.id }
         : undefined;
@@ -199,7 +203,7 @@ export class RunLoop implements ChipsetHost, TurnView {
     return system.acceptedVector;
   }
 
-  /** Like `execute`, for a step that enters a handler. */
+  /** Makes the step that enters a handler. Returns true if a probe wants to stop. */
   private enter(cause: Fault | number): boolean {
     const { engine } = this;
     const { pc, system } = this.activeCore;
@@ -209,14 +213,14 @@ export class RunLoop implements ChipsetHost, TurnView {
     return this.probes.fireAfterStep(engine.takeEvents(), pc, 0);
   }
 
-  /** Runs the slice. True if a probe wants to stop. */
+  /** Runs the slice. Returns true if a probe wants to stop. */
   private execute(): boolean {
     try {
       return this.executeInstructions();
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       this.engine.abandon();
-      // An instruction that could not be fetched has not met its probes yet.
+      // The probes of an instruction that could not be fetched have not fired yet.
       return this.probes.fireExecute() || this.enter(thrown);
     }
   }
@@ -224,10 +228,10 @@ export class RunLoop implements ChipsetHost, TurnView {
   private executeInstructions(): boolean {
     const { engine, probes, turns } = this;
     for (let passTrait = false; ;) {
-      const pause = engine.run(passTrait);
-      if (pause === "spent" || pause === "stopped") return pause === "stopped";
+      const end = engine.run(passTrait);
+      if (end === "spent" || end === "stopped") return end === "stopped";
       const { pc, instruction } = engine.site;
-      passTrait = pause === "trait";
+      passTrait = end === "trait";
       if (passTrait) {
         if (instruction.traits & turns.state.awaitedTraits && !turns.letsPass(pc, this.moment)) return false;
         if (engine.site.isProbed && probes.fireExecute()) return true;

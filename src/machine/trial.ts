@@ -1,4 +1,4 @@
-import type { Surroundings } from "./cpu/processor";
+import type { Peripherals } from "./cpu/processor";
 import type { Engine } from "./engine";
 import { Fault, Unsupported } from "./state/faults";
 import { RUN } from "./state/layout";
@@ -6,7 +6,7 @@ import type { GuestMemory, Trial } from "./types";
 
 const UNBACKED = 0xffff_ffff;
 
-function withoutEffects(real: Surroundings): Surroundings {
+function withoutEffects(real: Peripherals): Peripherals {
   const refuse = (): never => {
     throw new Unsupported("changing a device in a trial");
   };
@@ -23,7 +23,7 @@ function withoutEffects(real: Surroundings): Surroundings {
 function step(engine: Engine): boolean {
   const { core } = engine.cpu;
   core.system.activity = "running";
-  engine.grant(1, 0, true);
+  engine.startSlice(1, 0, true);
   engine.store.setWord(RUN.interruptWaiting, 0);
   try {
     engine.run(false);
@@ -37,7 +37,7 @@ function step(engine: Engine): boolean {
   }
 }
 
-/** Costs in proportion to what the experiment does: its writes are logged and undone one by one. */
+/** Runs an experiment and undoes it. Its writes are logged and undone one by one, so a short one is cheap. */
 export function runTrial<Result>(
   engine: Engine,
   memory: GuestMemory,
@@ -45,11 +45,11 @@ export function runTrial<Result>(
   experiment: (trial: Trial) => Result,
 ): Result {
   const { cpu, bus, onSteps } = engine;
-  const { core: previous, surroundings } = cpu;
+  const { core: previous, peripherals } = cpu;
   const core = engine.cores[id];
   const [saved, stackLimit] = [core.save(), core.stackLimit];
   cpu.activate(core);
-  engine.surroundings = withoutEffects(surroundings);
+  engine.peripherals = withoutEffects(peripherals);
   engine.onSteps = () => undefined;
   try {
     return bus.ram.undoing(() => experiment({ core, memory, step: () => step(engine) }));
@@ -57,7 +57,7 @@ export function runTrial<Result>(
     core.restore(saved);
     core.stackLimit = stackLimit;
     engine.onSteps = onSteps;
-    engine.surroundings = surroundings;
+    engine.peripherals = peripherals;
     cpu.activate(previous);
     bus.mmu.follow(previous.system);
   }

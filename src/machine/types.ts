@@ -45,13 +45,13 @@ export interface Core {
   getNumber(index: number): number;
   get(name: RegisterName): bigint;
   set(name: RegisterName, value: bigint): void;
-  /** See `onStackLimit`. 0 is no limit. Observers set it; it is no part of snapshots. */
+  /** The limit for `onStackLimit`, or 0 for none. Observers set it, and snapshots leave it out. */
   stackLimit: number;
 }
 
 /** Guest memory by linear address. Reading never has a side effect, on a device or on page tables. */
 export interface GuestMemory {
-  /** The readable prefix of the range: shorter than `length` where a gap begins. */
+  /** Reads the range up to its first unmapped byte, so the result can be shorter than `length`. */
   read(address: number, length: number): Uint8Array;
   /** A little-endian value. Eight bytes are signed like an address, and fewer are unsigned. Allocates nothing. */
   readNumber(address: number, size: 1 | 2 | 4 | 8): number | undefined;
@@ -63,7 +63,7 @@ export interface RunLimits {
   readonly untilMoment?: Moment;
   /** Machine time in nanoseconds. */
   readonly untilTime?: number;
-  /** Stop once this core has made one step. The others take their turns as ever. */
+  /** Stops once this core has made one step. The others take their turns as usual. */
   readonly stepCore?: number;
 }
 
@@ -162,7 +162,7 @@ export interface Machine extends Probes {
   screen(): Screen;
   /** Queues set-1 scancodes at the PS/2 keyboard. Call it between runs. */
   sendScancodes(codes: readonly number[]): void;
-  /** Costs in proportion to the pages written since the last one: snapshots share the rest. */
+  /** Its cost grows with the pages written since the last snapshot, as snapshots share all other pages. */
   snapshot(): Snapshot;
   /** Goes to any snapshot of this machine, earlier or later. Probes stay as they are. */
   restore(snapshot: Snapshot): void;

@@ -2,10 +2,10 @@ import type { Diagnostic } from "../../formats/diagnostic";
 import { SECTION_INDEX } from "../../formats/elf";
 import type { FileHost } from "../../formats/file-host";
 import { assemble, type AssemblerOptions } from "../../toolchain/assembler";
-import { matchObject, type ObjectMatch, type Target } from "./object-match";
+import { matchObject, type ObjectMatch, type MatchTarget } from "./object-match";
 import type { Project } from "./project";
 
-/** Bounds the search for one source. A source that has changed uses it all up, so it must stay short. */
+/** These bound the search for one source. A source that has changed always reaches a bound, so they must stay small. */
 const MAX_ATTEMPTS = 120;
 const MAX_SEARCHED_BYTES = 400_000;
 const MAX_OPEN_NAMES = 12;
@@ -37,7 +37,7 @@ export class FlagSearch {
     private readonly path: string,
     private readonly host: FileHost,
     private readonly project: Project,
-    private readonly target: Target,
+    private readonly target: MatchTarget,
   ) {}
 
   /** The first attempt that matches, or else the closest. */
@@ -109,7 +109,10 @@ export class FlagSearch {
   }
 }
 
-/** Where the bytes first differ, the kernel may hold the very value: there, or behind an opcode of another length. */
+/**
+ * Guesses values for a defined name. The kernel may hold the value where the bytes first differ, or one or two bytes
+ * later.
+ */
 function valuesIn(found: Uint8Array = new Uint8Array()): string[] {
   const view = new DataView(found.buffer, found.byteOffset, found.length);
   const offsets = [0, 1, 2].filter((offset) => offset + 4 <= found.length);

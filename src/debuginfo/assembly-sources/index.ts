@@ -19,7 +19,7 @@ import type { AssemblySourceOptions, AssemblySources } from "./types";
 export type { AssemblySourceOptions, AssemblySources };
 
 /** One source, or all of them if the ELF does not name its sources. */
-interface Unit {
+interface SourceUnit {
   readonly recorded?: RecordedFile;
   readonly rows: () => readonly LineRow[];
   readonly rowMap: () => RangeMap<LineRow>;
@@ -36,7 +36,7 @@ class MatchedSources implements AssemblySources {
   private readonly host: FileHost;
   private readonly code: LinkedCode;
   private readonly project: Project;
-  private readonly units: readonly Unit[];
+  private readonly units: readonly SourceUnit[];
   private readonly locate: (path: string) => string;
 
   constructor(options: AssemblySourceOptions) {
@@ -76,17 +76,17 @@ class MatchedSources implements AssemblySources {
     return [...new Set(this.units.flatMap((unit) => this.filesOf(unit)))];
   }
 
-  private filesOf({ recorded, rows }: Unit): string[] {
+  private filesOf({ recorded, rows }: SourceUnit): string[] {
     const candidates = recorded ? this.project.candidatesFor(recorded.name) : [];
     const listed = candidates.length === 1 ? sourceWithIncludes(candidates[0], this.host) : undefined;
     return listed?.map(this.locate) ?? rows().map(({ position }) => position.file);
   }
 
   /** The units that may hold the code behind a label, the likeliest first. */
-  private readonly unitsNear = memoize((label: ElfSymbol | undefined): readonly Unit[] => {
+  private readonly unitsNear = memoize((label: ElfSymbol | undefined): readonly SourceUnit[] => {
     if (!label) return this.units;
     const definition = new RegExp(`^\\s*${label.name.replace(/\W/g, "\\$&")}(?![\\w.])`, "m");
-    const defines = ({ recorded }: Unit): boolean =>
+    const defines = ({ recorded }: SourceUnit): boolean =>
       !recorded || this.project.candidatesFor(recorded.name).some((path) => definition.test(this.project.textOf(path)));
     const owners = this.units.filter(({ recorded }) => recorded?.locals.includes(label));
     const likely = owners.length > 0 ? owners : this.units.filter(defines);
@@ -94,7 +94,7 @@ class MatchedSources implements AssemblySources {
     return label.type === SYMBOL_TYPE.none ? [...new Set([...likely, ...this.units])] : likely;
   });
 
-  private unit(match: () => PlacedSection[], recorded?: RecordedFile): Unit {
+  private unit(match: () => PlacedSection[], recorded?: RecordedFile): SourceUnit {
     const rows = lazy(() => match().flatMap((placed) => this.rowsOf(placed)));
     return { recorded, rows, rowMap: lazy(() => new RangeMap(rows())) };
   }

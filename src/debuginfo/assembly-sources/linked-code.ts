@@ -7,6 +7,7 @@ import {
   SYMBOL_BINDING,
   SYMBOL_TYPE,
 } from "../../formats/elf";
+import type { LoadedBytes } from "../dwarf/frame-records";
 
 export const ASSEMBLY_FILE = /\.n?asm$/i;
 
@@ -16,15 +17,9 @@ export interface RecordedFile {
   readonly locals: readonly ElfSymbol[];
 }
 
-export interface Region {
-  readonly name: string;
-  readonly address: number;
-  readonly data: Uint8Array;
-}
-
 /** The bytes and symbols of a kernel, against which sources are matched. */
 export class LinkedCode {
-  readonly regions: readonly Region[];
+  readonly regions: readonly (LoadedBytes & { readonly name: string })[];
   readonly recordedFiles: RecordedFile[] = [];
   /** The symbols that stand for addresses, ascending. */
   readonly labels: readonly ElfSymbol[];

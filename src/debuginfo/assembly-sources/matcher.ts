@@ -6,7 +6,7 @@ import type { PlacedSection } from "./object-match";
 import type { Project } from "./project";
 import type { AssemblySourceOptions } from "./types";
 
-/** Of files that the ELF does not name, or that all have the name which it gives. */
+/** At most this many files are tried, if the ELF names no sources or many files have the name that it gives. */
 const MAX_CANDIDATES = 64;
 
 /** Finds the sections of sources in the kernel, and warns of the sources that are not there. */
@@ -40,7 +40,10 @@ export class SourceMatcher {
     return [];
   }
 
-  /** Without local symbols, any source may or may not be part of the kernel. Its global labels tell. */
+  /**
+   * Without local symbols the ELF names no sources. So each is tried, and its global labels tell whether it is in the
+   * kernel.
+   */
   matchUnrecorded(): PlacedSection[] {
     const paths = this.project.sources().slice(0, MAX_CANDIDATES);
     const attempts = paths.map((path) => this.search(path));

@@ -8,10 +8,10 @@ const MAX_PLACES = 16;
 
 /** The first bytes of what ld and lld put between sections: zeros, `int3`, long `nop`s, and a jump over them. */
 const PADDING_STARTS = new Set([0x00, 0x0f, 0x2e, 0x66, 0x89, 0x8d, 0x90, 0xcc, 0xe9, 0xeb]);
-/** The linker makes one routine of all files' parts of these. */
+/** The linker joins all files' parts of these sections into one routine. */
 const SPLICED = /^\.(init|fini)$/;
 
-export interface Target {
+export interface MatchTarget {
   readonly code: LinkedCode;
   /** Undefined if the ELF does not name its source files. */
   readonly recorded?: RecordedFile;
@@ -45,7 +45,7 @@ export function hasCode(section: Section): boolean {
 }
 
 /** Looks for an object's code in the kernel. */
-export function matchObject(object: ObjectFile, target: Target): ObjectMatch {
+export function matchObject(object: ObjectFile, target: MatchTarget): ObjectMatch {
   const placed: PlacedSection[] = [];
   const differences: Difference[] = [];
   let score = 0;
@@ -78,7 +78,7 @@ export function matchObject(object: ObjectFile, target: Target): ObjectMatch {
 }
 
 /** Whether code follows that belongs to no other file, as when the source has lost its last line. */
-function hasUnclaimedTail(end: number, { code, recorded, hasLines }: Target): boolean {
+function hasUnclaimedTail(end: number, { code, recorded, hasLines }: MatchTarget): boolean {
   const following = code.bytesFrom(end);
   if (!recorded || following.length === 0 || PADDING_STARTS.has(following[0]) || hasLines(end)) return false;
   const startsOther = code.labels.some((label) => label.value === end && !recorded.locals.includes(label));
@@ -90,7 +90,7 @@ function hasLabels(object: ObjectFile, section: Section): boolean {
 }
 
 /** Where the kernel's symbols say that the section starts, the earliest label first. */
-function placesBySymbols(object: ObjectFile, section: Section, { code, recorded }: Target): number[] {
+function placesBySymbols(object: ObjectFile, section: Section, { code, recorded }: MatchTarget): number[] {
   const ownLocals = recorded && new Map(recorded.locals.map(({ name, value }) => [name, value]));
   const places = new Set<number>();
   const labels = object.symbols.filter((symbol) => symbol.section === section.name);

@@ -1,7 +1,7 @@
 import type { Relocation, Section } from "../../toolchain/assembler";
 import type { LinkedCode } from "./linked-code";
 
-/** Fewer bytes than this could be anybody's code, so they are not looked for without a symbol. */
+/** A section with fewer fixed bytes could match by chance, so it is not looked for without a symbol. */
 const MIN_DISTINCTIVE_BYTES = 12;
 
 /** A section's bytes, with those that the linker fills in left open. */
@@ -26,7 +26,10 @@ export class BytePattern {
     return offset;
   }
 
-  /** The address of its only occurrence. A short one is looked for only in a section of its name, such as `.init`. */
+  /**
+   * Returns the address of the pattern, if it occurs just once. A short one is looked for only in a section of its
+   * name, such as `.init`.
+   */
   findIn(code: LinkedCode): number | undefined {
     const { name, bytes, size } = this.section;
     const regions = this.isDistinctive

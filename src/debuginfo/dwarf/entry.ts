@@ -53,7 +53,7 @@ export class Entry {
     return (this.loadedChildren ??= this.abbreviation.hasChildren ? this.readChildren() : NO_CHILDREN);
   }
 
-  /** This entry or a descendant. */
+  /** Finds the entry at the offset, which may be this one or a descendant. */
   descendantAt(offset: number): Entry | undefined {
     if (offset === this.offset) return this;
     const children = this.children;
@@ -89,7 +89,7 @@ export class Entry {
     });
   }
 
-  /** With all its bits. Only `sdata` has a sign; for other forms the type decides. */
+  /** Reads a constant with all its bits. Only the form `sdata` has a sign; for other forms the type decides. */
   constant(name: number): bigint | undefined {
     return this.readAttribute(name, (reader, form, implicitValue) => {
       if (form === DW_FORM.implicit_const) return BigInt(implicitValue);

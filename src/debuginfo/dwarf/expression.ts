@@ -63,7 +63,7 @@ export function offsetFrom(base: bigint | number | undefined, offset: bigint | n
   return { kind: "memory", address: (typeof base === "bigint" ? addressOf(base) : base) + Number(offset) };
 }
 
-/** Without a type it is generic: as wide as an address, and signed where that matters. */
+/** A value on the stack. Without a type it is as wide as an address, and signed where that matters. */
 interface Operand {
   readonly value: bigint;
   readonly type?: IntegerType;
@@ -101,7 +101,7 @@ const BINARY = new Map<number, (left: bigint, right: bigint) => bigint | boolean
 class Evaluation {
   private stack: Operand[] = [];
   private readonly pieces: Piece[] = [];
-  /** Set once the current piece is known to be anywhere but at the address on top of the stack. */
+  /** Is set once the current piece is known not to lie at the address on top of the stack. */
   private location: Location | undefined;
 
   constructor(
@@ -164,13 +164,13 @@ class Evaluation {
         return this.push(picked?.value, picked?.type);
       }
       case "in-register":
-        return this.settle({ kind: "register", name: operation.name });
+        return this.setLocation({ kind: "register", name: operation.name });
       case "implicit-value":
-        return this.settle({ kind: "value", value: operation.value });
+        return this.setLocation({ kind: "value", value: operation.value });
       case "plain":
         return this.executePlain(operation.code);
       case "unknown":
-        return this.settle(OPTIMISED_OUT);
+        return this.setLocation(OPTIMISED_OUT);
     }
   }
 
@@ -180,14 +180,14 @@ class Evaluation {
       const operand = this.pop();
       this.push(unary(this.signed(operand)), operand.type);
     } else if (BINARY.has(code)) this.executeBinary(code);
-    else if (code === DW_OP.stack_value) this.settle({ kind: "value", value: this.pop().value });
+    else if (code === DW_OP.stack_value) this.setLocation({ kind: "value", value: this.pop().value });
     else if (code === DW_OP.call_frame_cfa) this.push(cfaOf(this.state));
     else if (code === DW_OP.drop) this.pop();
     else if (code === DW_OP.swap) this.stack.push(this.pop(), this.pop());
     else if (code === DW_OP.rot) {
       const [top, second, third] = [this.pop(), this.pop(), this.pop()];
       this.stack.push(top, third, second);
-    } else if (code !== DW_OP.nop && code !== DW_OP.GNU_uninit) this.settle(OPTIMISED_OUT);
+    } else if (code !== DW_OP.nop && code !== DW_OP.GNU_uninit) this.setLocation(OPTIMISED_OUT);
   }
 
   private executeBinary(code: number): void {
@@ -212,17 +212,17 @@ class Evaluation {
   }
 
   private push(value: bigint | undefined, type?: IntegerType): void {
-    if (value === undefined) return this.settle(OPTIMISED_OUT);
+    if (value === undefined) return this.setLocation(OPTIMISED_OUT);
     const bits = this.bitsOf(type);
     this.stack.push({ value: type?.isSigned ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value), type });
   }
 
   private pop(): Operand {
-    if (this.stack.length === 0) this.settle(OPTIMISED_OUT);
+    if (this.stack.length === 0) this.setLocation(OPTIMISED_OUT);
     return this.stack.pop() ?? { value: 0n };
   }
 
-  private settle(location: Location): void {
+  private setLocation(location: Location): void {
     this.location ??= location;
   }
 }

@@ -22,7 +22,7 @@ export interface FrameRecord extends AddressRange {
 }
 
 /** Bytes of the loaded program. */
-export interface Region {
+export interface LoadedBytes {
   readonly address: number;
   readonly data: Uint8Array;
 }
@@ -54,10 +54,10 @@ export function readDebugFrame(sections: DebugSections, addressSize: number): Fr
 }
 
 /**
- * Most StuBS linker scripts fold `.eh_frame` into `.data`, with nothing to mark its start or end. So this takes for a
- * record whatever reads as a CIE, or as an FDE that points back at one. That also steps over damage.
+ * Most StuBS linker scripts fold `.eh_frame` into `.data`, with nothing to mark its start or end. So this scans the
+ * bytes for anything that reads as a CIE, or as an FDE that points back at one. That also steps over damage.
  */
-export function scanForEhFrame({ address, data }: Region, addressSize: number): FrameRecord[] {
+export function scanForEhFrame({ address, data }: LoadedBytes, addressSize: number): FrameRecord[] {
   const view = new DataView(data.buffer, data.byteOffset, data.length);
   const commons = new Map<number, CommonRecord>();
   const records: FrameRecord[] = [];

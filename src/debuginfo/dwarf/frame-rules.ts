@@ -10,7 +10,7 @@ import { registerName } from "./operations";
 
 const OPERAND_MASK = 0x3f;
 
-/** Undefined if the record is damaged: the instructions of the function itself can still tell. */
+/** Returns undefined if the record is damaged. The debugger then unwinds by the function's own instructions. */
 export function ruleAt(record: FrameRecord, address: number, addressSize: number): UnwindRule | undefined {
   try {
     return new RuleBuilder(record, addressSize).build(address);

@@ -66,7 +66,10 @@ function* readOldRanges(reader: ByteReader, unit: Unit): Generator<AddressRange>
   }
 }
 
-/** g++ starts the list of a call that is inlined at the very start of a unit with an empty range that reads as its end. */
+/**
+ * If a call is inlined at the very start of a unit, g++ starts its list with the range from 0 to 0. That looks like the
+ * end mark, so an empty list is read on.
+ */
 function readOldCodeRanges(reader: ByteReader, unit: Unit): AddressRange[] {
   const ranges = [...readOldRanges(reader, unit)];
   const start = baseAddress(unit);

@@ -28,9 +28,9 @@ export type Operation =
   | { readonly kind: "in-register"; readonly name: DwarfRegister }
   | { readonly kind: "implicit-value"; readonly value: bigint }
   | { readonly kind: "piece"; readonly bitSize: number; readonly bitOffset: number }
-  /** One that has no operands. */
+  /** An operation that has no operands. */
   | { readonly kind: "plain"; readonly code: number }
-  /** One whose result we cannot give, such as floating-point arithmetic: its piece counts as optimised out. */
+  /** An operation that is not supported, such as floating-point arithmetic. Its piece counts as optimised out. */
   | { readonly kind: "unknown" };
 
 /** Operations by their offset; `next` is the offset of the following one. */

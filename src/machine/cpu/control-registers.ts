@@ -19,7 +19,7 @@ function debugIndex(register: Register): number {
 
 export function readControlRegister(cpu: Processor, register: Register): bigint {
   if (register in NAMES) return cpu.core.get(NAMES[register as keyof typeof NAMES]);
-  if (register === Register.CR8) return BigInt((cpu.surroundings.readDevice(TASK_PRIORITY) >> 4) & 0xf);
+  if (register === Register.CR8) return BigInt((cpu.peripherals.readDevice(TASK_PRIORITY) >> 4) & 0xf);
   return cpu.core.system.debugRegisters[debugIndex(register)];
 }
 
@@ -31,7 +31,7 @@ export function writeControlRegister(cpu: Processor, register: Register, value: 
     core.set(name, value);
   } else if (register === Register.CR8) {
     if (value >> 4n) throw protectionFault();
-    cpu.surroundings.writeDevice(TASK_PRIORITY, Number(value) << 4);
+    cpu.peripherals.writeDevice(TASK_PRIORITY, Number(value) << 4);
   } else {
     if (register === Register.DR7 && value & BREAKPOINT_ENABLES) throw new Unsupported("a hardware breakpoint");
     core.system.debugRegisters = core.system.debugRegisters.with(debugIndex(register), value);

@@ -21,9 +21,9 @@ function nameOf(vector: number): string {
 }
 
 export interface DeliveryHooks {
-  /** Before each exception; true breaks off the delivery. */
+  /** Is called before each exception. Returning true breaks off the delivery. */
   announce(exception: CpuException, position: number): boolean;
-  /** After an attempt that has faulted. */
+  /** Is called after an attempt to enter a handler has faulted. */
   abandon(): void;
 }
 

@@ -21,11 +21,11 @@ const APIC_BASE = { bootCore: 0x100, enabled: 0x800 } as const;
 const KNOWN_EFER_BITS = BigInt(EFER.syscall | EFER.longModeEnabled | EFER.longModeActive | EFER.noExecute);
 
 /** Unknown registers read as zero and ignore writes, as in QEMU, where StuBS kernels are developed. */
-export function readModelRegister({ core, surroundings }: Processor, index: number): bigint {
+export function readModelRegister({ core, peripherals }: Processor, index: number): bigint {
   const stored = core.system.modelRegisters[index] ?? 0n;
   switch (index) {
     case MSR.timeStamp:
-      return BigInt.asUintN(64, BigInt(surroundings.now()) + stored);
+      return BigInt.asUintN(64, BigInt(peripherals.now()) + stored);
     case MSR.apicBase:
       return BigInt(LOCAL_APIC + APIC_BASE.enabled + (core.id === 0 ? APIC_BASE.bootCore : 0));
     case MSR.efer:
@@ -46,7 +46,7 @@ export function writeModelRegister(cpu: Processor, index: number, value: bigint)
   if (index >= MSR.fsBase && index <= MSR.kernelGsBase && !isCanonical(addressOf(value))) throw protectionFault();
   switch (index) {
     case MSR.timeStamp:
-      return remember(value - BigInt(cpu.surroundings.now()));
+      return remember(value - BigInt(cpu.peripherals.now()));
     case MSR.apicBase:
       if ((value & ~BigInt(APIC_BASE.bootCore)) === BigInt(LOCAL_APIC + APIC_BASE.enabled)) return;
       throw new Unsupported("moving or disabling the local APIC, or x2APIC mode");

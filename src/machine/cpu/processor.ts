@@ -11,8 +11,8 @@ const QUAD = 8;
 /** Holds the largest operand, which is that of FXSAVE. */
 const SCRATCH = new DataView(new ArrayBuffer(FPU_BYTES + QUAD));
 
-/** What instructions can do beyond their core and memory. */
-export interface Surroundings extends Devices {
+/** What instructions can reach beside their core and RAM: the clock, the ports and the devices' registers. */
+export interface Peripherals extends Devices {
   now(): number;
   readPort(port: number, size: PortSize): number;
   writePort(port: number, size: PortSize, value: number): void;
@@ -26,12 +26,12 @@ export interface HandlerEntry {
 /** The core whose turn it is, with its memory: what instructions that run on the host work with. */
 export class Processor implements HostCpu {
   readonly fpu: DataView;
-  /** Set by an entry into a handler, until probes have heard of it. */
+  /** An entry into a handler sets this, and firing the probes clears it. */
   entered?: HandlerEntry;
 
   constructor(
     public core: CoreState,
-    public surroundings: Surroundings,
+    public peripherals: Peripherals,
     readonly store: Store,
     private readonly bus: Bus,
   ) {

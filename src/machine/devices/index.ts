@@ -91,7 +91,7 @@ class PcBoard implements Board {
   }
 
   advance(): void {
-    // Silent timers wait for the kernel's next access, so that a needless call changes no state.
+    // A timer that cannot interrupt is fired only at the kernel's next access, so a needless call changes no state.
     if (this.wiring.now() >= this.firstInterrupt) this.catchUp();
   }
 

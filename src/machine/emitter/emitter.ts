@@ -44,11 +44,11 @@ export abstract class Emitter {
   abstract deferIf(condition: Value): void;
   /** Ends the instruction early. For rare cases only. */
   abstract skipIf(condition: Value): void;
-  /** Has the host look after this instruction. */
+  /** If the condition holds, raises the event, so that the host takes over after this instruction. */
   abstract notifyIf(condition: Value, event: number): void;
   /** How many steps the core will have made after this instruction. */
   abstract stepsAfter(): Value;
-  /** Must come last. */
+  /** Branches to the target, if the condition holds. It must be the definition's last call. */
   abstract jump(target: Value, condition?: Value): void;
 
   /** The size in bytes of an integer operand. */

@@ -3,10 +3,10 @@ import type { HostCpu, Operand } from "../cpu/types";
 import type { Size } from "../wasm/value";
 import type { Emitter } from "./emitter";
 
-/** "repeat" goes on with itself or with the next instruction. */
+/** Where control goes after an instruction. With "repeat" that is the same instruction again, or the next one. */
 export type Flow = "next" | "branch" | "repeat" | "jump" | "call" | "return";
 
-/** Nothing in it depends on its address. */
+/** A decoded instruction. Nothing in it depends on its address. */
 export interface Instruction {
   readonly flow: Flow;
   readonly opcode: Opcode;
@@ -37,7 +37,7 @@ export const TRAIT = {
   sharedWrite: 8,
   /** `lock xadd`, as a ticket lock uses it. */
   takesTicket: 16,
-  /** Not of the instruction but of its address: an execute probe waits there. */
+  /** An execute probe is set at the instruction's address. */
   probed: 32,
 } as const;
 

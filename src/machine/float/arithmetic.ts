@@ -87,7 +87,7 @@ export const squareRoot: Operation = (value) => {
 
 export type Order = "less" | "equal" | "greater" | "unordered";
 
-/** How `comiss`, `fcomi` and their kin report an order. */
+/** The flags with which `comiss`, `fcomi` and similar instructions report an order. */
 export const ORDER_FLAGS: Readonly<Record<Order, number>> = {
   less: FLAG.carry,
   equal: FLAG.zero,

@@ -112,7 +112,7 @@ export class X87 {
     this.pushBits(encode(value, EXTENDED));
   }
 
-  /** Replaces ST(0) and pushes a second result. A full stack spoils both. */
+  /** Replaces ST(0) and pushes a second result. If the stack is full, both become the invalid value. */
   setAndPush(first: Result, second: Result): void {
     this.set(0, this.isEmpty(-1) ? first : DEFAULT_NAN);
     this.push(second);

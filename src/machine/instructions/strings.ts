@@ -53,11 +53,11 @@ function portOperation(round: (cpu: Processor, operands: readonly Operand[]) => 
 }
 
 const input = portOperation((cpu, [target, port]) => {
-  cpu.write(target, BigInt(cpu.surroundings.readPort(Number(cpu.read(port)), target.size as PortSize)));
+  cpu.write(target, BigInt(cpu.peripherals.readPort(Number(cpu.read(port)), target.size as PortSize)));
 });
 
 const output = portOperation((cpu, [port, source]) => {
-  cpu.surroundings.writePort(Number(cpu.read(port)), source.size as PortSize, Number(cpu.read(source)));
+  cpu.peripherals.writePort(Number(cpu.read(port)), source.size as PortSize, Number(cpu.read(source)));
 });
 
 /** `movsd` and `cmpsd` share their mnemonics with SSE instructions, so they go by encoding. */

@@ -12,7 +12,7 @@ import { Watches, type Watch } from "./watches";
 export interface Devices {
   readDevice(address: number): number;
   writeDevice(address: number, value: number): void;
-  /** Without side effects; undefined where nothing answers. */
+  /** Reads without side effects. Returns undefined where no device answers. */
   peekDevice(address: number): number | undefined;
 }
 
@@ -57,7 +57,7 @@ export class Bus {
     };
   }
 
-  /** Where in WebAssembly memory translated code is to make an access. */
+  /** Returns the place in WebAssembly memory at which translated code is to make the access. */
   resolve(address: number, size: number, access: Access): number {
     const writes = access !== "read";
     const physical = this.mmu.translate(address, writes ? "write" : "read");

@@ -11,7 +11,7 @@ import { GUARD, type Shadow } from "./shadow";
 type Purpose = NonNullable<CpuException["access"]>;
 
 const ERROR_CODE = { present: 1, write: 2, reserved: 8, fetch: 16 } as const;
-/** A wild guest can touch more pages than the host can remember. */
+/** A kernel that has gone wrong can touch more pages than the host can remember. */
 const MAX_CACHED_PAGES = 0x1_0000;
 const PAGING_BITS = {
   cr0: CR0.paging | CR0.writeProtect,
@@ -20,8 +20,8 @@ const PAGING_BITS = {
 } as const;
 
 /**
- * Paging for the core whose turn it is. Unlike a real TLB, the cache here is never stale: a write to an entry that was
- * walked empties it. So what it holds, which depends on probes and snapshots, cannot be seen by the guest.
+ * Paging for the core whose turn it is. Unlike a real TLB, this cache is never stale, as a write to an entry that it
+ * has read empties it. Its contents depend on probes and snapshots, so the guest must not be able to see them.
  */
 export class Mmu {
   onRemapped: () => void = () => undefined;

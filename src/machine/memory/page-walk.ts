@@ -40,7 +40,7 @@ function formatOf({ cr3, cr4, efer }: Controls): Format {
   return { entryBytes: 4, root, spans: [2 ** 10, 1], largestPage: cr4 & CR4.largePages ? 2 ** 10 : 1 };
 }
 
-/** Looks up a linear page and changes nothing. `visit` hears of every entry that the answer depends on. */
+/** Looks up a linear page and changes nothing. It calls `visit` for every entry that the answer depends on. */
 export function walk(
   store: Store,
   controls: Controls,

@@ -3,7 +3,7 @@ import { PAGE_BYTES, pageOf } from "./pages";
 import { RamHistory, type RamVersion } from "./ram-history";
 import { GUARD, type Shadow } from "./shadow";
 
-/** Physical memory. Every write that does not take the fast path announces itself here. */
+/** Physical memory. Every write that does not take the fast path must call `willWrite` first. */
 export class Ram {
   readonly bytes: Uint8Array;
   /** Set once a page table that was walked has been written to. */
@@ -20,8 +20,11 @@ export class Ram {
     this.history = new RamHistory(this.bytes);
   }
 
-  /** The range must lie within a page. `heeded` leaves out guards that the writer knows not to offend. */
-  willWrite(address: number, length: number, heeded = GUARD.code | GUARD.pageTable): void {
+  /**
+   * Saves the old bytes for snapshots and trials, and drops what was cached from them. The range must lie within a
+   * page. A writer can leave out of `checkedGuards` what its write cannot make stale.
+   */
+  willWrite(address: number, length: number, checkedGuards = GUARD.code | GUARD.pageTable): void {
     const page = pageOf(address);
     this.history.touch(page);
     this.undoLog?.push({ address, old: this.bytes.slice(address, address + length) });
@@ -29,7 +32,7 @@ export class Ram {
     if (!guards) return;
     let hit = 0;
     for (let offset = address % PAGE_BYTES, end = offset + length; offset < end; offset++) hit |= guards[offset];
-    this.offend(page, hit & heeded);
+    this.invalidate(page, hit & checkedGuards);
   }
 
   write(address: number, bytes: Uint8Array): void {
@@ -37,7 +40,7 @@ export class Ram {
     this.bytes.set(bytes, address);
   }
 
-  /** Undoes all writes that `body` announces. */
+  /** Runs `body`, and then undoes all its writes. */
   undoing<Result>(body: () => Result): Result {
     const outer = this.undoLog;
     const log: typeof outer = (this.undoLog = []);
@@ -63,12 +66,12 @@ export class Ram {
       for (let offset = 0; guards && offset < PAGE_BYTES; offset++) {
         if (bytes[offset] !== this.bytes[start + offset]) hit |= guards[offset];
       }
-      this.offend(page, hit);
+      this.invalidate(page, hit);
       this.bytes.set(bytes, start);
     });
   }
 
-  private offend(page: number, guards: number): void {
+  private invalidate(page: number, guards: number): void {
     if (guards & GUARD.pageTable) this.tablesChanged = true;
     if (guards & GUARD.code) this.onCodeOverwritten(page);
   }

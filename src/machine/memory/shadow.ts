@@ -7,10 +7,10 @@ import { isWide, type Watch, type Watches } from "./watches";
 const READ_BITS = 0x0f;
 const WRITE_BITS = 0xf0;
 const LONGEST_ACCESS = 8;
-/** By distance from a forbidden byte: the bits of the sizes that reach it. */
+/** For each distance before a forbidden byte, the bits of the access sizes that would reach that byte. */
 const SIZES_REACHING = [0xff, 0xee, 0xcc, 0xcc, 0x88, 0x88, 0x88, 0x88];
 
-/** What a byte of RAM was used for, so that a write to it must drop something cached. */
+/** A guard marks a byte of RAM from which something was cached, so that a write to the byte drops that. */
 export const GUARD = { code: 1, pageTable: 2 } as const;
 
 /** The bits of a shadow byte that must be set for an access of at most 8 bytes. */
@@ -83,7 +83,7 @@ export class Shadow {
     }
   }
 
-  /** The range must lie within a page. */
+  /** Puts a guard on the bytes, which must lie within a page. */
   guard(address: number, length: number, kind: number): void {
     const page = pageOf(address);
     let guards = this.guards.get(page);

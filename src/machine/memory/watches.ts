@@ -10,7 +10,7 @@ export interface Watch {
   active: boolean;
 }
 
-/** Longer ranges are not filed by page. */
+/** A longer range goes into one list of wide watches, not into the list of each of its pages. */
 const MAX_FILED_PAGES = 256;
 const NONE: readonly Watch[] = [];
 
@@ -31,7 +31,7 @@ export class Watches {
     this.update(watch, (watches) => watches.filter((other) => other !== watch));
   }
 
-  /** At least the watches that reach into the page. */
+  /** Returns the watches that reach into the page, and perhaps some that do not. */
   near(page: number): readonly Watch[] {
     const filed = this.byPage.get(page) ?? NONE;
     return this.wide.length === 0 ? filed : [...filed, ...this.wide];

@@ -27,7 +27,7 @@ export class Clock {
     this.ticks = ticks - whole * TICKS_PER_NANOSECOND;
   }
 
-  /** The fewest steps that reach `time`, and at least one. */
+  /** Returns how many steps it takes to reach `time`, and at least one. */
   stepsUntil(time: number): number {
     if (time === Infinity) return time;
     return Math.max(

@@ -11,7 +11,7 @@ interface Upcoming {
   readonly instruction: { readonly traits: number };
 }
 
-/** What turns may depend on. All of it is part of the machine's state, never of its caches. */
+/** What the choice of turns may depend on. All of it is part of the machine's state, and none of its caches. */
 export interface TurnView {
   readonly moment: number;
   now(): number;
@@ -21,10 +21,10 @@ export interface TurnView {
   upcoming(): Upcoming | undefined;
 }
 
-/** Only numbers, flags and arrays of numbers. */
+/** It may hold only numbers, flags and arrays of numbers, as snapshots copy no deeper. */
 export interface TurnState {
   core: number;
-  /** Steps until the next review. */
+  /** How many steps are left until `review` must decide whether the turn goes on. */
   left: number;
   /** A review is also due before any instruction with one of these traits. */
   awaitedTraits: number;
@@ -42,10 +42,12 @@ export function firstTurn(): TurnState {
 }
 
 /**
- * Decides which core runs; for seed 0, round robin. A turn that is over goes on until the core is about to take a
- * ticket, or failing that to run any locked instruction, as there it is unlikely to hold a lock. If it does hold a
- * ticket lock, the others queue up, and from then on each would get only one critical section a turn. So a core that
- * had to wait gets overtime only, and leaves without a new ticket.
+ * Decides which core runs. This class serves seed 0, and goes round robin.
+ *
+ * If a turn ends while its core holds a ticket lock, the other cores queue up, and from then on each gets only one
+ * critical section a turn. So a turn whose steps are used up gets overtime: it goes on until the core is about to take
+ * a ticket, or failing that to run any locked instruction, where it is unlikely to hold a lock. A core that had to wait
+ * in its last turn gets only the overtime, so that it stops before it takes a new ticket.
  */
 export class Turns<State extends TurnState = TurnState> {
   constructor(
@@ -60,7 +62,7 @@ export class Turns<State extends TurnState = TurnState> {
     if (runnable !== 0) this.passOn(view, runnable);
   }
 
-  /** Whether the slice can go on through an awaited instruction, with no review. */
+  /** Whether the core may run an instruction with an awaited trait, without a call of `review`. */
   letsPass(_pc: number, _moment: number): boolean {
     return false;
   }
@@ -107,7 +109,7 @@ export class Turns<State extends TurnState = TurnState> {
     state.paused = state.usedTimers = false;
   }
 
-  /** SplitMix32. */
+  /** A random number from 0 up to but not including `limit`, by the SplitMix32 generator. */
   protected below(limit: number): number {
     let mixed = (this.state.random = (this.state.random + 0x9e37_79b9) | 0);
     mixed = Math.imul(mixed ^ (mixed >>> 16), 0x21f0_aaad);

@@ -37,7 +37,7 @@ export interface SavedCore {
 /** One core's registers. Those that translated code uses lie in a block of WebAssembly memory. */
 export class CoreState implements Core {
   system = initialSystemState(0);
-  /** Where the block is: at 0 while it is this core's turn. */
+  /** The address of the block, which is 0 while it is this core's turn. */
   private block: number;
 
   constructor(
@@ -208,7 +208,7 @@ export class CoreState implements Core {
     else system.selectors = system.selectors.with(SEGMENT_NAMES.indexOf(name), Number(value & 0xffffn));
   }
 
-  /** INIT. It spares the x87 and SSE state. */
+  /** Resets the core as an INIT signal does, which leaves the x87 and SSE state alone. */
   reset(): void {
     const { stackLimit } = this;
     this.system = initialSystemState(this.system.steps);
@@ -219,7 +219,7 @@ export class CoreState implements Core {
     this.updateMode();
   }
 
-  /** A start-up IPI. */
+  /** Starts the core in real mode, as a start-up IPI does. */
   startAt(page: number): void {
     this.system.activity = "running";
     this.jumpFar({ selector: page << 8, base: page << 12, bits: 16 }, 0n);
@@ -238,7 +238,7 @@ export class CoreState implements Core {
     this.setRegister(RBX, BigInt(ebx));
   }
 
-  /** Moves the block to where translated code expects it, or out of the way. */
+  /** Moves the block to address 0, where translated code expects it, or back to this core's own place. */
   place(where: "active" | "parked"): void {
     const target = where === "active" ? 0 : this.parkingPlace;
     this.store.bytes.copyWithin(target, this.block, this.block + CORE_BYTES);

@@ -9,7 +9,7 @@ export const ES = 0, CS = 1, SS = 2, DS = 3, FS = 4, GS = 5; // prettier-ignore
  */
 export const CORE = {
   registers: 0,
-  /** Stands in for an absent base, index or segment. */
+  /** Always 0. An address without a base, an index or a segment adds this instead. */
   zero: 128,
   rip: 136,
   /** The arithmetic flags, as the operation that made them: see emitter/flags.ts. */
@@ -35,7 +35,9 @@ export const FPU_BYTES = 512;
 export const XMM_REGISTERS = CORE.fpu + 160;
 export const CORE_BYTES = CORE.fpu + FPU_BYTES;
 
-/** All that decides how bytes decode and what they do. Decoded instructions are filed under address and mode. */
+/**
+ * These bits decide how bytes decode and what they do. The cache finds an instruction by its address and these bits.
+ */
 export const MODE = {
   code32: 1,
   code64: 2,
@@ -64,7 +66,7 @@ export const RUN = {
   shadowMask: 1048,
   /** 1 while regions may run, else 0. */
   useRegions: 1052,
-  /** Instructions grow hot only while the budget is below this. */
+  /** Runs count towards making an instruction hot only while the budget is below this. */
   heatBelow: 1056,
   /** Not zero while the local APIC's ID register is known to be mapped at its usual address and unwatched. */
   apicIdReadable: 1060,
@@ -83,10 +85,10 @@ export const RUN = {
   shadowBase: 1104,
 } as const;
 
-/** Why the host must look before the next instruction. */
+/** The reasons for which translated code returns to the host after an instruction. */
 export const EVENT = { memory: 1, stackLoad: 2, stackLimit: 4, reschedule: 8, pause: 16 } as const;
 
-/** Stand-ins for accesses to devices and across pages. */
+/** An access to a device, or one that crosses a page, goes through these buffers. */
 export const READ_BUFFER = 2048;
 export const WRITE_BUFFER = 3072;
 export const PARKED_CORES = 4096;
@@ -99,7 +101,9 @@ export const HASH_SLOTS = 0x1_0000;
 export const RECORDS = 0x10_0000;
 export const RAM = 0x100_0000;
 
-/** Zeros on both sides of the shadow, so that one range check serves all small offsets from a register. */
+/**
+ * This many zeros lie on both sides of the shadow, so that one range check serves all small offsets from a register.
+ */
 export const SHADOW_MARGIN = 0x1_0000;
 
 /** A byte for each byte of RAM follows RAM: see memory/shadow.ts. */

@@ -40,7 +40,7 @@ export class Store {
     this.words[(at >> 2) + 1] = Math.floor(value / TWO_TO_32);
   }
 
-  /** Asks for the host's attention after the current instruction. */
+  /** Makes translated code return to the host after the current instruction. */
   raise(event: number): void {
     this.words[RUN.events >> 2] |= event;
   }

@@ -49,7 +49,7 @@ export interface SystemState {
   acceptedVector: number | undefined;
 }
 
-/** After INIT: Intel SDM volume 3, table 10-1. */
+/** The state after an INIT signal: Intel SDM volume 3, table 10-1. */
 export function initialSystemState(steps: number): SystemState {
   const table = { base: 0, limit: 0xffff };
   return {

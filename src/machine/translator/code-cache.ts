@@ -10,7 +10,7 @@ import { hashSlot, RECORD, RECORD_BYTES, retireRecord, writeRecord } from "./rec
 import { Regions, type Tiering } from "./regions";
 import { Site } from "./site";
 
-/** Ten times what a StuBS kernel runs. Past it, the cache starts afresh. */
+/** This is ten times what a StuBS kernel runs. When the cache is full, it is emptied. */
 const MAX_SITES = 0x2_0000;
 const MAX_CODE_PAGES = 4096;
 
@@ -19,11 +19,11 @@ interface CodePage {
   readonly sites: Site[];
 }
 
-/** The instructions that have been decoded, kept true to memory and to the page tables. */
+/** Holds the decoded instructions, and drops them when their bytes or their page's mapping change. */
 export class CodeCache {
   readonly regions: Regions;
   private sites: Site[] = [];
-  /** By linear page. */
+  /** The key is the number of the linear page. */
   private readonly pages = new Map<number, CodePage>();
   private readonly probed = new Set<number>();
 
@@ -116,14 +116,14 @@ export class CodeCache {
     store.setWord(site.record + RECORD.chain, store.word(hashSlot(pc)));
     store.setWord(hashSlot(pc), site.record);
     site.isProbed = this.probed.has(pc);
-    this.regions.cool(site);
+    this.regions.resetHeat(site);
     const inFirstPage = lengthInPage(pc, instruction.length);
-    this.file(site, pc, inFirstPage);
-    if (inFirstPage < instruction.length) this.file(site, pc + inFirstPage, instruction.length - inFirstPage);
+    this.addToPage(site, pc, inFirstPage);
+    if (inFirstPage < instruction.length) this.addToPage(site, pc + inFirstPage, instruction.length - inFirstPage);
     return site;
   }
 
-  private file(site: Site, address: number, length: number): void {
+  private addToPage(site: Site, address: number, length: number): void {
     const physical = this.bus.mmu.translate(address, "execute");
     this.bus.shadow.guard(physical, length, GUARD.code);
     const page = this.pages.get(pageOf(address));

@@ -37,7 +37,10 @@ const UNSUPPORTED: Definition = {
   },
 };
 
-/** Decoding costs microseconds. This spares them for code that repeats, also in other machines, and for runs of zeros. */
+/**
+ * Decoding costs microseconds, so recent results are kept by their bytes. That helps other machines too, and runs of
+ * zeros.
+ */
 const recent = new Array<Decoded | undefined>(0x1_0000).fill(undefined);
 const HASHED_BYTES = 8;
 

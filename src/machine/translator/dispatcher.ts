@@ -8,9 +8,9 @@ import { emitHandler, STATUS } from "./handler";
 import { RECORD } from "./record";
 
 /** Why the dispatcher returns, beside a handler's `STATUS`. After "event", the step is still to be counted. */
-export const EXIT = { spent: 2, undecoded: 3, trait: 4, hot: 5, event: 6, recalled: 7 } as const;
+export const EXIT = { spent: 2, undecoded: 3, trait: 4, hot: 5, event: 6, endedByHost: 7 } as const;
 
-/** What the dispatcher is to pass over for one instruction: its argument, and what a region returns. */
+/** What the dispatcher skips for the next instruction. It takes this as its argument, and each region returns it. */
 export const SKIP = { nothing: 0, region: 1, traits: 2, everything: 3 } as const;
 
 /** No path through a region is longer than this without a look at the budget. */
@@ -114,13 +114,16 @@ class Dispatcher {
     });
   }
 
-  /** At either end of the budget the interpreter runs code that regions hold, which must not count as heat. */
+  /**
+   * Runs the instruction's region, or else counts the run towards making it hot. Near both ends of a slice the
+   * interpreter also runs code that has a region, so those runs do not count.
+   */
   private tryRegion(budget: Value, next: Label): void {
     const { code } = this;
     const region = code.keep(this.field("i16", RECORD.region));
     code.if(region, () => {
       code.set(this.skip, callSlot(region, budget));
-      this.exitIf(this.skip.eq(SKIP.everything), i32(EXIT.recalled));
+      this.exitIf(this.skip.eq(SKIP.everything), i32(EXIT.endedByHost));
       code.branch(next);
     });
     code.if(budget.ltU(load("i32", RUN.heatBelow)).and(i32(MAX_TRACE_STEPS).ltU(budget)), () => {
@@ -142,7 +145,10 @@ class Dispatcher {
   }
 }
 
-/** Handler 0 is the host. Those from 1 on serve the forms of `builtIn`, and any further ones lie in the table. */
+/**
+ * Handler 0 leaves the instruction to the host. The next ones serve the forms in `builtIn`, and all further ones are
+ * called through the table.
+ */
 export function compileDispatcher(builtIn: readonly Instruction[], ramBytes: number): WebAssembly.Module {
   return compileModule(new Dispatcher(builtIn, ramBytes).code);
 }

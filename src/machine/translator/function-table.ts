@@ -8,7 +8,7 @@ import { HANDLER_SLOTS, HandlerLibrary } from "./handler-library";
 
 export const REGION_SLOTS = 1024;
 const HOST_SLOT = 0;
-/** By then, the calls have cost about as much as building the handlers in. */
+/** This many calls of handlers cost about as much as building the handlers into the dispatcher. */
 const CALLS_UNTIL_BUILDING_IN = 2_000_000;
 
 let storedFlagsModule: WebAssembly.Module | undefined;

@@ -49,7 +49,9 @@ class TraceCompiler {
     else this.follow(this.trace.first);
   }
 
-  /** The interpreter takes over where a path might not fit, so that a run can end after any instruction. */
+  /**
+   * Leaves to the interpreter if the longest path might exceed the budget, so that a run can end after any instruction.
+   */
   private checkBudget(): void {
     const { emitter, frame, trace } = this;
     const { usesEntryFlags } = emitter;
@@ -57,7 +59,7 @@ class TraceCompiler {
     emitter.usesEntryFlags = usesEntryFlags;
   }
 
-  /** Translates the trace once for nothing, to see which registers its rounds read and write. */
+  /** Translates the trace once and discards the code, to learn which registers its rounds read and write. */
   private measureLoop(): LoopShape {
     const scratch = new TraceCompiler(
       this.trace,
@@ -71,8 +73,8 @@ class TraceCompiler {
       if (scratch.emitter.state.flags === STORED) scratch.emitter.usesEntryFlags = true;
     };
     scratch.follow(this.trace.first);
-    const byWorth = [...indexesIn(read & written), ...indexesIn(read & ~written)].slice(0, MAX_CARRIED_REGISTERS);
-    const carried = byWorth.reduce((mask, index) => mask | (1 << index), 0);
+    const byBenefit = [...indexesIn(read & written), ...indexesIn(read & ~written)].slice(0, MAX_CARRIED_REGISTERS);
+    const carried = byBenefit.reduce((mask, index) => mask | (1 << index), 0);
     return { carried, dirty: written & carried, usesEntryFlags: scratch.emitter.usesEntryFlags };
   }
 
@@ -112,12 +114,12 @@ class TraceCompiler {
     const planned = taken !== undefined && target !== undefined && (known ?? target) === target;
     const branch = (): void => {
       if (!planned) return known === undefined ? this.jumpTo(jump.target) : this.follow(known);
-      this.aside(jump.target.ne(target), () => this.jumpTo(jump.target));
+      this.sideExit(jump.target.ne(target), () => this.jumpTo(jump.target));
       this.follow(taken);
     };
     if (!jump.condition) return branch();
     const isLikely = 2 * site.taken > site.runs;
-    this.aside(isLikely ? jump.condition.not() : jump.condition, isLikely ? () => this.follow(next) : branch);
+    this.sideExit(isLikely ? jump.condition.not() : jump.condition, isLikely ? () => this.follow(next) : branch);
     if (isLikely) branch();
     else this.follow(next);
   }
@@ -128,8 +130,8 @@ class TraceCompiler {
     this.code.branch(this.exits.search);
   }
 
-  /** A path that leaves the current one for good. */
-  private aside(condition: Value, path: () => void): void {
+  /** Emits a path that leaves the current one and never comes back to it. */
+  private sideExit(condition: Value, path: () => void): void {
     const { state } = this.emitter;
     this.code.if(condition, path);
     this.emitter.state = state;

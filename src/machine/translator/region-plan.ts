@@ -9,17 +9,21 @@ const MAX_REGION_INSTRUCTIONS = 1000;
 const MAX_COPIES = 2;
 /** A side of a branch that is taken more rarely than once in this many runs is kept out of the trace. */
 const RARELY = 16;
-/** Each round learns more joins, which shortens the next round's traces. */
+/**
+ * Planning is repeated, as each round finds more places where paths join, and that shortens the next round's traces.
+ */
 const MAX_ROUNDS = 3;
 
-/** Where control goes: on within the trace, or to an address, which may start a trace of this region. */
+/**
+ * Control goes either to the next step of the trace, or to an address, which may start another trace of this region.
+ */
 export type Edge = Step | number;
 
 export interface Step {
   readonly site: Site;
-  /** If it does not branch. */
+  /** Where control goes if the instruction does not branch. */
   readonly next?: Edge;
-  /** If it branches to `target`, which for an indirect branch is only a guess. */
+  /** Where control goes if it branches to `target`. For an indirect branch that target is only a guess. */
   readonly taken?: Edge;
   readonly target?: number;
 }
@@ -74,7 +78,9 @@ class Planner {
     }
   }
 
-  /** Asks for a trace at an address or, if the interpreter must do what is there, behind it. */
+  /**
+   * Plans a trace at the address. If only the interpreter can run the instruction there, the trace starts behind it.
+   */
   private wantTrace(pc: number): void {
     let site = this.siteAt(pc);
     while (site?.runs && !canCompile(site) && site.instruction.flow === "next") site = this.siteAt(site.nextPc);
@@ -108,7 +114,7 @@ class Planner {
     this.members.add(site);
     this.size++;
     const { flow } = site.instruction;
-    // The interpreter will often have to run this one, and should find the way back soon.
+    // This access often takes the slow path in the interpreter, so a trace starts right behind it.
     if (site.slowAccesses * 2 > site.runs) this.endTrace(site.nextPc, path);
     if (flow === "next") return { site, next: this.follow(site.nextPc, path) };
     if (flow === "branch" || flow === "repeat") return this.fork(site, path);

@@ -10,7 +10,7 @@ import type { RegionOptions } from "./trace-emitter";
 
 /** Compiling an instruction costs about as much as interpreting it this often. */
 const RUNS_UNTIL_HOT = 2000;
-/** Where a compiled region is waiting already. */
+/** An instruction that starts a region which was compiled before is hot after this many runs. */
 const RUNS_UNTIL_REUSE = 4;
 const NEVER = 0x7fff_ffff;
 /** Bounds the host's machine code, both for a machine's regions and for those kept for reuse. */
@@ -20,7 +20,7 @@ const MAX_VARIANTS = 4;
 /** Which code is compiled. The guest cannot tell, and the tests use "eager" and "never" to prove it. */
 export type Tiering = "adaptive" | "eager" | "never";
 
-/** A region holds for any machine that has these instructions at these addresses. */
+/** A compiled region is valid in any machine that has these instructions at these addresses. */
 interface CompiledRegion extends RegionOptions {
   readonly module: WebAssembly.Module;
   readonly entries: readonly number[];
@@ -32,7 +32,10 @@ interface InstalledRegion {
   readonly members: readonly Site[];
 }
 
-/** By entry address. A race search runs one kernel on many machines, and stepping drops regions that come back. */
+/**
+ * Compiled regions by their entry addresses. A race search runs one kernel on many machines, and stepping drops regions
+ * that are needed again.
+ */
 const reusable = new Map<number, CompiledRegion[]>();
 let reusableInstructions = 0;
 
@@ -44,12 +47,12 @@ function keepForReuse(region: CompiledRegion): void {
   for (const pc of region.entries) reusable.set(pc, [region, ...(reusable.get(pc) ?? [])].slice(0, MAX_VARIANTS));
 }
 
-/** Decides which code is compiled to regions, and drops those that no longer hold. */
+/** Decides which code is compiled to regions, and drops those that are no longer valid. */
 export class Regions {
   private readonly installed = new Set<InstalledRegion>();
   private readonly containing = new Map<Site, InstalledRegion[]>();
-  /** Sites that have been offered a reusable region in vain. */
-  private readonly refused = new WeakSet<Site>();
+  /** The sites for which no reusable region fitted. */
+  private readonly failedToReuse = new WeakSet<Site>();
   private checksStackLimit = false;
   /** How many regions have been dropped so far. */
   removals = 0;
@@ -71,33 +74,33 @@ export class Regions {
   }
 
   /** Starts counting a site's runs afresh. */
-  cool(site: Site): void {
-    const mayReuse = reusable.has(site.pc) && !this.refused.has(site);
+  resetHeat(site: Site): void {
+    const mayReuse = reusable.has(site.pc) && !this.failedToReuse.has(site);
     site.heat = !canCompile(site) ? NEVER : Math.min(this.runsUntilHot, mayReuse ? RUNS_UNTIL_REUSE : NEVER);
   }
 
-  heatUp(site: Site): void {
+  onHot(site: Site): void {
     if (this.installed.size >= REGION_SLOTS || this.containing.size > MAX_INSTRUCTIONS) this.clear();
     const variants = reusable.get(site.pc);
     const fits = (region: CompiledRegion): boolean => region.members[0].instruction.mode === site.instruction.mode;
     if (canCompile(site) && !variants?.some((region) => fits(region) && this.install(region)) && !site.isDropped) {
       if (site.runs >= this.runsUntilHot) this.compile(site);
-      else this.refused.add(site);
+      else this.failedToReuse.add(site);
     }
-    if (!site.isDropped) this.cool(site);
+    if (!site.isDropped) this.resetHeat(site);
   }
 
   /** Drops the regions that hold a site. */
   forget(site: Site): void {
     for (const region of this.containing.get(site) ?? []) this.remove(region);
-    this.cool(site);
+    this.resetHeat(site);
   }
 
   clear(): void {
     for (const region of this.installed) this.remove(region);
   }
 
-  /** Regions do not look at the stack limit until someone wants to hear of it. */
+  /** Makes regions check the stack limit, which they do not do until there is a probe for it. */
   checkStackLimit(): void {
     if (!this.checksStackLimit) this.clear();
     this.checksStackLimit = true;
@@ -133,7 +136,7 @@ export class Regions {
     for (const site of sites) {
       this.containing.set(site, [...(this.containing.get(site) ?? []), region]);
       if (entries.includes(site.pc)) site.region = region.slot;
-      else this.cool(site);
+      else this.resetHeat(site);
     }
     return true;
   }
@@ -147,7 +150,7 @@ export class Regions {
       if (others.length > 0) this.containing.set(site, others);
       else this.containing.delete(site);
       if (site.region === region.slot) site.region = 0;
-      this.cool(site);
+      this.resetHeat(site);
     }
   }
 }

@@ -3,7 +3,7 @@ import type { Store } from "../state/store";
 import type { Decoded } from "./decoder";
 import { RECORD } from "./record";
 
-/** An instruction at an address: the host's side of a record. */
+/** A site is a decoded instruction at one address. This class reads and writes its record for the host. */
 export class Site {
   /** How often it took the slow path for memory. */
   slowAccesses = 0;

@@ -29,17 +29,19 @@ export interface RegionFrame extends RegionOptions {
   readonly interpret: Label;
 }
 
-/** What is known at a point in a trace. Memory lags behind it until the trace is left. */
+/** What is known at a point in a trace. The core's state in memory is updated only when the trace is left. */
 export interface TraceState {
   readonly registers: readonly (Value | undefined)[];
-  /** Masks of the registers that the trace has read from memory, that it has written, and that memory has wrong. */
+  /**
+   * Bit masks of the registers that the trace has read from memory, that it has written, and that are stale in memory.
+   */
   readonly loaded: number;
   readonly written: number;
   readonly dirty: number;
   readonly flags: Flags;
   /** Steps not yet taken from the budget. */
   readonly steps: number;
-  /** Accesses that have passed the shadow, which cannot change while a region runs. */
+  /** The accesses that the shadow has allowed already. It cannot change while a region runs. */
   readonly passed: readonly (Sum & { readonly bits: number })[];
 }
 
@@ -105,10 +107,10 @@ export class TraceEmitter extends Emitter {
     return this.jumped;
   }
 
-  /** Brings memory up to date, but for the registers in `spared`. */
-  storeRegisters({ registers, dirty }: TraceState, spared = 0): void {
+  /** Brings memory up to date, except for the registers in `leftOut`. */
+  storeRegisters({ registers, dirty }: TraceState, leftOut = 0): void {
     registers.forEach((value, index) => {
-      if (value && dirty & ~spared & (1 << index)) this.code.store(8, CORE.registers + 8 * index, value);
+      if (value && dirty & ~leftOut & (1 << index)) this.code.store(8, CORE.registers + 8 * index, value);
     });
   }
 
@@ -255,7 +257,7 @@ export class TraceEmitter extends Emitter {
     this.state = { ...this.state, dirty: 0, flags: STORED, steps: 0, passed: [] };
   }
 
-  /** This happens at every switch, so the region goes on if it can. */
+  /** Tells the host of a stack load. That happens at every thread switch, so the region goes on if it can. */
   private reportStackLoad(oldSp: Value): void {
     const { code, frame } = this;
     this.flushForHost();

@@ -3,7 +3,7 @@ import type { Operand } from "../cpu/types";
 import { TRAIT } from "../emitter/types";
 import { RBP, RSP } from "../state/layout";
 
-/** These give their first operand a value that owes nothing to its old one. */
+/** These give their first operand a value that does not depend on its old one. */
 const LOADS = /^(Mov|Movzx|Movsxd?|Movq|Movd|Cmov\w+|Lea|Pop|Lss|Xchg)$/;
 /** These may have a memory operand in first place, but do not write it. */
 const ONLY_READS = /^(Cmp|Test|Bt|Push|Call|Jmp|Nop|Prefetch\w*|Div|Idiv|Mul|Imul|Cmps\w|Fld\w*|Fild)$/;

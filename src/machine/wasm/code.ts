@@ -1,7 +1,7 @@
 import { MEMORY_FORMATS, OP, unsignedLeb, VALUE_TYPES, type MemoryFormat, type ValueType } from "./encoding";
 import { i32, toValue, Value, type Input } from "./value";
 
-/** A spot in WebAssembly memory: an i32 pointer plus a constant. A plain number is a fixed address. */
+/** An address in WebAssembly memory: an i32 pointer plus a constant. A plain number is a fixed address. */
 export type Place = number | { readonly pointer: Value; readonly offset: number };
 
 /** Where a branch goes: past the end of a block, or to the start of a loop. */

@@ -7,9 +7,9 @@ export type Runnable = (argument: number) => number;
 
 /** What translated code can ask of the host. */
 export interface HostCalls {
-  /** Where to make an access that the fast path turned down. */
+  /** Returns where to make an access that the fast path does not allow. */
   readonly resolve: Runnable;
-  /** A region has run a stack load of this length, and brought memory up to date. Not zero if it must end. */
+  /** Reports that a region has run a stack load of this length. A result other than 0 ends the region. */
   readonly stackLoaded: Runnable;
   /** These take the size of the access. */
   readonly readPort: Runnable;

@@ -42,7 +42,7 @@ export class Value {
 
   constructor(
     readonly type: ValueType,
-    /** Follows the code of the inputs. */
+    /** The code that computes this value. It follows the code of the inputs. */
     readonly bytes: readonly number[],
     readonly inputs: readonly Value[] = [],
     /** All bits from this one up are known to be zero. */
@@ -206,7 +206,7 @@ export class Value {
   }
 }
 
-/** The i32 twins of the operators whose low half depends only on the low halves of their inputs. */
+/** The i32 opcodes of the operators whose low half depends only on the low halves of their inputs. */
 const NARROW_OPCODES = new Map<number, number>(
   (["add", "sub", "mul", "and", "or", "xor"] as const).map((name) => [INTEGER_OPS[name][1], INTEGER_OPS[name][0]]),
 );

@@ -1,7 +1,7 @@
 /**
- * Keeps lines and functions in step. In optimised code several statements can start at one address, and the
- * instruction there can belong to none of them, even to another inlined function. A frame must still never show a
- * function with a line of a different one.
+ * Makes the line and the function at an address agree. In optimised code several statements can start at one address,
+ * and the instruction there may belong to none of them, or even to another inlined function. A frame must still never
+ * show a function with a line of a different one.
  */
 
 import type { SourcePosition } from "../formats/diagnostic";
@@ -9,7 +9,7 @@ import type { FunctionIndex } from "./functions";
 import type { Lines } from "./lines";
 import type { FunctionInfo, LineRow } from "./types";
 
-export class Places {
+export class ConsistentLines {
   constructor(
     private readonly lines: Lines,
     private readonly functions: FunctionIndex,
@@ -23,7 +23,7 @@ export class Places {
     return this.reconciled(address)?.functions ?? this.functions.at(address);
   }
 
-  /** Undefined where the line table and the functions' ranges agree as they are. */
+  /** Returns undefined where the line table and the functions' ranges agree already. */
   private reconciled(address: number): { row: LineRow; functions: FunctionInfo[] } | undefined {
     const rows = this.lines.rowsAt(address);
     const instruction = rows.at(-1);
@@ -36,14 +36,15 @@ export class Places {
     const candidates = [functions, ...this.functions.touching(statement.start)];
     const owner = ownerOf(statement.position, candidates);
     if (owner?.at(-1) === innermost) return undefined;
-    // Only a stop at its very start is a stop at the statement; a caller's frame stands at the instruction.
+    // A core is at the statement only at its first address. A caller's frame, further on, is at the instruction's own
+    // line.
     if (owner && address === statement.start) return { row: statement, functions: owner };
     const own = statements.findLast(({ position }) => ownerOf(position, candidates)?.at(-1) === innermost);
     return { row: address === statement.start && own ? own : instruction, functions };
   }
 }
 
-/** Of several chains of inlined calls, the first whose last function starts closest above the position. */
+/** Chooses among chains of inlined calls: the one whose innermost function is declared closest above the position. */
 function ownerOf({ file, line }: SourcePosition, chains: readonly FunctionInfo[][]): FunctionInfo[] | undefined {
   let best: { chain: FunctionInfo[]; head: number } | undefined;
   for (const chain of chains) {
