@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { normalize } from "../formats/paths";
+import { isAbsolute, normalize } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost, FileStatus } from "../formats/file-host";
 
@@ -12,6 +12,15 @@ function stat(path: string): FileStatus | undefined {
     // Reading a pipe or a device could block for ever, so they count as absent.
     if (!status.isFile() && !status.isDirectory()) return undefined;
     return { kind: status.isFile() ? "file" : "directory", size: status.size, modifiedMs: status.mtimeMs };
+  } catch {
+    return undefined;
+  }
+}
+
+function realPathBy(lookUp: (path: string) => string, path: string): string | undefined {
+  try {
+    const real = lookUp(path);
+    return isAbsolute(real) ? normalize(real) : undefined;
   } catch {
     return undefined;
   }
@@ -41,10 +50,7 @@ export const nodeHost: FileHost = {
   },
 
   realPath(path: string): string {
-    try {
-      return normalize(realpathSync.native(path));
-    } catch {
-      return normalize(path);
-    }
+    // Only the native call corrects the case, but Windows has no answer for some RAM disks and network drives.
+    return realPathBy(realpathSync.native, path) ?? realPathBy(realpathSync, path) ?? normalize(path);
   },
 };

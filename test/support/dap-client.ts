@@ -1,5 +1,5 @@
 /** A DAP client for tests. It fails on any message that breaks the protocol's types or its order. */
-import { spawn } from "node:child_process";
+import { spawn, type SpawnOptions } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { PassThrough, type Readable, type Writable } from "node:stream";
 import type { DebugProtocol } from "@vscode/debugprotocol";
@@ -82,9 +82,13 @@ export class DapClient {
   }
 
   /** The built `stubs dap`. */
-  static async spawn(cli = join(ROOT, "dist/cli.js")) {
+  static spawn(cli = join(ROOT, "dist/cli.js")) {
+    return DapClient.spawnCommand(process.execPath, [cli, "dap"]);
+  }
+
+  static async spawnCommand(command: string, args: string[], options: SpawnOptions = {}) {
     const check = await messageChecker();
-    const child = spawn(process.execPath, [cli, "dap"], { stdio: ["pipe", "pipe", "inherit"] });
+    const child = spawn(command, args, { ...options, stdio: ["pipe", "pipe", "inherit"] });
     const ended = new Promise((resolveExit) => child.on("exit", resolveExit));
     return Object.assign(new DapClient(child.stdin, child.stdout, ended, check), { pid: child.pid });
   }

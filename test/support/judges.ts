@@ -10,6 +10,7 @@ const PACKAGES = {
   make: "make",
   "llvm-dwarfdump": "llvm",
   chromium: "chromium",
+  wine: "wine wine64",
 };
 
 /** For `describe.skipIf(lacks("nasm"))`: says how to get an absent judge. In CI an absent judge is a failure. */
