@@ -1,13 +1,11 @@
-/** Hovers and inline values. */
+/** Hovers, inline values and navigation. */
 import * as vscode from "vscode";
 import type { KernelLink } from "../debug/kernel-link";
 import type { Projects } from "../project/projects";
+import { ASSEMBLY_LANGUAGES, LANGUAGES, rangeOf } from "./documents";
+import { registerNavigation } from "./navigation";
 import { bitsAt, describeRegister } from "./registers";
 import { codeLines, expressionAt, valuesUpTo, type Found, type Syntax } from "./source-text";
-
-/** Other extensions claim .asm files under the other names. */
-const ASSEMBLY_LANGUAGES = ["nasm", "asm", "asm-collection", "asm-x86-nasm", "asm-intel-x86-generic"];
-const LANGUAGES = [...ASSEMBLY_LANGUAGES, "typescript", "c", "cpp"];
 
 export function registerEditorSupport(link: KernelLink, projects: Projects): vscode.Disposable[] {
   // While they are registered, VS Code asks them on behalf of every debugger, so they come and go with a kernel.
@@ -21,6 +19,7 @@ export function registerEditorSupport(link: KernelLink, projects: Projects): vsc
       }
     }),
     new vscode.Disposable(() => debugProviders?.dispose()),
+    registerNavigation(projects),
     vscode.languages.registerHoverProvider(ASSEMBLY_LANGUAGES, {
       provideHover: (document, position) =>
         link.session || projects.of(document.uri) ? registerHover(link, document, position) : undefined,
@@ -80,8 +79,4 @@ async function registerHover(
 
 function syntaxOf({ languageId }: vscode.TextDocument): Syntax {
   return ASSEMBLY_LANGUAGES.includes(languageId) ? "assembly" : "braces";
-}
-
-function rangeOf({ text, line, column }: Found): vscode.Range {
-  return new vscode.Range(line, column, line, column + text.length);
 }

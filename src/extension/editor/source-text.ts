@@ -11,11 +11,13 @@ export interface Found {
 }
 
 const NOT_CODE: Record<Syntax, RegExp> = {
-  assembly: /;.*|"[^"\n]*"|'[^'\n]*'|`[^`\n]*`/g,
-  braces: /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g,
+  assembly: /;.*|"[^"\n]*"|'[^'\n]*'|`(?:\\.|[^`\\\n])*`/g,
+  braces: /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`/g,
 };
+/** All of a template literal but the code in its `${…}`, which is the first group. */
+const TEMPLATE_PART = /\\.|\$\{((?:[^{}]|\{[^{}]*\})*)\}|./g;
 
-const NAME = String.raw`[\p{L}_$#][\p{L}\d_$]*`;
+export const NAME = String.raw`[\p{L}_$#][\p{L}\d_$]*`;
 const MEMBER = String.raw`(?:[?!]?\.|->|::)${NAME}`;
 const INDEX = String.raw`\[(?:[\w$.+\- ]|\[[\w$.+\- ]+\])+\]`;
 const CHAIN_TO_END = new RegExp(String.raw`(?<![\p{L}\d_$.]|->)${NAME}(?:${MEMBER}|${INDEX})*$`, "u");
@@ -32,7 +34,15 @@ const MAX_LINES_SHOWN = 60;
 
 /** The lines, with comments and strings blanked out. */
 export function codeLines(text: string, syntax: Syntax): string[] {
-  return text.replace(NOT_CODE[syntax], (match) => match.replace(/[^\r\n]/g, " ")).split(/\r\n|\r|\n/);
+  return onlyCode(text, syntax).split(/\r\n|\r|\n/);
+}
+
+function onlyCode(text: string, syntax: Syntax): string {
+  const blank = (part: string): string => part.replace(/[^\r\n]/g, " ");
+  const keepCode = (part: string, code?: string): string => (code ? `  ${onlyCode(code, syntax)} ` : blank(part));
+  return text.replace(NOT_CODE[syntax], (match) =>
+    syntax === "braces" && match.startsWith("`") ? match.replace(TEMPLATE_PART, keepCode) : blank(match),
+  );
 }
 
 /** The name under the pointer with what leads up to it, such as `app[i].next` on `next`; in assembly, a symbol. */
