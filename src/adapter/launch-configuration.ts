@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
+import { findIntendedWord } from "../formats/spelling";
 import { FLAG, integerBetween, TEXT, validate } from "./validation";
 
 const PATH = v.pipe(v.string("a path"), v.nonEmpty("a path"));
@@ -49,16 +50,7 @@ export function findMisspelledSettings(input: object): string[] {
 
 function misspelled(settings: object, known: readonly string[]): string[] {
   return Object.keys(settings).flatMap((key) => {
-    const lower = key.toLowerCase();
-    const meant = OTHER_NAMES.get(lower) ?? known.find((name) => isOneSlipApart(lower, name.toLowerCase()));
+    const meant = OTHER_NAMES.get(key.toLowerCase()) ?? findIntendedWord(key, known);
     return meant && !known.includes(key) ? [`The launch setting "${key}" is ignored. Did you mean "${meant}"?`] : [];
   });
-}
-
-/** One letter more, less or different, or two swapped. */
-function isOneSlipApart(a: string, b: string): boolean {
-  const at = [...a].findIndex((letter, index) => letter !== b[index]);
-  if (at < 0) return b.length - a.length <= 1;
-  const swapped = a.slice(at + 1, at + 2) + a[at] + a.slice(at + 2);
-  return [a.slice(at + 1), swapped].includes(b.slice(at)) || [a.slice(at), a.slice(at + 1)].includes(b.slice(at + 1));
 }

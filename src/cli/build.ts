@@ -1,7 +1,9 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, extname, fromNative } from "../formats/paths";
 import { UserError } from "../formats/diagnostic";
 import { ELF_MAGIC } from "../formats/elf";
+import { describeSystemError, replaceFile } from "../host/write-file";
+import { BUILD_OPTIONS } from "./commands";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 import { EXIT_COULD_NOT_START, EXIT_FINE, onePositional, parseCommandLine, UsageError } from "./options";
@@ -9,7 +11,7 @@ import { loadAndReport } from "./program";
 
 /** `stubs build`: compiles a TypeScript kernel to a Multiboot ELF. */
 export async function buildCommand(args: string[]): Promise<number> {
-  const { values, positionals } = parseCommandLine(args, { output: { type: "string", short: "o" } });
+  const { values, positionals } = parseCommandLine(args, BUILD_OPTIONS);
   const entry = findProgram(onePositional(positionals, "entry file"));
   if (extname(entry).toLowerCase() !== ".ts") throw new UsageError(`The entry file must be a .ts file, not ${entry}.`);
   if (!values.output) throw new UsageError("Name the file to write with -o.");
@@ -19,12 +21,19 @@ export async function buildCommand(args: string[]): Promise<number> {
   const program = await loadAndReport(entry);
   if (!program) return EXIT_COULD_NOT_START;
   try {
-    mkdirSync(dirname(output), { recursive: true });
-    writeFileSync(output, program.image);
+    writeImage(output, program.image);
   } catch (error) {
-    throw new UserError(`Cannot write ${output} (${(error as NodeJS.ErrnoException).code}).`);
+    throw new UserError(`Cannot write ${output} (${describeSystemError(error)}).`);
   }
   return EXIT_FINE;
+}
+
+function writeImage(path: string, image: Uint8Array): void {
+  const { host } = ENVIRONMENT;
+  // A device or a pipe, such as /dev/null, must stay what it is.
+  if (existsSync(path) && host.stat(path)?.kind !== "file") return writeFileSync(path, image);
+  mkdirSync(dirname(path), { recursive: true });
+  replaceFile(host.realPath(path), image);
 }
 
 /** A slip such as `-o main.ts` must not cost a source file. */

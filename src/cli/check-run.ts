@@ -1,7 +1,7 @@
 /** One run of a race search. */
-import { loadProgram, runKernel } from "../debugger";
 import type { Finding, Program, RunResult } from "../debugger/types";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
+import { explainOutOfMemory } from "../formats/out-of-memory";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 
@@ -38,12 +38,14 @@ export class Runner {
 
   async run({ program: path, cores, seed, time, initrd }: Run): Promise<Outcome> {
     try {
+      const { runKernel } = await loadDebugger();
       const program = this.loaded?.path === path ? this.loaded.program : await load(path);
       this.loaded = { path, program };
       const options = { cores, seed, time, timeToFirstSwitch: timeToFirstSwitch(time), initrd: readInitrd(initrd) };
       const { findings, exercised, time: elapsed } = runKernel(program, { ...options, checks: "all" });
       return { kind: "ran", findings, exercised, time: elapsed };
-    } catch (error) {
+    } catch (thrown) {
+      const error = explainOutOfMemory(thrown);
       if (!(error instanceof UserError))
         return { kind: "abandoned", problem: `it met an internal error (${String(error)})` };
       const { message, position } = error;
@@ -55,7 +57,13 @@ export class Runner {
   }
 }
 
+/** Only the workers need it, and the memory that it reserves. */
+function loadDebugger(): Promise<typeof import("../debugger")> {
+  return import("../debugger");
+}
+
 async function load(path: string): Promise<Program> {
+  const { loadProgram } = await loadDebugger();
   const { program, diagnostics } = await loadProgram({ path: findProgram(path), ...ENVIRONMENT });
   if (!program) throw new UserError(diagnostics.map(formatDiagnostic).join("\n"));
   return program;

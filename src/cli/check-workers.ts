@@ -9,7 +9,7 @@ const BASE_TIMEOUT_MS = 60_000;
 const SLOWEST_PACE = 100;
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
-export async function runInWorkers(search: Search, jobs: number, onProgress: () => void): Promise<void> {
+export async function runInWorkers(search: Search, jobs: number): Promise<void> {
   const work = async (): Promise<void> => {
     let worker: Worker | undefined;
     for (let run = search.next(undefined); run; run = search.next(run.program)) {
@@ -21,7 +21,6 @@ export async function runInWorkers(search: Search, jobs: number, onProgress: () 
         worker = undefined;
       }
       search.record(run, outcome);
-      onProgress();
     }
     await worker?.terminate();
   };

@@ -2,11 +2,14 @@ import { availableParallelism } from "node:os";
 import { isMainThread } from "node:worker_threads";
 import { fromNative } from "../formats/paths";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
-import type { CheckProgress, CheckReport } from "../formats/check-report";
+import type { CheckReport } from "../formats/check-report";
 import { UserError } from "../formats/diagnostic";
+import { maxWorkersWithinCap } from "./address-space";
 import { formatJunit, formatText } from "./check-formats";
+import { showProgress } from "./check-progress";
 import { type Plan, Search } from "./check-search";
 import { runInWorkers, serveRuns } from "./check-workers";
+import { CHECK_OPTIONS } from "./commands";
 import { findProgram } from "./find-program";
 import {
   EXIT_COULD_NOT_START,
@@ -18,26 +21,17 @@ import {
   parseInteger,
   UsageError,
 } from "./options";
+import { print } from "./output";
 
 const MAX_SHARDS = 10_000;
 const MAX_JOBS = 256;
-const PROGRESS_INTERVAL_MS = 200;
 
 /** `stubs check`: runs kernels over many seeds and core counts, with every check on. */
 export async function checkCommand(args: string[]): Promise<number> {
   if (!isMainThread) return serveRuns();
-  const { values, positionals } = parseCommandLine(args, {
-    cores: { type: "string", default: "1,2,4" },
-    seeds: { type: "string", default: "16" },
-    time: { type: "string", default: "50ms" },
-    format: { type: "string", default: "text" },
-    shard: { type: "string", default: "1/1" },
-    jobs: { type: "string", default: String(availableParallelism()) },
-    initrd: { type: "string" },
-    progress: { type: "boolean" },
-  });
+  const { values, positionals } = parseCommandLine(args, CHECK_OPTIONS);
   const format = parseChoice("--format", values.format, ["text", "json", "junit"]);
-  const jobs = parseInteger("--jobs", values.jobs, 1, MAX_JOBS);
+  const jobs = values.jobs === undefined ? availableParallelism() : parseInteger("--jobs", values.jobs, 1, MAX_JOBS);
   const plan = shardOf(values.shard, {
     programs: [...new Set(positionals.length > 0 ? positionals.map(programOrFolder) : [findProgram(undefined)])],
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
@@ -47,13 +41,12 @@ export async function checkCommand(args: string[]): Promise<number> {
   });
 
   const search = new Search(plan);
-  const showProgress = progressDisplay(values.progress === true);
-  showProgress(search.progress);
-  await runInWorkers(search, jobs, () => showProgress(search.progress));
+  const endProgress = showProgress(search, values.progress === true);
+  await runInWorkers(search, Math.min(jobs, maxWorkersWithinCap())).finally(endProgress);
 
   const report = search.report();
   for (const { problem } of report.programs) if (problem && !values.progress) console.error(problem);
-  console.log(
+  print(
     format === "json" ? JSON.stringify(report, null, 2) : format === "junit" ? formatJunit(report) : formatText(report),
   );
   return exitStatusOf(report);
@@ -86,19 +79,6 @@ function shardOf(text: string, plan: Plan): Plan {
   // Sorted, as the runners' shells may expand a pattern in different orders.
   const own = new Set(plan.programs.toSorted().filter((_, position) => position % count === index));
   return { ...plan, programs: plan.programs.filter((program) => own.has(program)) };
-}
-
-function progressDisplay(asJson: boolean): (progress: CheckProgress) => void {
-  if (!asJson && !process.stderr.isTTY) return () => {};
-  // Whoever asked for the progress has gone.
-  process.stderr.on("error", () => process.exit(EXIT_COULD_NOT_START));
-  let shownAt = -Infinity;
-  return ({ done, total }) => {
-    if (done < total && performance.now() - shownAt < PROGRESS_INTERVAL_MS) return;
-    shownAt = performance.now();
-    const line = done < total ? `${done} of ${total} runs` : "";
-    process.stderr.write(asJson ? `${JSON.stringify({ done, total })}\n` : `\r\x1b[K${line}`);
-  };
 }
 
 function exitStatusOf({ programs }: CheckReport): number {

@@ -1,10 +1,12 @@
-import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, fromNative } from "../formats/paths";
 import { findFiles } from "../formats/find-files";
 import { UserError } from "../formats/diagnostic";
+import { describeSystemError } from "../host/write-file";
 import { libraryTypings } from "../toolchain/typings";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";
 import { EXIT_FINE, onePositional, parseCommandLine } from "./options";
+import { print } from "./output";
 
 type Files = Map<string, string | Uint8Array>;
 
@@ -29,6 +31,7 @@ export async function initCommand(args: string[]): Promise<number> {
   const folder = fromNative(onePositional(parseCommandLine(args, {}).positionals, "folder") ?? ".");
   const files = assignmentFiles();
 
+  const begun: string[] = [];
   try {
     const taken = [...files.keys()].filter((name) => lstatSync(join(folder, name), { throwIfNoEntry: false }));
     if (taken.length > 0) {
@@ -36,14 +39,19 @@ export async function initCommand(args: string[]): Promise<number> {
       throw new UserError(`${folder} already has ${taken[0]}${others}. Nothing was written; choose another folder.`);
     }
     for (const [name, content] of files) {
-      mkdirSync(dirname(join(folder, name)), { recursive: true });
-      writeFileSync(join(folder, name), content, { flag: "wx" });
+      const path = join(folder, name);
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, "", { flag: "wx" });
+      begun.push(path);
+      writeFileSync(path, content);
     }
   } catch (error) {
-    const { code, path } = error as NodeJS.ErrnoException;
-    throw code ? new UserError(`Cannot write ${path} (${code}).`) : error;
+    // Half an assignment would be in the way of the next try.
+    for (const path of begun) rmSync(path, { force: true });
+    const { code, path = begun.at(-1) } = error as NodeJS.ErrnoException;
+    throw code ? new UserError(`Cannot write ${path} (${describeSystemError(error)}).`) : error;
   }
-  console.log(`Wrote the assignment to ${folder}. Its README.md has the task.`);
+  print(`Wrote the assignment to ${folder}. Its README.md has the task.`);
   return EXIT_FINE;
 }
 

@@ -1,9 +1,11 @@
-import { parseArgs, type ParseArgsConfig } from "node:util";
+import { parseArgs } from "node:util";
 import { UserError } from "../formats/diagnostic";
+import { findIntendedWord } from "../formats/spelling";
 
 export const EXIT_FINE = 0;
 /** The kernel faulted, or a check or test found an error. */
 export const EXIT_FAULT = 1;
+/** Also if the output could not be written. */
 export const EXIT_COULD_NOT_START = 2;
 
 const NANOSECONDS: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9, min: 60e9 };
@@ -11,16 +13,38 @@ const NANOSECONDS: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6,
 /** A mistake on the command line, as opposed to one in a file. */
 export class UsageError extends UserError {}
 
-type Options = NonNullable<ParseArgsConfig["options"]>;
+export interface Option {
+  readonly type: "string" | "boolean";
+  readonly short?: string;
+  readonly default?: string;
+  /** What the help calls its value, such as FILE. */
+  readonly value?: string;
+  readonly meaning: string;
+}
+
+export type Options = Readonly<Record<string, Option>>;
 type Parsed<Known extends Options> = ReturnType<typeof parseArgs<{ options: Known; allowPositionals: true }>>;
 
 export function parseCommandLine<const Known extends Options>(args: string[], options: Known): Parsed<Known> {
+  refuseUnknownOptions(args, options);
   try {
     return parseArgs({ args, options, allowPositionals: true });
   } catch (error) {
     // Node's later sentences explain its own quoting rules, which rarely is the problem.
     throw new UsageError(`${(error as Error).message.split(/\.(?:\s|$)/)[0]}.`);
   }
+}
+
+function refuseUnknownOptions(args: string[], options: Options): void {
+  const known = Object.keys(options);
+  const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  const unknown = tokens.find((token) => token.kind === "option" && !known.includes(token.name));
+  if (!unknown) return;
+  // The whole argument, as the parser takes `-cores` for five short options.
+  const [typed] = args[unknown.index].split("=");
+  const word = typed.replace(/^-+/, "").toLowerCase();
+  const meant = findIntendedWord(word, [...known, "help"]) ?? known.find((name) => name.startsWith(word));
+  throw new UsageError(`Unknown option '${typed}'.${meant ? ` Did you mean --${meant}?` : ""}`);
 }
 
 export function onePositional(positionals: string[], what: string): string | undefined {

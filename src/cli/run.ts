@@ -1,9 +1,10 @@
 import { formatFinding } from "../formats/finding-text";
 import { fromNative } from "../formats/paths";
 import { runKernel } from "../debugger";
-import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
+import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
 import { screenText } from "../formats/screen";
+import { DEFAULT_RUN_TIME, RUN_OPTIONS } from "./commands";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 import {
@@ -15,26 +16,20 @@ import {
   parseDuration,
   parseInteger,
 } from "./options";
+import { isOutputLost, write } from "./output";
 import { loadAndReport } from "./program";
 
-const DEFAULT_TIME = "2s";
 const NEWLINE = 0x0a;
 const MAX_PENDING_BYTES = 4096;
 
 /** `stubs run`: runs a kernel at full speed, until it halts or faults or its time is up. */
 export async function runCommand(args: string[]): Promise<number> {
-  const { values, positionals } = parseCommandLine(args, {
-    cores: { type: "string", default: String(DEFAULT_CORES) },
-    seed: { type: "string", default: "0" },
-    time: { type: "string" },
-    screen: { type: "boolean" },
-    initrd: { type: "string" },
-  });
+  const { values, positionals } = parseCommandLine(args, RUN_OPTIONS);
   const path = onePositional(positionals, "program");
   const settings = {
     cores: parseInteger("--cores", values.cores, 1, MAX_CORES),
     seed: parseInteger("--seed", values.seed, 0, MAX_SEED),
-    time: parseDuration("--time", values.time ?? DEFAULT_TIME),
+    time: parseDuration("--time", values.time ?? DEFAULT_RUN_TIME),
     initrd: values.initrd === undefined ? undefined : readInitrd(fromNative(values.initrd)),
   };
   const program = await loadAndReport(findProgram(path));
@@ -43,12 +38,15 @@ export async function runCommand(args: string[]): Promise<number> {
   const serial = new SerialOutput();
   const result = runKernel(program, { ...settings, checks: "faults", onSerial: (byte) => serial.write(byte) });
   serial.flush();
-  if (values.screen) process.stdout.write(`${serial.endsInMidLine ? "\n" : ""}${screenText(result.screen.cells)}`);
+  const screen = screenText(result.screen.cells);
+  if (values.screen) write(`${serial.endsInMidLine ? "\n" : ""}${screen}`);
 
   for (const finding of result.findings) console.error(formatFinding(finding));
   if (result.end === "time" && values.time === undefined) {
-    console.error(`stubs: Stopped after ${DEFAULT_TIME} of machine time. --time sets another limit.`);
+    console.error(`stubs: Stopped after ${DEFAULT_RUN_TIME} of machine time. --time sets another limit.`);
   }
+  if (!values.screen && screen.trim() !== "")
+    console.error("stubs: The kernel wrote to the screen. --screen shows it.");
   return result.end === "finding" ? EXIT_FAULT : EXIT_FINE;
 }
 
@@ -66,12 +64,11 @@ class SerialOutput {
   write(byte: number): void {
     this.endsInMidLine = byte !== NEWLINE;
     if (this.pending.push(byte) === MAX_PENDING_BYTES || byte === NEWLINE) this.flush();
+    if (isOutputLost()) process.exit(EXIT_COULD_NOT_START);
   }
 
   flush(): void {
-    process.stdout.write(Uint8Array.from(this.pending));
+    write(Uint8Array.from(this.pending));
     this.pending = [];
-    // The run never yields to the event loop, so the stream's own report of a closed pipe would come too late.
-    if (process.stdout.errored) process.exit(EXIT_FINE);
   }
 }

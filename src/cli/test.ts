@@ -1,16 +1,14 @@
 import { formatFinding } from "../formats/finding-text";
 import { fromNative } from "../formats/paths";
 import type { StageResult } from "../formats/stage-report";
+import { TEST_OPTIONS } from "./commands";
 import { EXIT_FAULT, EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
+import { print } from "./output";
 import { findStageTests, runStageTest } from "./stages";
 
 /** `stubs test`: runs an assignment's stage tests. */
 export async function testCommand(args: string[]): Promise<number> {
-  const { values, positionals } = parseCommandLine(args, {
-    stage: { type: "string" },
-    list: { type: "boolean" },
-    format: { type: "string", default: "text" },
-  });
+  const { values, positionals } = parseCommandLine(args, TEST_OPTIONS);
   const asJson = parseChoice("--format", values.format, ["text", "json"]) === "json";
   let tests = findStageTests(fromNative(onePositional(positionals, "folder") ?? "."));
   if (values.stage !== undefined) {
@@ -21,7 +19,7 @@ export async function testCommand(args: string[]): Promise<number> {
 
   if (values.list) {
     const stages = tests.map(({ stage }) => stage);
-    console.log(asJson ? JSON.stringify(stages) : stages.map(({ stage, title }) => `${stage}: ${title}`).join("\n"));
+    print(asJson ? JSON.stringify(stages) : stages.map(({ stage, title }) => `${stage}: ${title}`).join("\n"));
     return EXIT_FINE;
   }
 
@@ -29,10 +27,10 @@ export async function testCommand(args: string[]): Promise<number> {
   for (const test of tests) {
     const result = await runStageTest(test);
     results.push(result);
-    if (!asJson) console.log(describe(result));
+    if (!asJson) print(describe(result));
   }
   const passed = results.filter((result) => result.passed).length;
-  console.log(asJson ? JSON.stringify(results) : `${passed} passed, ${results.length - passed} failed`);
+  print(asJson ? JSON.stringify(results) : `${passed} passed, ${results.length - passed} failed`);
   return passed === results.length ? EXIT_FINE : EXIT_FAULT;
 }
 

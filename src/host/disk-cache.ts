@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "../formats/paths";
 import type { Cache } from "../formats/file-host";
+import { replaceFile } from "./write-file";
 
 const MAX_ENTRIES = 100;
 const CHECKSUM_BYTES = 32;
@@ -56,9 +57,7 @@ export class DiskCache implements Cache {
   write(key: string, bytes: Uint8Array): void {
     try {
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-      const draft = `${this.pathOf(key)}.${process.pid}`;
-      writeFileSync(draft, Buffer.concat([this.checksum(key, bytes), bytes]), { mode: 0o600, flag: "wx" });
-      renameSync(draft, this.pathOf(key));
+      replaceFile(this.pathOf(key), Buffer.concat([this.checksum(key, bytes), bytes]), 0o600);
       this.prune();
     } catch {
       // A full or read-only disk, or another process that prunes at the same time.

@@ -1,9 +1,9 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "pathe";
 import { expect, test } from "vitest";
-import { stubs } from "../support/command";
-import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
+import { COMMANDS } from "../../src/cli/commands";
+import { stubs, stubsInShell } from "../support/command";
+import { scratchFolder } from "../support/scratch";
 
 test("build writes an ELF that runs like its source", () => {
   const folder = scratchFolder();
@@ -42,20 +42,37 @@ test("build does not overwrite a source", () => {
   expect(readFileSync(join(folder, "main.ts"), "utf8")).toBe("console.log(1);");
 });
 
-test("run ends when its reader has gone", () => {
-  const cwd = scratchFolder({ "main.ts": `for (;;) console.log("again");` });
-  const command = `"$0" "$1" run main.ts --time 1000min | head -1`;
-  const args = ["-c", command, process.execPath, join(PROJECT_ROOT, "dist/cli.js")];
-  expect(spawnSync("sh", args, { cwd, encoding: "utf8", timeout: 150_000 })).toMatchObject({
+test("run points to --screen only if the kernel wrote there", () => {
+  expect(stubs(["run", "examples/context-switch", "--time", "20ms"]).stderr).toContain("--screen shows it");
+  expect(stubs(["run"], scratchFolder({ "main.ts": "console.log(1);" }))).toEqual({
     status: 0,
-    stdout: "again\n",
+    stdout: "1\n",
     stderr: "",
   });
+});
+
+test("check shows its progress on a terminal, and not in a pipe", () => {
+  const check = "stubs check examples/context-switch --seeds 1 --cores 1 --time 1ms";
+  const onTerminal = stubsInShell(`TERM=xterm script --quiet --command '${check}' /dev/null`);
+  expect(onTerminal.stdout).toMatch(/Checking: 0 of 1 runs, 0 s.*\[K\/.*main.ts: passed/s);
+  expect(stubsInShell(check)).toMatchObject({ status: 0, stderr: "" });
+});
+
+test.each([...COMMANDS])("the help of %s explains each option", (name, { options }) => {
+  const { status, stdout } = stubs([name, "--help"]);
+  expect([status, stdout.split(/\s/, 3)]).toEqual([0, ["Usage:", "stubs", name]]);
+  for (const option of Object.keys(options)) expect(stdout).toMatch(new RegExp(`--${option} .* [A-Z]\\w* \\w+`));
+  expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
 });
 
 test.each([
   [[], "Usage:"],
   [["debug"], `no command "debug"`],
+  [["chekc"], `Did you mean "stubs check"?`],
+  [["version"], `Did you mean "stubs --version"?`],
+  [["examples"], `Did you mean "stubs run examples"?`],
+  [["check", "--seed=3"], "Unknown option '--seed'. Did you mean --seeds?"],
+  [["run", "-cores", "2"], "Unknown option '-cores'. Did you mean --cores?"],
   [["run"], "kernels. Name one of them"],
   [["run", "a.ts", "b.ts"], "Expected one program"],
   [["run", "a.ts", "--cores", "9"], `--cores takes a whole number from 1 to 8, not "9"`],

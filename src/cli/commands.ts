@@ -1,0 +1,105 @@
+/** The commands with their options. The parser and the help both read them from here. */
+import { DEFAULT_CORES, MAX_CORES } from "../debugger/settings";
+import type { Options } from "./options";
+import type { ClosedPipe } from "./output";
+
+export interface Command {
+  /** What it takes beside its options. */
+  readonly operands: string;
+  readonly summary: string;
+  readonly options: Options;
+  readonly closedPipe?: ClosedPipe;
+  /** Each command loads only its own code, which keeps starts short. */
+  run(args: string[]): Promise<number>;
+}
+
+export const DEFAULT_RUN_TIME = "2s";
+
+const initrd = { type: "string", value: "FILE", meaning: "A file to load as a Multiboot module." } as const;
+
+export const BUILD_OPTIONS = {
+  output: {
+    type: "string",
+    short: "o",
+    value: "FILE",
+    meaning: "The ELF to write. No other kind of file is overwritten.",
+  },
+} as const satisfies Options;
+
+export const RUN_OPTIONS = {
+  cores: {
+    type: "string",
+    value: "N",
+    default: `${DEFAULT_CORES}`,
+    meaning: `How many cores, from 1 to ${MAX_CORES}.`,
+  },
+  seed: { type: "string", value: "N", default: "0", meaning: "Chooses how the cores interleave." },
+  time: {
+    type: "string",
+    value: "TIME",
+    meaning: `The limit of machine time, such as 50ms. Default: ${DEFAULT_RUN_TIME}`,
+  },
+  screen: { type: "boolean", meaning: "Prints the text screen at the end." },
+  initrd,
+} as const satisfies Options;
+
+export const CHECK_OPTIONS = {
+  cores: { type: "string", value: "N,N,...", default: "1,2,4", meaning: "The numbers of cores to try." },
+  seeds: { type: "string", value: "N", default: "16", meaning: "How many interleavings to try on each." },
+  time: { type: "string", value: "TIME", default: "50ms", meaning: "A run's machine time, from its first switch." },
+  format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text, json or junit." },
+  shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },
+  jobs: { type: "string", value: "N", meaning: "How many runs at a time. Default: this computer's cores" },
+  initrd,
+  progress: { type: "boolean", meaning: "Writes the progress to stderr, as lines of JSON." },
+} as const satisfies Options;
+
+export const TEST_OPTIONS = {
+  stage: { type: "string", value: "STAGE", meaning: "Runs one stage, given by its number or name." },
+  list: { type: "boolean", meaning: "Names the stages and runs none." },
+  format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text or json." },
+} as const satisfies Options;
+
+export const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  Object.entries({
+    build: {
+      operands: "[main.ts] -o <kernel.elf>",
+      summary: "Compile a TypeScript kernel and its assembly to a Multiboot ELF.",
+      options: BUILD_OPTIONS,
+      run: async (args) => (await import("./build")).buildCommand(args),
+    },
+    run: {
+      operands: "[program]",
+      summary: "Run a kernel, copying its serial port to stdout.",
+      options: RUN_OPTIONS,
+      // `stubs run | head` is a usual way to see how a kernel starts.
+      closedPipe: "quiet error",
+      run: async (args) => (await import("./run")).runCommand(args),
+    },
+    check: {
+      operands: "[program]...",
+      summary: "Search kernels for mistakes and races, over many interleavings.",
+      options: CHECK_OPTIONS,
+      run: async (args) => (await import("./check")).checkCommand(args),
+    },
+    init: {
+      operands: "[folder]",
+      summary: "Write the context-switch assignment, with the student's parts left open.",
+      options: {},
+      run: async (args) => (await import("./init")).initCommand(args),
+    },
+    test: {
+      operands: "[folder]",
+      summary: "Run an assignment's stage tests.",
+      options: TEST_OPTIONS,
+      run: async (args) => (await import("./test")).testCommand(args),
+    },
+    dap: {
+      operands: "",
+      summary: "Speak the Debug Adapter Protocol on stdin and stdout.",
+      options: {},
+      closedPipe: "normal end",
+      run: async (args) => (await import("./dap")).dapCommand(args),
+    },
+  } satisfies Record<string, Command>),
+);
