@@ -38,6 +38,11 @@ export class Image {
 
   readonly isLoaded = (address: number): boolean => address !== 0 && covers(this.regions, address);
 
+  read(address: number, length: number): Uint8Array {
+    const region = this.regions.find(({ start, end }) => start <= address && address < end);
+    return region?.data.subarray(address - region.start, address - region.start + length) ?? new Uint8Array();
+  }
+
   readSigned(address: number, size: number): number | undefined {
     const region = this.regions.find(({ start, end }) => start <= address && address + size <= end);
     return region && Number(new ByteReader(region.data, address - region.start).bigSigned(size));

@@ -102,6 +102,10 @@ class ElfDebugInfo implements DebugInfo {
     );
   }
 
+  bytesInFile(address: number, length: number): Uint8Array {
+    return this.image.read(address, length);
+  }
+
   get sourceFiles(): readonly string[] {
     return this.lines.files();
   }

@@ -30,6 +30,8 @@ export interface DebugInfo {
   /** The symbol that covers the address; one without a size reaches to the next. */
   symbolAt(address: number): ProgramSymbol | undefined;
   isCode(address: number): boolean;
+  /** What the ELF itself has for the range. It is shorter than `length` where a section ends. */
+  bytesInFile(address: number, length: number): Uint8Array;
   /** Absolute paths on this machine. */
   readonly sourceFiles: readonly string[];
   /** Where several statements start at one address, as in optimised code, it is the last of them. */

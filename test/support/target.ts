@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "pathe";
+import { Code } from "../../src/debugger/basics/code";
+import { stackChangesAround } from "../../src/debugger/basics/stack-changes";
 import { loadDebugInfo } from "../../src/debuginfo";
 import { coreFrames } from "../../src/debugger/stack";
 import { createTarget, type Target } from "../../src/debugger/basics/target";
@@ -53,4 +55,9 @@ export function markedLine(file: string, mark: string) {
 export function runToMark(target: Target, file: string, mark: string): Required<Pick<Context, "target" | "frame">> {
   const core = runTo(target, target.info.resolveLine(file, markedLine(file, mark))?.addresses ?? []);
   return { target, frame: coreFrames(target, core)[0] };
+}
+
+/** The addresses at which the routine around `pc` moves the stack pointer to another stack. */
+export function stackLoadsAround(target: Target, pc: number) {
+  return stackChangesAround(Code.of(target), pc).map(({ instruction }) => instruction.address);
 }

@@ -1,8 +1,8 @@
 /** Follows the ways that code can take, without running it. `trace.ts` follows the one way that it does take. */
 import type { Instruction } from "./instructions";
 
-/** What the search does after it has visited an instruction. */
-export type NextMove = "go-on" | "end-path" | "end-search";
+/** What the search does after it has visited an instruction. "go-straight" goes on, but takes no conditional jump. */
+export type NextMove = "go-on" | "go-straight" | "end-path" | "end-search";
 
 export interface Search<State> {
   /** Undefined ends the path. */
@@ -28,16 +28,33 @@ export function followCode<State = undefined>(start: number, search: Search<Stat
     const move = instruction && search.visit(instruction, state);
     if (move === "end-search") break;
     if (!instruction || move === "end-path") continue;
-    successorsOf(instruction).forEach((next, branch) => {
-      if (!seen.has(next))
-        queue.push({ address: next, state: branch > 0 && search.state ? search.state.copy(state) : state });
-      seen.add(next);
-    });
+    successorsOf(instruction)
+      .slice(0, move === "go-straight" ? 1 : undefined)
+      .forEach((next, branch) => {
+        if (!seen.has(next))
+          queue.push({ address: next, state: branch > 0 && search.state ? search.state.copy(state) : state });
+        seen.add(next);
+      });
   }
   return true;
 }
 
-/** Where the code can go on. It is empty if only running the instruction tells. */
+/** The path from `start` that takes no conditional jump, up to and including the first return, call or halt. */
+export function straightLine(
+  start: number,
+  instructionAt: Search<undefined>["instructionAt"],
+  maxInstructions: number,
+): Instruction[] {
+  const line: Instruction[] = [];
+  const visit = (instruction: Instruction): NextMove => {
+    line.push(instruction);
+    return instruction.flow === "call" || instruction.mnemonic === "hlt" ? "end-search" : "go-straight";
+  };
+  followCode(start, { instructionAt, visit, maxInstructions });
+  return line;
+}
+
+/** Where the code can go on, with the next instruction first. It is empty if only running the instruction tells. */
 export function successorsOf({ flow, next, target }: Instruction): number[] {
   if (flow === "next" || flow === "call") return [next];
   const jumps = target === undefined ? [] : [target];

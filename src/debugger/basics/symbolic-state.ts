@@ -7,18 +7,21 @@ import { GENERAL_REGISTERS } from "../../machine/types";
 import { CALLEE_SAVED, REGISTERS, type WordSize } from "./calling-convention";
 import type { GeneralRegister, Instruction, Operand } from "./instructions";
 
-/** Origins with equal keys have equal values. */
+/** Where a value comes from. Origins with equal keys have equal values. */
 export type Origin = { readonly key: string } & (
   | { readonly kind: "zero" }
   | { readonly kind: "register"; readonly name: GeneralRegister }
   | { readonly kind: "memory"; readonly address: Term }
-  /** `isOnStack`: computed from the stack pointer, as by `and rsp, -16`. */
+  /** `isOnStack` is true if it was computed from the stack pointer, as by `and rsp, -16`. */
   | { readonly kind: "unknown"; readonly isOnStack: boolean }
 );
 
+/** A value, as some origin plus a number. */
 export interface Term {
   readonly origin: Origin;
   readonly offset: number;
+  /** It was stored outside the stack and loaded again. It is right only if nobody else has written there meanwhile. */
+  readonly wasInVariable?: boolean;
 }
 
 export interface Store {
@@ -40,8 +43,8 @@ export function initialWordAt(address: Term): Term {
   return key.length > MAX_KEY_LENGTH ? unknown() : { origin: { kind: "memory", address, key }, offset: 0 };
 }
 
-export function plus({ origin, offset }: Term, amount: number): Term {
-  return { origin, offset: offset + amount };
+export function plus(term: Term, amount: number): Term {
+  return { ...term, offset: term.offset + amount };
 }
 
 export function keyOf({ origin, offset }: Term): string {
@@ -67,7 +70,7 @@ export class SymbolicState {
   constructor(
     private readonly wordSize: WordSize,
     private readonly registers = new Map<GeneralRegister, Term>(),
-    /** By the key of their address. */
+    /** The words that were written, by the key of their address. */
     readonly stores = new Map<string, Store>(),
     public hasCalled = false,
   ) {}
@@ -85,7 +88,10 @@ export class SymbolicState {
   }
 
   load(address: Term): Term {
-    return this.stores.get(keyOf(address))?.value ?? initialWordAt(address);
+    const stored = this.stores.get(keyOf(address))?.value;
+    if (!stored) return initialWordAt(address);
+    const isOnStack = isOnFirstStack(address) || address.origin.key === this.sp.origin.key;
+    return isOnStack ? stored : { ...stored, wasInVariable: true };
   }
 
   /** Only whole words are followed. */
@@ -97,7 +103,7 @@ export class SymbolicState {
       : this.load(this.addressOf(operand));
   }
 
-  /** A call is taken to return, and to keep to the calling convention. */
+  /** A call is assumed to return, and to keep to the calling convention. */
   execute(instruction: Instruction): void {
     const { mnemonic, operands, stackIncrement } = instruction;
     const [first, second] = operands;

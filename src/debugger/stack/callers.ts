@@ -2,10 +2,13 @@
 
 import { firstAnswer } from "../../debuginfo/lazy";
 import { addressOf, wordOf } from "../../formats/addresses";
-import type { RegisterName } from "../../machine/types";
-import type { Code, Exit } from "../basics/code";
+import type { Core, RegisterName } from "../../machine/types";
+import type { Code } from "../basics/code";
 import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
+import { isInterruptReturn } from "../basics/instructions";
+import { isOnSecondStack, stackChangesAround } from "../basics/stack-changes";
 import { departAhead, departBehind, departByRule, unaccountedBytes, type Departure } from "./departures";
+import { type Exit, exitsFrom } from "./exits";
 import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
 import { SymbolicState, constant, isOnFirstStack } from "../basics/symbolic-state";
 
@@ -19,6 +22,8 @@ export interface Activation extends RegisterFile {
 export interface Link {
   readonly cfa?: number;
   readonly caller?: Activation;
+  /** The callee has borrowed a second stack, so the caller's frame may lie anywhere. */
+  readonly isOnOtherStack?: boolean;
 }
 
 /** How far up the stack to look for the call that entered a routine without a symbol. */
@@ -32,13 +37,14 @@ export function lookupPcOf({ state, pc }: Activation): number {
   return state === "calling" ? pc - 1 : pc;
 }
 
-export function findCaller(code: Code, callee: Activation): Link {
-  const search = new CallerSearch(code, callee);
+export function findCaller(code: Code, callee: Activation, cores: readonly Core[]): Link {
+  const search = new CallerSearch(code, callee, cores);
   const rule = code.ruleAt(lookupPcOf(callee));
   if (!rule) return search.byInstructions() ?? {};
   const isInCall = callee.state === "calling";
-  const switchesInline = !isInCall && callee.state !== "unstarted" && code.stackLoadsAround(callee.pc).length > 0;
-  const derived = switchesInline ? search.byInstructions() : undefined;
+  // The compiler's rule knows nothing of what inline assembly does to the stack pointer.
+  const mayBeInAssembly = isInCall ? isOnSecondStack(code, callee.pc) : stackChangesAround(code, callee.pc).length > 0;
+  const derived = mayBeInAssembly && callee.state !== "unstarted" ? search.byInstructions() : undefined;
   if (derived) return derived;
   const departure = departByRule(code, rule, callee, {
     pushedBytes: isInCall ? 0 : unaccountedBytes(code, rule, callee.pc),
@@ -58,6 +64,7 @@ class CallerSearch {
   constructor(
     private readonly code: Code,
     private readonly callee: Activation,
+    private readonly cores: readonly Core[],
   ) {}
 
   /**
@@ -69,7 +76,11 @@ class CallerSearch {
     const { code, callee } = this;
     const entry = code.entryOf(lookupPcOf(callee));
     const behind = entry === undefined ? undefined : code.stateBetween(entry, callee.pc);
-    const exits = code.isCode(callee.pc) ? code.exitsFrom(callee.pc) : [];
+    const exits = code.isCode(callee.pc) ? exitsFrom(code, callee.pc) : [];
+    if (isOnSecondStack(code, callee.pc)) {
+      const link = firstAnswer(exits, (exit) => this.ahead(exit));
+      if (link) return { ...link, isOnOtherStack: true };
+    }
     if (behind && !isOnFirstStack(behind.sp)) {
       const link = firstAnswer(exits, (exit) => this.toStart(exit) ?? this.ahead(exit));
       return link ?? { cfa: firstAnswer(exits, (exit) => departAhead(code, exit, callee))?.cfa };
@@ -114,12 +125,10 @@ class CallerSearch {
     const link =
       this.interruptFrameAt(slot, departure.file) ?? this.interruptFrameAt(slot + code.wordSize, departure.file);
     if (!link || isCertain) return link;
-    if (code.returnsFromInterrupt(lookupPcOf(callee))) return link;
+    if (code.instructionsAround(lookupPcOf(callee)).some(isInterruptReturn)) return link;
     // Without an `iret` to say so, the words could be anything: they must fit the machine exactly.
     const { cs, ss = 0n, rsp } = link.caller?.registers ?? {};
-    const fits = code.target.machine.cores.some(
-      (core) => core.get("cs") === cs && (ss === 0n || core.get("ss") === ss),
-    );
+    const fits = this.cores.some((core) => core.get("cs") === cs && (ss === 0n || core.get("ss") === ss));
     const isCalled = code.callBefore(addressOf(departure.returnAddress?.value ?? 0n)) !== undefined;
     return fits && rsp && !isCalled ? link : undefined;
   }
@@ -155,7 +164,7 @@ class CallerSearch {
   /** What the direct call went to whose return address the slot holds. */
   private calledFrom(slot: number): number | undefined {
     const { code } = this;
-    return code.callBefore(code.target.memory.readNumber(slot, code.wordSize) ?? 0)?.target;
+    return code.callBefore(code.space.memory.readNumber(slot, code.wordSize) ?? 0)?.target;
   }
 
   /** One routine can jump into another, past the part that saves registers. The call tells which was entered. */
@@ -206,8 +215,8 @@ class CallerSearch {
 
   /** Intel SDM 3A, 6.12.1 and 6.14.2: only in 64-bit mode are `rsp` and `ss` always pushed. */
   private interruptFrameAt(slot: number, file: RegisterFile): Link | undefined {
-    const { wordSize, target } = this.code;
-    const word = (index: number): Recovered | undefined => fromMemory(target.memory, slot + index * wordSize, wordSize);
+    const { wordSize, space } = this.code;
+    const word = (index: number): Recovered | undefined => fromMemory(space.memory, slot + index * wordSize, wordSize);
     const cfa = slot + (wordSize === 8 ? 5 : 3) * wordSize;
     const [rip, cs, rflags] = [word(0), word(1), word(2)];
     const [rsp, ss] = wordSize === 8 ? [word(3), word(4)] : [{ value: wordOf(cfa) }];

@@ -1,7 +1,9 @@
+import { lazy } from "../../debuginfo/lazy";
 import type { DwarfRegister, FrameState, ParameterKey } from "../../debuginfo/location-types";
 import type { Core } from "../../machine/types";
 import { Code } from "../basics/code";
 import { readUnsigned } from "../basics/memory";
+import { stackChangesAround } from "../basics/stack-changes";
 import { cfaByRule, unaccountedBytes } from "./departures";
 import { stateOfFrame } from "./frame-state";
 import type { Target } from "../basics/target";
@@ -11,17 +13,23 @@ import { coreFrames } from "./unwind";
 /** The top frame of whichever core stands at one address. It unwinds nothing, so it is cheap enough for probes. */
 export class CoreState implements FrameState {
   core: Core;
-  readonly cfa: () => number | undefined;
+  /** The code is examined at the first hit, because a breakpoint can be set before its code is mapped or patched. */
+  private readonly simpleRule = lazy(() => {
+    const code = Code.of(this.target);
+    const rule = stackChangesAround(code, this.address).length === 0 ? code.ruleAt(this.address) : undefined;
+    return rule && { rule, pushed: unaccountedBytes(code, rule, this.address) };
+  });
 
   constructor(
     private readonly target: Target,
-    address: number,
+    private readonly address: number,
   ) {
     this.core = target.machine.cores[0];
-    const code = Code.of(target);
-    const rule = code.stackLoadsAround(address).length === 0 ? code.ruleAt(address) : undefined;
-    const pushed = rule ? unaccountedBytes(code, rule, address) : 0;
-    this.cfa = rule ? () => cfaByRule(rule, this, pushed) : () => this.frame().cfa;
+  }
+
+  cfa(): number | undefined {
+    const simple = this.simpleRule();
+    return simple ? cfaByRule(simple.rule, this, simple.pushed) : this.frame().cfa;
   }
 
   register(name: DwarfRegister): bigint {

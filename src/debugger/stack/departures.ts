@@ -2,9 +2,10 @@
 
 import type { FrameState, UnwindRule } from "../../debuginfo/location-types";
 import { addressOf, wordOf } from "../../formats/addresses";
-import type { Code, Exit } from "../basics/code";
+import type { Code } from "../basics/code";
 import { REGISTERS } from "../basics/calling-convention";
 import { type GeneralRegister, type Instruction, SP } from "../basics/instructions";
+import type { Exit } from "./exits";
 import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
 import { initial, initialWordAt, keyOf, type Origin, type SymbolicState, type Term } from "../basics/symbolic-state";
 
@@ -26,7 +27,7 @@ export function departByRule(
   file: RegisterFile,
   { pushedBytes = 0, overlay }: { pushedBytes?: number; overlay?: Overlay },
 ): Departure | undefined {
-  const { memory } = code.target;
+  const { memory } = code.space;
   const { wordSize } = code;
   const read = (address: number, size: number): Recovered | undefined =>
     overlay?.has(address) ? overlay.get(address) : fromMemory(memory, address, size);
@@ -173,8 +174,8 @@ class Past {
   }
 }
 
-function wordAt({ target, wordSize }: Code, address: Recovered | undefined): Recovered | undefined {
-  return address && fromMemory(target.memory, addressOf(address.value), wordSize);
+function wordAt({ space, wordSize }: Code, address: Recovered | undefined): Recovered | undefined {
+  return address && fromMemory(space.memory, addressOf(address.value), wordSize);
 }
 
 function withOffset({ wordSize }: Code, base: Recovered | undefined, offset: number): Recovered | undefined {

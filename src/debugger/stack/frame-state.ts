@@ -36,7 +36,7 @@ function entryValue(target: Target, frame: Frame, parameter: ParameterKey, depth
   const entry = code.entryOf(frame.lookupPc);
   if (entry === undefined || canTailCallItself(code, entry)) return undefined;
   if (frame.lookupPc === entry && typeof parameter === "string") return frame.registers[parameter];
-  const caller = callerOf(code, frame);
+  const caller = callerOf(target, frame);
   const site = caller && target.info.callSiteAt(caller.pc);
   if (!site) return undefined;
   const callerState = stateOfFrame(target, caller, depth + 1);
@@ -45,11 +45,11 @@ function entryValue(target: Target, frame: Frame, parameter: ParameterKey, depth
   return called === entry ? site.parameters.get(parameter)?.(callerState) : undefined;
 }
 
-function callerOf(code: Code, { pc, lookupPc, registers, savedAt, core, kind }: Frame): Frame | undefined {
+function callerOf(target: Target, { pc, lookupPc, registers, savedAt, core, kind }: Frame): Frame | undefined {
   if (kind === "start") return undefined;
   const state = pc === lookupPc ? "running" : "calling";
-  let own = code.target.info.functionsAt(lookupPc).length;
-  for (const frame of framesFrom(code, { state, pc, registers, savedAt }, core)) {
+  let own = target.info.functionsAt(lookupPc).length;
+  for (const frame of framesFrom(target, { state, pc, registers, savedAt }, core)) {
     if (own-- <= 0) return frame.kind === "interrupt" ? undefined : frame;
   }
   return undefined;

@@ -1,8 +1,10 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import { formatAddress, wordOf } from "../../formats/addresses";
+import type { WordSize } from "../basics/calling-convention";
+import type { Target } from "../basics/target";
 import { findCaller, lookupPcOf, type Activation } from "./callers";
-import type { Code } from "../basics/code";
+import { Code } from "../basics/code";
 import { stackPointerOf } from "./register-file";
 import { tailCallsBetween } from "./tail-calls";
 import type { Frame } from "./types";
@@ -11,25 +13,31 @@ const INTERRUPT_NAME = "<interrupt>";
 /** A fresh thread passes through a helper or two on the way to its entry. */
 const MAX_STARTS = 4;
 
-/** The frames from `top` outwards. It ends on any stack, as each caller must stand higher or in a new place. */
-export function* framesFrom(code: Code, top: Activation, core: number | undefined): Generator<Frame> {
-  const interruptSlots = new Set<number | undefined>();
+/**
+ * The frames from `top` outwards. The walk ends even on a damaged stack: each caller must lie higher than its callee,
+ * except past an interrupt or a second stack, and no such place is passed twice.
+ */
+export function* framesFrom(target: Target, top: Activation, core?: number, wordSize?: WordSize): Generator<Frame> {
+  const code = Code.of(target, wordSize);
+  const crossings = new Set<number | undefined>();
   let starts = 0;
   let scratch: Frame["scratch"];
   for (let current = top; ;) {
-    const { cfa, caller } = findCaller(code, current);
+    const { cfa, caller, isOnOtherStack } = findCaller(code, current, target.machine.cores);
     if (current.state !== "calling") scratch = { registers: current.registers, savedAt: current.savedAt };
     yield* framesOf(code, current, { cfa, core, scratch }, current.state === "unstarted" ? "start" : "normal");
     if (!caller) return;
+    if (caller.state === "interrupted" || isOnOtherStack) {
+      if (crossings.has(cfa)) return;
+      crossings.add(cfa);
+    }
     if (caller.state === "interrupted") {
-      if (interruptSlots.has(cfa)) return;
-      interruptSlots.add(cfa);
       yield { ...placeOf(caller), kind: "interrupt", name: INTERRUPT_NAME, cfa, core };
     } else if (caller.state === "unstarted") {
       if (++starts > MAX_STARTS) return;
     } else {
       const isHigher = (stackPointerOf(caller) ?? -Infinity) > (stackPointerOf(current) ?? -Infinity);
-      if (!isHigher && current !== top) return;
+      if (!isHigher && !isOnOtherStack && current !== top) return;
       yield* tailCallFrames(code, current, caller, { core, scratch });
     }
     current = caller;
@@ -48,7 +56,7 @@ function framesOf(
   shared: Pick<Frame, "cfa" | "core" | "scratch">,
   kind: Frame["kind"],
 ): Frame[] {
-  const { info } = code.target;
+  const { info } = code.space;
   const place = { ...placeOf(activation), ...shared };
   const all = info.functionsAt(place.lookupPc);
   // Nothing of a function that has not started has run, even if its first instruction is that of an inlined call.

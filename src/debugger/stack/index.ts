@@ -1,1 +1,1 @@
-export { coreFrames, stackLoadsAround, unwind } from "./unwind";
+export { coreFrames, unwind } from "./unwind";

@@ -16,7 +16,7 @@ export function coreFrames(target: Target, core: number, limit?: number): Frame[
   const wordSize = live.bits === 64 ? 8 : 4;
   const registers: Partial<Record<RegisterName, bigint>> = { rip: wordOf(live.pc), rflags: live.get("rflags") };
   for (const name of REGISTERS[wordSize]) registers[name] = BigInt.asUintN(8 * wordSize, live.get(name));
-  const frames = framesFrom(Code.of(target, wordSize), { state: "running", pc: live.pc, registers, savedAt: {} }, core);
+  const frames = framesFrom(target, { state: "running", pc: live.pc, registers, savedAt: {} }, core, wordSize);
   // Real mode is only the trampoline of a starting core, which has no stack.
   return take(frames, live.bits === 16 ? 1 : limit);
 }
@@ -27,14 +27,10 @@ export function unwind(target: Target, registers: Registers, options: UnwindOpti
   const code = Code.of(target);
   const pc = addressOf(registers.rip);
   const state = !options.returned ? "running" : isThreadStart(code, pc) ? "unstarted" : "calling";
-  return take(framesFrom(code, { state, pc, registers, savedAt: options.savedAt ?? {} }, options.core), options.limit);
-}
-
-/** Where the routine around `pc` loads the stack pointer with that of another stack: empty unless it is a switch. */
-export function stackLoadsAround(target: Target, pc: number): number[] {
-  return Code.of(target)
-    .stackLoadsAround(pc)
-    .map(({ address }) => address);
+  return take(
+    framesFrom(target, { state, pc, registers, savedAt: options.savedAt ?? {} }, options.core),
+    options.limit,
+  );
 }
 
 function take(frames: Iterable<Frame>, limit = MAX_FRAMES): Frame[] {

@@ -1,13 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { stackLoadsAround } from "../../../src/debugger/stack";
 import type { Target } from "../../../src/debugger/basics/target";
 import { buildValues } from "../../debuginfo/programs";
 import { buildCppKernel, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
 import { scratchFolder } from "../../support/scratch";
-import { bootTarget, buildTypeScript } from "../../support/target";
+import { bootTarget, buildTypeScript, stackLoadsAround } from "../../support/target";
 import { ShadowStack } from "./shadow-stack";
 import { SWITCH_STYLES } from "./switch-styles";
 

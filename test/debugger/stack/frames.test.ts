@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { evaluate } from "../../../src/debugger/expressions";
-import { coreFrames, stackLoadsAround, unwind } from "../../../src/debugger/stack";
+import { coreFrames, unwind } from "../../../src/debugger/stack";
 import type { Target } from "../../../src/debugger/basics/target";
 import type { Frame } from "../../../src/debugger/stack/types";
 import { stackSlots } from "../../../src/debugger/values";
@@ -10,7 +10,7 @@ import { buildValues } from "../../debuginfo/programs";
 import { buildCppKernel, type CppChanges, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
 import { scratchFolder } from "../../support/scratch";
-import { bootTarget, buildTypeScript, runTo, runToMark } from "../../support/target";
+import { bootTarget, buildTypeScript, runTo, runToMark, stackLoadsAround } from "../../support/target";
 
 const outline = (frames: Frame[]) => frames.map(({ kind, name }) => (kind === "normal" ? name : `${name} (${kind})`));
 

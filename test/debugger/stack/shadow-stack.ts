@@ -1,11 +1,11 @@
-import { coreFrames, stackLoadsAround } from "../../../src/debugger/stack";
+import { coreFrames } from "../../../src/debugger/stack";
 import { CALLEE_SAVED, REGISTERS } from "../../../src/debugger/basics/calling-convention";
 import { instructionAt } from "../../../src/debugger/basics/decoder";
 import { callsRoutine, type Instruction, leaves } from "../../../src/debugger/basics/instructions";
 import type { Target } from "../../../src/debugger/basics/target";
 import type { Frame } from "../../../src/debugger/stack/types";
 import type { RegisterName } from "../../../src/machine/types";
-import { runTo } from "../../support/target";
+import { runTo, stackLoadsAround } from "../../support/target";
 
 /** A call or an interrupt that has not returned yet, as it was seen to happen. */
 interface Pending {

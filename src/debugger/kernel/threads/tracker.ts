@@ -135,8 +135,7 @@ export class ThreadTracker {
     const site = latestSite?.pc === pc ? latestSite : this.siteAt(core, pc);
     if (!site) return this.noteLoadWithoutSwitch(core);
     const newSp = core.sp;
-    // Compiled code drops a variable-length array in this way.
-    if (!site.isCertain && !site.slot && this.isOnOwnStack(core.id, newSp)) return false;
+    if (site.mayStay && this.isOnOwnStack(core.id, newSp)) return false;
     const slot = site.slot && operandAddress(site.slot, core, oldSp);
     const known = slot === undefined ? this.takeBySp(newSp) : this.registry.withSlot(slot);
     const current = this.running[core.id];
@@ -150,6 +149,7 @@ export class ThreadTracker {
   private loadedUnexpectedly(load: Load, known: ThreadRecord | undefined): boolean {
     const { core, site } = load;
     const owner = ownerOf(this.registry, this.boot, load, known);
+    if (site.borrowsStack && owner?.turns !== 0 && this.boot.of(core.id)) return false;
     if (!owner && !site.isCertain && !this.boot.wasLeftAt(core.sp)) return this.noteLoadWithoutSwitch(core);
     return this.inspect(load, owner, threadEntered(this.registry, load, owner, this.running[core.id]));
   }
@@ -247,13 +247,15 @@ function ownerOf(
   }
   // An object that holds the boot code's context, such as a scheduler that runs between threads, must not be learned as
   // a thread class.
-  const identified = registry.identify(core, oldSp, slot, !isBackToBoot);
+  const mayLearn = !isBackToBoot && !(site.borrowsStack && boot.hasLeft(core.id));
+  const identified = registry.identify(core, oldSp, slot, mayLearn);
   // `identify` may have learned a thread class, and with it the slot of a null thread, so that is tested again.
   if (identified || isInUse || isNull()) return identified;
 
   const hasRunThere = known ? undefined : registry.onStack(sp);
   if (hasRunThere?.turns) return hasRunThere;
-  const isPlausible = site.isCertain || (slot !== undefined && registry.threadClasses.isPreparedStack(sp));
+  const isPlausible =
+    site.isCertain || (slot !== undefined && !site.borrowsStack && registry.threadClasses.isPreparedStack(sp));
   return isPlausible && registry.count < MAX_ANONYMOUS_THREADS ? registry.addAnonymous(slot, sp) : undefined;
 }
 
