@@ -50,7 +50,7 @@ class EmulatedMachine implements Machine {
 
   constructor(private readonly loop: RunLoop) {
     this.cores = loop.cores;
-    this.memory = new ObservedMemory(loop.engine.store, loop.engine.bus);
+    this.memory = new ObservedMemory(loop.engine.store, loop.engine.bus, loop.engine.cores);
   }
 
   get moment(): Moment {

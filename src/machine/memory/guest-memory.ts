@@ -1,7 +1,9 @@
 import { RAM } from "../state/layout";
 import { TWO_TO_32, type Store } from "../state/store";
+import { CR0, type Controls } from "../state/system-state";
 import type { GuestMemory } from "../types";
 import { readRegisters, type Bus } from "./bus";
+import { addressExists, walk, type Mapping } from "./page-walk";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";
 
 /** Memory as the core whose turn it is has it mapped, for observers. */
@@ -9,6 +11,7 @@ export class ObservedMemory implements GuestMemory {
   constructor(
     private readonly store: Store,
     private readonly bus: Bus,
+    private readonly cores: readonly { readonly system: Controls }[],
   ) {}
 
   read(address: number, length: number): Uint8Array {
@@ -45,8 +48,20 @@ export class ObservedMemory implements GuestMemory {
   }
 
   private physical(address: number): number | undefined {
-    const mapping = Number.isInteger(address) ? this.bus.mmu.look(pageOf(address)) : undefined;
-    return mapping && mapping.frame + (address - pageOf(address) * PAGE_BYTES);
+    if (!Number.isInteger(address)) return undefined;
+    const page = pageOf(address);
+    const isOutsideRam = address < 0 || address >= this.store.ramBytes;
+    const borrowed = isOutsideRam && !this.bus.mmu.isPaging ? this.mappingOfOtherCore(page) : undefined;
+    const mapping = borrowed ?? this.bus.mmu.look(page);
+    return mapping && mapping.frame + (address - page * PAGE_BYTES);
+  }
+
+  /** A core that is still booting has no paging, but must not hide a higher-half kernel that the others already run. */
+  private mappingOfOtherCore(page: number): Mapping | undefined {
+    const controls = this.cores.find(({ system }) => system.cr0 & CR0.paging)?.system;
+    if (!controls || !addressExists(controls, page * PAGE_BYTES)) return undefined;
+    const found = walk(this.store, controls, page, () => undefined);
+    return typeof found === "string" ? undefined : found;
   }
 
   /** Goes page by page while `transfer` moves whole pieces, and returns how many bytes it moved. */

@@ -1,9 +1,9 @@
 import { Fault, VECTOR } from "../state/faults";
 import { RUN } from "../state/layout";
-import { isCanonical, TWO_TO_32, type Store } from "../state/store";
+import type { Store } from "../state/store";
 import { CR0, CR4, EFER, type Controls } from "../state/system-state";
 import type { CpuException } from "../types";
-import { ENTRY, walk, type Mapping, type Walk } from "./page-walk";
+import { addressExists, ENTRY, walk, type Mapping, type Walk } from "./page-walk";
 import { PAGE_BYTES, pageOf } from "./pages";
 import type { Ram } from "./ram";
 import { GUARD, type Shadow } from "./shadow";
@@ -35,6 +35,10 @@ export class Mmu {
     private readonly shadow: Shadow,
   ) {}
 
+  get isPaging(): boolean {
+    return (this.controls.cr0 & CR0.paging) !== 0;
+  }
+
   /** Catches up with a core's control registers and with writes to page tables. */
   follow({ cr0, cr3, cr4, efer }: Controls): void {
     const old = this.controls;
@@ -54,14 +58,14 @@ export class Mmu {
   /** The mapping of a page, with no effect that the guest could see. */
   look(page: number): Mapping | undefined {
     const found = this.lookUp(page);
-    return typeof found === "string" || !this.exists(page * PAGE_BYTES) ? undefined : found;
+    return typeof found === "string" || !addressExists(this.controls, page * PAGE_BYTES) ? undefined : found;
   }
 
   /** The physical address, or a `Fault`. Fetching sets no accessed bit, as code is fetched ahead and only once. */
   translate(address: number, purpose: Purpose): number {
     const page = pageOf(address);
     const found = this.lookUp(page);
-    if (!this.exists(address)) {
+    if (!addressExists(this.controls, address)) {
       throw new Fault({
         vector: VECTOR.generalProtection,
         errorCode: 0,
@@ -78,10 +82,6 @@ export class Mmu {
     const marks = purpose === "execute" ? 0 : purpose === "read" ? ENTRY.accessed : ENTRY.accessed | ENTRY.dirty;
     if (marks & ~found.marked) this.mark(found, marks);
     return found.frame + (address - page * PAGE_BYTES);
-  }
-
-  private exists(address: number): boolean {
-    return this.controls.efer & EFER.longModeActive ? isCanonical(address) : address >= 0 && address < TWO_TO_32;
   }
 
   private lookUp(page: number): Walk {

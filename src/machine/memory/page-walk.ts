@@ -1,5 +1,5 @@
 import { RAM } from "../state/layout";
-import { TWO_TO_32, type Store } from "../state/store";
+import { isCanonical, TWO_TO_32, type Store } from "../state/store";
 import { CR0, CR4, EFER, type Controls } from "../state/system-state";
 import { PAGE_BYTES } from "./pages";
 
@@ -38,6 +38,10 @@ function formatOf({ cr3, cr4, efer }: Controls): Format {
   if (cr4 & CR4.physicalExtension)
     return { entryBytes: 8, root: cr3 - (cr3 % 32), spans: [2 ** 18, 2 ** 9, 1], largestPage: 2 ** 9 };
   return { entryBytes: 4, root, spans: [2 ** 10, 1], largestPage: cr4 & CR4.largePages ? 2 ** 10 : 1 };
+}
+
+export function addressExists({ efer }: Controls, address: number): boolean {
+  return efer & EFER.longModeActive ? isCanonical(address) : address >= 0 && address < TWO_TO_32;
 }
 
 /** Looks up a linear page and changes nothing. It calls `visit` for every entry that the answer depends on. */
