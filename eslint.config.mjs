@@ -18,10 +18,7 @@ const MAY_IMPORT = {
   extension: ["formats", "host", "adapter/protocol", "toolchain"],
 };
 
-/**
- * The folders and root files of a layer, from the bottom up: each may import only those before it.
- * Those in one inner list may import each other.
- */
+/** The folders and root files of a layer, from the bottom up: each may import only those before it. */
 const ORDER = {
   machine: [
     "types",
@@ -59,7 +56,9 @@ const ORDER = {
     "control",
     "views",
     "driver",
-    ["types", "session"],
+    "types",
+    "guest-access",
+    "session",
     "index",
   ],
 };

@@ -23,7 +23,7 @@ function problemWith(from, to, { mayImport, order, interfaces }) {
   }
   if (!order[layer] || otherPart === part) return undefined;
 
-  const rankOf = (name) => order[layer].findIndex((entry) => [entry].flat().includes(name));
+  const rankOf = (name) => order[layer].indexOf(name);
   const unknown = [part, otherPart].find((name) => rankOf(name) < 0);
   if (unknown) return `Give src/${layer}/${unknown} its place in the order of its layer, in eslint.config.mjs.`;
   if (rankOf(otherPart) > rankOf(part)) {

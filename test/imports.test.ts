@@ -22,6 +22,8 @@ it.each([
   ["debugger/checks/new.ts", "..", /checks comes before index/],
   ["debugger/program.ts", "./control/types", /program comes before control/],
   ["debugger/new/file.ts", "../basics/target", /Give src\/debugger\/new its place/],
+  ["debugger/stack/new.ts", "../values", /stack comes before values/],
+  ["machine/cpu/new.ts", "../instructions/new", /cpu comes before instructions/],
   ["machine/wasm/new.ts", "../translator/new", /wasm comes before translator/],
 ])("the linter does not let %s import %s", async (file, module, problem) => {
   expect(await problemsOf(file, `import "${module}";`)).toMatch(problem);

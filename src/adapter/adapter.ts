@@ -1,6 +1,15 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
-import { Breakpoints, FINDING_KINDS, NotStopped } from "../debugger";
-import type { Command, Message, Scene, Session, SessionListener, Stop, Subject } from "../debugger/types";
+import { createDebugger, FINDING_KINDS, NotStopped } from "../debugger";
+import type {
+  Command,
+  FrameReference,
+  Message,
+  Scene,
+  Session,
+  SessionListener,
+  Stop,
+  Subject,
+} from "../debugger/types";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { Client } from "./client";
@@ -8,7 +17,7 @@ import { Console } from "./console";
 import type { LaunchConfiguration } from "./launch-configuration";
 import type { Locations } from "./locations";
 import { Progress } from "./progress";
-import { type Container, type FrameReference, References } from "./references";
+import { type Container, References } from "./references";
 import { describeFinding, screenBody, stoppedBody } from "./stops";
 import { subjectOf } from "./thread-ids";
 import { ThreadList } from "./thread-list";
@@ -47,7 +56,8 @@ export class Adapter implements SessionListener {
   readonly console: Console;
   readonly progress: Progress;
   readonly threadList: ThreadList;
-  readonly breakpoints = new Breakpoints();
+  readonly debugger = createDebugger();
+  readonly breakpoints = this.debugger.breakpoints;
   readonly frames = new References<FrameReference>("frame");
   readonly containers = new References<Container>("variables reference");
   enabledFindings: ReadonlySet<string> = new Set(FINDING_KINDS.map(({ id }) => id));
@@ -131,7 +141,7 @@ export class Adapter implements SessionListener {
         position: stop.finding.position,
       });
     }
-    if (stop.reason === "ended") this.terminate(session.findings.hasFatal ? EXIT_CODES.faulted : EXIT_CODES.fine);
+    if (stop.reason === "ended") this.terminate(session.hasFatalFinding ? EXIT_CODES.faulted : EXIT_CODES.fine);
     else if (stop.reason === "finding" && configuration.noDebug) this.terminate(EXIT_CODES.faulted);
     else this.connection.event("stopped", stoppedBody(stop));
   }

@@ -1,7 +1,7 @@
-import { basename, fromNative } from "../formats/paths";
-import { isEntryFile, loadProgram, Session } from "../debugger";
+import { isEntryFile, loadProgram } from "../debugger";
 import type { Program } from "../debugger/types";
 import { type Diagnostic, formatDiagnostic, UserError } from "../formats/diagnostic";
+import { basename, fromNative } from "../formats/paths";
 import type { Adapter, Run } from "./adapter";
 import { findMisspelledSettings, type LaunchConfiguration, readLaunchConfiguration } from "./launch-configuration";
 import { Locations } from "./locations";
@@ -9,7 +9,7 @@ import type { CustomEvents } from "./protocol";
 
 /** Builds or reads the program and sets up its machine. The present run, if any, is left as it is. */
 export async function prepareRun(adapter: Adapter, settings: object, requestId: number): Promise<Run> {
-  const { client, environment, breakpoints, current } = adapter;
+  const { client, environment, current } = adapter;
   for (const text of findMisspelledSettings(settings)) adapter.onMessage({ kind: "warning", text });
   const configuration = readLaunchConfiguration(settings);
   const { cores, seed, pacing, kernel: hints, noDebug } = configuration;
@@ -20,8 +20,8 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
 
   const stopsFor = (kind: string): boolean =>
     !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
-  const options = { ...environment, program, cores, seed, initrd, pacing, hints, breakpoints, stopsFor };
-  const session = new Session(options, adapter);
+  const options = { ...environment, program, cores, seed, initrd, pacing, hints, stopsFor };
+  const session = adapter.debugger.createSession(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;
   const build = (current?.build ?? 0) + (isSameImage ? 0 : 1);
   return { configuration, session, locations: new Locations(client, session.sources), image: program.image, build };

@@ -1,10 +1,5 @@
-import type { Children, Item, Subject } from "../debugger/types";
+import type { Children, FrameReference, Item } from "../debugger/types";
 import { UserError } from "../formats/diagnostic";
-
-export interface FrameReference {
-  readonly subject: Subject;
-  readonly index: number;
-}
 
 export interface Container {
   readonly frame: FrameReference | undefined;

@@ -63,7 +63,7 @@ export function describeFinding(finding: Finding, locations: Locations): string 
 }
 
 export function screenBody(session: Session): ScreenBody {
-  const { cells, cursor } = session.debuggee.machine.screen();
+  const { cells, cursor } = session.screen();
   return { cells: Buffer.from(cells).toString("base64"), cursor };
 }
 

@@ -1,12 +1,7 @@
-/** What the adapter and the command may call. The types that they may use are in `types.ts`. */
-export { Breakpoints } from "./breakpoints/breakpoints";
+/** The debugger's entry points. `types.ts` describes what they give, and `settings.ts` what a user may choose. */
+export { describeError, NotStopped } from "./basics/errors";
 export { FINDING_GROUPS, FINDING_KINDS, runKernel } from "./checks";
 export { canRewind } from "./control/step-back";
-export { Disassembler } from "./basics/disassembly";
-export { describeError, NotStopped } from "./basics/errors";
-export { assign, complete, evaluate, execute, isAssignment } from "./expressions";
-export { readWithGap, writeWhole } from "./basics/memory";
+export { isAssignment } from "./expressions";
 export { isEntryFile, loadProgram } from "./program";
-export { Session } from "./session";
-export { frameScopes } from "./views/scopes";
-export { stackPictures } from "./views/stack-pictures";
+export { createDebugger } from "./session";

@@ -1,72 +1,62 @@
 import { basename, isInside } from "../formats/paths";
-import type { FileHost } from "../formats/file-host";
 import { createMachine } from "../machine";
+import type { Moment, Screen } from "../machine/types";
+import { describeError, NotStopped } from "./basics/errors";
 import { createTarget } from "./basics/target";
-import type { Breakpoints } from "./breakpoints/breakpoints";
+import { immediately, type Work } from "./basics/work";
+import { Breakpoints } from "./breakpoints/breakpoints";
 import { createChecks } from "./checks";
 import { Controller } from "./control/controller";
 import { FindingLog } from "./control/finding-log";
 import { Pacer } from "./control/pacer";
-import type { Command, Debuggee, Message, Stop } from "./control/types";
+import type { Command, Debuggee, Stop } from "./control/types";
 import { Driver } from "./driver";
-import { describeError, NotStopped } from "./basics/errors";
-import { History, type HistoryOptions } from "./history/history";
+import { createEvaluator, createMemoryView } from "./guest-access";
+import { History } from "./history/history";
 import { createKernelModel } from "./kernel";
-import type { KernelHints } from "./kernel/types";
-import type { Program } from "./program";
 import { Sources } from "./sources";
 import type { Registers } from "./stack/types";
-import { Scene } from "./views/scene";
+import type {
+  Debugger,
+  Evaluator,
+  FrameReference,
+  HistoryRange,
+  MemoryView,
+  Session,
+  SessionListener,
+  SessionOptions,
+} from "./types";
+import { CachedScene } from "./views/scene";
 import { SwitchOrigins } from "./views/switch-origins";
-import { immediately, type Work } from "./basics/work";
-import { createTimeline, type Timeline } from "./views/timeline/timeline";
-
-export interface SessionOptions {
-  readonly program: Program;
-  readonly host: FileHost;
-  readonly libraryFolder: string;
-  readonly cores: number;
-  readonly seed: number;
-  readonly initrd?: Uint8Array;
-  /** Whether machine time is kept from outrunning the wall clock. */
-  readonly pacing: boolean;
-  readonly hints?: KernelHints;
-  readonly history?: HistoryOptions;
-  readonly breakpoints: Breakpoints;
-  /** Whether findings of this kind stop the run. */
-  readonly stopsFor: (findingKind: string) => boolean;
-}
-
-export interface SessionListener {
-  onStop(stop: Stop): void;
-  onSerial(byte: number): void;
-  onMessage(message: Message): void;
-  /** True while the machine should wait for its output to be taken away. */
-  isCongested(): boolean;
-}
+import { createTimeline, type Timeline, type TimelineView } from "./views/timeline/timeline";
 
 const STALE_FILES_NAMED = 3;
 
-/** One run of one program. */
-export class Session {
+export function createDebugger(): Debugger {
+  const breakpoints = new Breakpoints();
+  return { breakpoints, createSession: (options, listener) => new DebugSession({ ...options, breakpoints }, listener) };
+}
+
+/** Puts a machine together with the kernel model, the checks, history and the commands. */
+export class DebugSession implements Session {
   readonly debuggee: Debuggee;
   readonly sources: Sources;
-  readonly timeline: Timeline;
-  readonly findings: FindingLog;
-  /** Undefined while the machine runs, and before it has started. */
+  readonly memory: MemoryView;
   stop: Stop | undefined;
 
+  private readonly recorder: Timeline;
+  private readonly findings: FindingLog;
   private readonly origins: SwitchOrigins;
   private readonly controller: Controller;
   private readonly driver: Driver<Stop>;
   private hasStarted = false;
   private isTravelling = false;
   private heldKeys: number[] = [];
-  private stoppedScene: Scene | undefined;
+  private stoppedScene: CachedScene | undefined;
   private registersBeforeStep: Registers | undefined;
 
   constructor(
-    options: SessionOptions,
+    options: SessionOptions & { readonly breakpoints: Breakpoints },
     private readonly listener: SessionListener,
   ) {
     const { program, host, libraryFolder, cores, seed, initrd, breakpoints } = options;
@@ -74,9 +64,9 @@ export class Session {
     const target = createTarget(machine, program.info);
     const kernel = createKernelModel(target, options.hints ?? {});
     const checks = createChecks(target, kernel);
-    this.timeline = createTimeline(target, kernel);
+    this.recorder = createTimeline(target, kernel);
     this.origins = new SwitchOrigins(kernel);
-    const history = new History(machine, [kernel, checks, this.timeline, this.origins], options.history);
+    const history = new History(machine, [kernel, checks, this.recorder, this.origins], options.history);
     this.debuggee = {
       ...target,
       kernel,
@@ -88,7 +78,8 @@ export class Session {
     };
 
     this.sources = new Sources(program, host, (text) => listener.onMessage({ kind: "warning", text }));
-    this.findings = new FindingLog(options.stopsFor, (finding) => this.timeline.addFinding(finding));
+    this.memory = createMemoryView(target, (change) => this.edit(change));
+    this.findings = new FindingLog(options.stopsFor, (finding) => this.recorder.addFinding(finding));
     this.controller = new Controller(this.debuggee, this.findings, options.pacing ? new Pacer() : undefined);
     this.driver = new Driver({
       onDone: (stop) => this.stopWith(stop),
@@ -99,7 +90,7 @@ export class Session {
 
     machine.onSerial((byte) => history.isLive && listener.onSerial(byte));
     history.onNewFuture((moment) => {
-      this.timeline.truncate(moment);
+      this.recorder.truncate(moment);
       this.findings.discardFrom(moment);
       breakpoints.discardHitsAfter(moment);
     });
@@ -110,10 +101,18 @@ export class Session {
     return this.driver.isBusy;
   }
 
-  /** What there is to see now. While the machine runs it is a sample, which holds until control is given up. */
-  get scene(): Scene {
-    const create = (): Scene => new Scene(this.debuggee, this.origins, this.stop, this.registersBeforeStep);
+  get scene(): CachedScene {
+    const create = (): CachedScene => new CachedScene(this.debuggee, this.origins, this.stop, this.registersBeforeStep);
     return this.stop ? (this.stoppedScene ??= create()) : create();
+  }
+
+  get hasFatalFinding(): boolean {
+    return this.findings.hasFatal;
+  }
+
+  attachBreakpoints(build: number): void {
+    const { debuggee, sources } = this;
+    debuggee.breakpoints.attach({ target: debuggee, kernel: debuggee.kernel, sources, build });
   }
 
   start(stopOnEntry: boolean): void {
@@ -121,7 +120,6 @@ export class Session {
     else this.run({ kind: "continue" });
   }
 
-  /** Starts a command, in place of any that is under way. Its stop is reported on a later tick. */
   run(command: Command): void {
     if (command.kind === "step" && !this.stop) throw new NotStopped();
     const stepped = command.kind === "step" ? this.scene.framesOf(command.subject).at(0) : undefined;
@@ -131,7 +129,6 @@ export class Session {
     this.deliverKeys();
   }
 
-  /** Stops with the focus on this core, if it has something to show. */
   pause(core?: number): void {
     if (!this.isRunning) return;
     this.driver.abandon();
@@ -141,10 +138,30 @@ export class Session {
     this.begin(immediately({ reason: "pause", core: shown.id }));
   }
 
-  /** Keys pressed on the way back in time arrive when the machine has got there. */
   pressKeys(scancodes: readonly number[]): void {
     this.heldKeys.push(...scancodes);
     this.deliverKeys();
+  }
+
+  evaluatorIn(frame: FrameReference | undefined): Evaluator {
+    if (frame && !this.stop) throw new NotStopped();
+    const context = frame ? this.scene.contextOf(frame.subject, frame.index) : { target: this.debuggee };
+    return createEvaluator(context, (change) => this.edit(change));
+  }
+
+  hasCodeAt(file: string, line: number): boolean {
+    return this.debuggee.info.resolveLine(file, line)?.line === line;
+  }
+
+  screen(): Screen {
+    return this.debuggee.machine.screen();
+  }
+
+  timeline(range: { start?: Moment; end?: Moment; resolution: number }): TimelineView & HistoryRange {
+    const { history, machine } = this.debuggee;
+    const { first, last } = history;
+    const { start = first, end = last, resolution } = range;
+    return { ...this.recorder.view({ start, end, resolution }), first, now: machine.moment, last };
   }
 
   /** Lets `change` write to the guest, which starts a new future. If it throws, it must have written nothing. */

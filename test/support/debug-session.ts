@@ -3,7 +3,8 @@ import { join } from "pathe";
 import { Breakpoints } from "../../src/debugger/breakpoints/breakpoints";
 import type { Command, Stop } from "../../src/debugger/control/types";
 import { loadProgram, type Program } from "../../src/debugger/program";
-import { Session, type SessionOptions } from "../../src/debugger/session";
+import { DebugSession } from "../../src/debugger/session";
+import type { SessionOptions } from "../../src/debugger/types";
 import { nodeHost } from "../../src/host/node-host";
 import { GENERAL_REGISTERS, type Machine } from "../../src/machine/types";
 import { readElf } from "../../src/formats/elf-reader";
@@ -23,11 +24,11 @@ export async function openSession(program: Program, options: Partial<SessionOpti
   const serial: number[] = [];
   let onStop = (_stop: Stop) => {};
   const nextStop = () => new Promise<Stop>((resolve) => (onStop = resolve));
-  const session = new Session(
+  const session = new DebugSession(
     { ...ENVIRONMENT, program, cores: 1, seed: 0, pacing: false, breakpoints, stopsFor: () => true, ...options },
     { onStop: (stop) => onStop(stop), onSerial: (byte) => serial.push(byte), onMessage() {}, isCongested: () => false },
   );
-  breakpoints.attach({ target: session.debuggee, kernel: session.debuggee.kernel, sources: session.sources, build: 1 });
+  session.attachBreakpoints(1);
   session.start(true);
   await nextStop();
   const run = (command: Command) => {

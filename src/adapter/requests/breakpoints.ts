@@ -1,15 +1,15 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { formatAddress } from "../../formats/addresses";
-import { evaluate, FINDING_KINDS } from "../../debugger";
+import { FINDING_KINDS } from "../../debugger";
 import type { Breakpoint, BreakpointLocation, BreakpointRequest, WatchedData } from "../../debugger/types";
+import { formatAddress } from "../../formats/addresses";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { kindsOfFilter } from "../finding-filters";
 import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
 import { parseAddress, usableAddress } from "./memory";
-import { contextOf, shownItem } from "./variables";
+import { evaluatorOf, shownItem } from "./variables";
 
 const MAX_WATCHED_BYTES = 2 ** 24;
 const MAX_LOCATION_LINES = 20_000;
@@ -131,11 +131,11 @@ export const BREAKPOINT_REQUESTS: Handlers = {
     const { file: path, asBuilt } = fileOf(adapter, args.source);
     const file = current?.session.sources.find(path);
     if (!current || !file) return { breakpoints: [] };
-    const { sources, debuggee } = current.session;
+    const { session } = current;
     const count = Math.min(MAX_LOCATION_LINES, Math.max(0, (args.endLine ?? args.line) - args.line + 1));
     const hasCode = (line: number): boolean => {
-      const built = asBuilt ? line : sources.builtLine(file, line);
-      return built !== undefined && debuggee.info.resolveLine(file, built)?.line === built;
+      const built = asBuilt ? line : session.sources.builtLine(file, line);
+      return built !== undefined && session.hasCodeAt(file, built);
     };
     const lines = Array.from({ length: count }, (_, index) => args.line + index);
     return { breakpoints: lines.filter((line) => hasCode(client.fromLine(line))).map((line) => ({ line })) };
@@ -205,12 +205,12 @@ function findData(
     return {
       name,
       address: usableAddress(parseAddress(name)),
-      size: bytes ?? adapter.session.debuggee.info.pointerSize,
+      size: bytes ?? adapter.session.memory.pointerSize,
     };
   }
   const item = variablesReference
     ? shownItem(adapter, variablesReference, name)
-    : evaluate(contextOf(adapter, frameId), name);
+    : evaluatorOf(adapter, frameId).evaluate(name);
   if (!item.storage?.size) throw new UserError(`${name} is not in memory here, so it cannot be watched.`);
   return { name: item.expression ?? name, address: item.storage.address, size: bytes ?? item.storage.size };
 }

@@ -36,7 +36,9 @@ export const EXECUTION_REQUESTS: Handlers = {
     { frameId: INTEGER },
     (adapter, { frameId }, requestId) => {
       const { subject, index } = adapter.frames.get(frameId);
-      const { frame, thread } = adapter.stoppedScene.contextOf(subject, index);
+      const scene = adapter.stoppedScene;
+      const frame = scene.framesOf(subject).at(index);
+      const thread = scene.threadIdOf(subject);
       if (!frame) throw new UserError(`The frame ${frameId} is gone.`);
       adapter.move({ kind: "rewind-frame", frame, thread }, { title: "Searching backwards", requestId });
     },

@@ -75,13 +75,7 @@ function adopt(adapter: Adapter, run: Run): void {
   adapter.hasTerminated = false;
   adapter.expireReferences();
   if (configuration.noDebug) adapter.breakpoints.detach();
-  else
-    adapter.breakpoints.attach({
-      target: session.debuggee,
-      kernel: session.debuggee.kernel,
-      sources: session.sources,
-      build,
-    });
+  else session.attachBreakpoints(build);
   adapter.connection.afterResponse(() => {
     announceCores(adapter, coresBefore, configuration.cores);
     announceBreakpoints(adapter);

@@ -1,13 +1,12 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
-import { addressOf, formatAddress, wordOf } from "../../formats/addresses";
-import { Disassembler, readWithGap, writeWhole } from "../../debugger";
 import type { DisassembledRow } from "../../debugger/types";
+import { addressOf, formatAddress, wordOf } from "../../formats/addresses";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
 import { FLAG, INTEGER, integerBetween, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
-import { edit } from "./variables";
+import { announceEdit } from "./variables";
 
 const MAX_READ_BYTES = 16 * 2 ** 20;
 const MAX_INSTRUCTIONS = 100_000;
@@ -22,7 +21,7 @@ export const MEMORY_REQUESTS: Handlers = {
     ({ session }, { memoryReference, offset, count }): DebugProtocol.ReadMemoryResponse["body"] => {
       const address = parseAddress(memoryReference, offset);
       if (!isWithinReach(address)) return { address: formatReference(address), unreadableBytes: count };
-      const { bytes, gap } = readWithGap(session.debuggee.memory, addressOf(address), count);
+      const { bytes, gap } = session.memory.read(addressOf(address), count);
       const data = bytes.length > 0 || address < ADDRESS_LIMIT ? Buffer.from(bytes).toString("base64") : undefined;
       return { address: formatReference(address), data, unreadableBytes: gap };
     },
@@ -36,10 +35,10 @@ export const MEMORY_REQUESTS: Handlers = {
     },
     (adapter, { memoryReference, offset, data, allowPartial }): DebugProtocol.WriteMemoryResponse["body"] => {
       const { connection, client } = adapter;
-      const { memory } = adapter.session.debuggee;
       const address = usableAddress(parseAddress(memoryReference, offset));
       const bytes = Buffer.from(data, "base64");
-      const bytesWritten = edit(adapter, () => writeWhole(memory, address, bytes, allowPartial));
+      const bytesWritten = adapter.session.memory.write(address, bytes, allowPartial);
+      announceEdit(adapter);
       if (client.capabilities.supportsMemoryEvent) {
         connection.afterResponse(() =>
           connection.event("memory", { memoryReference, offset: offset ?? 0, count: bytesWritten }),
@@ -66,11 +65,7 @@ export const MEMORY_REQUESTS: Handlers = {
           instructions: Array.from({ length: instructionCount }, (_, index) => invalidRow(first + BigInt(index))),
         };
       }
-      const rows = new Disassembler(adapter.session.debuggee).disassemble(
-        addressOf(anchor),
-        instructionOffset,
-        instructionCount,
-      );
+      const rows = adapter.session.memory.disassemble(addressOf(anchor), instructionOffset, instructionCount);
       return {
         instructions: rows.map((row) => {
           const reference = anchor + BigInt(row.address - addressOf(anchor));

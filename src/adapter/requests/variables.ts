@@ -1,11 +1,10 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as v from "valibot";
+import { isAssignment } from "../../debugger";
+import type { Children, Evaluator, FrameReference, FrameScope, Item } from "../../debugger/types";
 import { formatAddress } from "../../formats/addresses";
-import { assign, complete, evaluate, execute, frameScopes, isAssignment } from "../../debugger";
-import type { Children, Context, FrameScope, Item } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
-import type { FrameReference } from "../references";
 import { COUNT, FLAG, INTEGER, TEXT } from "../validation";
 import { handler, type Handlers } from "./handler";
 
@@ -18,7 +17,7 @@ const NO_CHILDREN: Children = { list: () => [] };
 export const VARIABLE_REQUESTS: Handlers = {
   scopes: handler({ frameId: INTEGER }, (adapter, { frameId }): DebugProtocol.ScopesResponse["body"] => {
     const frame = adapter.frames.get(frameId);
-    const read = (): FrameScope[] => frameScopes(adapter.stoppedScene, frame.subject, frame.index);
+    const read = (): FrameScope[] => adapter.stoppedScene.scopesOf(frame);
     return {
       scopes: read().map(({ name, kind }) => ({
         name,
@@ -62,11 +61,12 @@ export const VARIABLE_REQUESTS: Handlers = {
   evaluate: handler(
     { expression: TEXT, frameId: FRAME_ID, context: v.optional(TEXT), format: FORMAT },
     (adapter, { expression, frameId, context, format }): DebugProtocol.EvaluateResponse["body"] => {
-      const scope = contextOf(adapter, frameId);
-      const item =
-        context === "repl" && isAssignment(expression)
-          ? edit(adapter, () => execute(scope, expression, format).item)
-          : evaluate(scope, expression, { ...format, whole: context === "clipboard" });
+      const evaluator = evaluatorOf(adapter, frameId);
+      const isEdit = context === "repl" && isAssignment(expression);
+      const item = isEdit
+        ? evaluator.execute(expression, format)
+        : evaluator.evaluate(expression, { ...format, whole: context === "clipboard" });
+      if (isEdit) announceEdit(adapter);
       return { result: item.text, ...detailsOf(adapter, frameOf(adapter, frameId), item) };
     },
   ),
@@ -77,8 +77,8 @@ export const VARIABLE_REQUESTS: Handlers = {
       const { frame } = adapter.containers.get(variablesReference);
       const place = shownItem(adapter, variablesReference, name).value;
       if (!place) throw new UserError(`${name} cannot be set.`);
-      const context = contextOfFrame(adapter, frame);
-      const item = edit(adapter, () => assign(context, place, value, format));
+      const item = adapter.session.evaluatorIn(frame).assign(place, value, format);
+      announceEdit(adapter);
       return { value: item.text, ...detailsOf(adapter, frame, item) };
     },
   ),
@@ -86,8 +86,8 @@ export const VARIABLE_REQUESTS: Handlers = {
   setExpression: handler(
     { expression: TEXT, value: TEXT, frameId: FRAME_ID, format: FORMAT },
     (adapter, { expression, value, frameId, format }): DebugProtocol.SetExpressionResponse["body"] => {
-      const context = contextOf(adapter, frameId);
-      const item = edit(adapter, () => assign(context, expression, value, format));
+      const item = evaluatorOf(adapter, frameId).assign(expression, value, format);
+      announceEdit(adapter);
       return { value: item.text, ...detailsOf(adapter, frameOf(adapter, frameId), item) };
     },
   ),
@@ -97,7 +97,7 @@ export const VARIABLE_REQUESTS: Handlers = {
     (adapter, { text, column, line, frameId }): DebugProtocol.CompletionsResponse["body"] => {
       const { client } = adapter;
       const typed = text.split("\n").at(line === undefined ? 0 : client.fromLine(line) - 1) ?? "";
-      const found = complete(contextOf(adapter, frameId), typed.slice(0, Math.max(0, client.fromColumn(column) - 1)));
+      const found = evaluatorOf(adapter, frameId).complete(typed.slice(0, Math.max(0, client.fromColumn(column) - 1)));
       return {
         targets: found.map(({ label, kind, start, length }) => ({
           label,
@@ -110,8 +110,9 @@ export const VARIABLE_REQUESTS: Handlers = {
   ),
 };
 
-export function contextOf(adapter: Adapter, frameId: number | undefined): Context {
-  return contextOfFrame(adapter, frameOf(adapter, frameId));
+export function evaluatorOf(adapter: Adapter, frameId: number | undefined): Evaluator {
+  const frame = frameOf(adapter, frameId);
+  return adapter.session.evaluatorIn(frame);
 }
 
 /** The child of that name: as the client was shown it, or else as it is now. */
@@ -126,23 +127,16 @@ export function shownItem(adapter: Adapter, variablesReference: number, name: st
   return item;
 }
 
-/** Changes the guest, and then has the client read everything again: any value or stack may depend on the change. */
-export function edit<Result>(adapter: Adapter, change: () => Result): Result {
-  const { client, connection, session } = adapter;
-  const result = session.edit(change);
+/** Has the client read everything again after a change of the guest, as any value or stack may depend on it. */
+export function announceEdit({ client, connection }: Adapter): void {
   if (client.capabilities.supportsInvalidatedEvent) {
     connection.afterResponse(() => connection.event("invalidated", { areas: ["stacks", "variables"] }));
   }
-  return result;
 }
 
 /** No frame has the id 0, which some clients send for none. */
 function frameOf(adapter: Adapter, frameId: number | undefined): FrameReference | undefined {
   return frameId ? adapter.frames.get(frameId) : undefined;
-}
-
-function contextOfFrame(adapter: Adapter, frame: FrameReference | undefined): Context {
-  return frame ? adapter.stoppedScene.contextOf(frame.subject, frame.index) : { target: adapter.session.debuggee };
 }
 
 function addContainer(adapter: Adapter, frame: FrameReference | undefined, children: () => Children): number {

@@ -1,7 +1,6 @@
 /** The custom requests that feed the extension's views. */
 import * as v from "valibot";
 import { formatAddress } from "../../formats/addresses";
-import { stackPictures } from "../../debugger";
 import type { Run } from "../adapter";
 import type { CustomRequests, StateBody, TimelineBody } from "../protocol";
 import { screenBody } from "../stops";
@@ -33,24 +32,19 @@ export const VIEW_REQUESTS: Handlers = {
 
   "stubs/timeline": handler(
     { start: MOMENT, end: MOMENT, resolution: integerBetween(1, MAX_RESOLUTION) },
-    ({ session: { debuggee, timeline } }, { start, end, resolution }): TimelineBody => {
-      const { first, last } = debuggee.history;
-      const view = timeline.view({ start: start ?? first, end: end ?? last, resolution });
-      return { ...view, first, now: debuggee.machine.moment, last };
-    },
+    ({ session }, range): TimelineBody => session.timeline(range),
   ),
 };
 
 function stateBody({ session, locations }: Run): StateBody {
   const { scene } = session;
-  const { machine, kernel } = session.debuggee;
   const { threads, running, readyList, waitingQueues, notes } = scene.kernel;
   return {
     running: session.isRunning,
-    moment: machine.moment,
-    time: machine.time,
-    switches: kernel.switches,
-    cores: machine.cores.map(({ id, state }) => {
+    moment: scene.moment,
+    time: scene.time,
+    switches: scene.switches,
+    cores: scene.cores.map(({ id, state }) => {
       const frame = scene.framesOf({ kind: "core", id }).at(scene.firstFrameOutsideLibrary({ kind: "core", id }));
       return {
         id,
@@ -87,8 +81,8 @@ function stateBody({ session, locations }: Run): StateBody {
 
 function stacksBody({ session, locations }: Run, threads: readonly number[]): CustomRequests["stubs/stacks"]["body"] {
   return {
-    pointer: session.debuggee.info.pointerSize === 8 ? "rsp" : "esp",
-    stacks: stackPictures(session.scene, threads).map(({ thread, cores, sp, frames, slots, ...rest }) => ({
+    pointer: session.memory.pointerSize === 8 ? "rsp" : "esp",
+    stacks: session.scene.stackPictures(threads).map(({ thread, cores, sp, frames, slots, ...rest }) => ({
       ...rest,
       thread: thread?.id,
       cores: [...cores],

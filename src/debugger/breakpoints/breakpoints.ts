@@ -33,7 +33,6 @@ export class Breakpoints {
     return this.entries();
   }
 
-  /** Replaces a group, such as one file's. A breakpoint that stays the same keeps its id and its count of hits. */
   replace(group: string, requests: readonly BreakpointRequest[]): Breakpoint[] {
     const old = this.groups.get(group) ?? [];
     old.forEach(removeProbes);
@@ -59,7 +58,6 @@ export class Breakpoints {
     }
   }
 
-  /** For a run without debugging. */
   detach(): void {
     this.scope = undefined;
     for (const entry of this.entries()) {

@@ -1,5 +1,5 @@
 import { UserError } from "../../formats/diagnostic";
-import type { Core } from "../../machine/types";
+import type { Core, Moment } from "../../machine/types";
 import { isSchedulingClass } from "../basics/kernel-names";
 import { guiltyFrameOf } from "../control/go-to-finding";
 import type { Debuggee, Stop, Subject } from "../control/types";
@@ -8,10 +8,12 @@ import { coreFrames } from "../stack";
 import type { Frame, Registers } from "../stack/types";
 import type { Row } from "../values/items";
 import type { Context } from "../values/types";
+import { type FrameScope, frameScopes } from "./scopes";
+import { type StackPicture, stackPictures } from "./stack-pictures";
 import type { SwitchOrigins } from "./switch-origins";
 
-/** The cores and threads at one moment, read once for all the requests about it. */
-export class Scene {
+/** The cores and threads at one moment, read once for all the requests about it. It is the contract's `Scene`. */
+export class CachedScene {
   private kernelState: KernelState | undefined;
   private threadsById: ReadonlyMap<number, KernelThread> | undefined;
   private readonly frameLists = new Map<string, Frame[]>();
@@ -23,6 +25,22 @@ export class Scene {
     /** If a step has led here: the registers of what was stepped, as they were before. */
     private readonly beforeStep?: Registers,
   ) {}
+
+  get moment(): Moment {
+    return this.debuggee.machine.moment;
+  }
+
+  get time(): number {
+    return this.debuggee.machine.time;
+  }
+
+  get switches(): number {
+    return this.debuggee.kernel.switches;
+  }
+
+  get cores(): readonly Core[] {
+    return this.debuggee.machine.cores;
+  }
 
   get kernel(): KernelState {
     return (this.kernelState ??= this.debuggee.kernel.state());
@@ -51,17 +69,23 @@ export class Scene {
     return id === undefined ? undefined : this.threadsById.get(id);
   }
 
-  /** The kernel thread behind a subject; undefined for a core on its boot stack. */
   threadIdOf(subject: Subject): number | undefined {
     return subject.kind === "thread" ? subject.id : this.debuggee.kernel.threadOn(subject.id);
   }
 
-  /** Innermost first. */
   framesOf(subject: Subject): Frame[] {
     const key = `${subject.kind} ${subject.id}`;
     const frames = this.frameLists.get(key) ?? this.readFrames(subject);
     this.frameLists.set(key, frames);
     return frames;
+  }
+
+  scopesOf({ subject, index }: { subject: Subject; index: number }): FrameScope[] {
+    return frameScopes(this, subject, index);
+  }
+
+  stackPictures(threadIds: readonly number[]): StackPicture[] {
+    return stackPictures(this, threadIds);
   }
 
   contextOf(subject: Subject, frameIndex: number): Context {
@@ -87,8 +111,8 @@ export class Scene {
   }
 
   /**
-   * The index of the frame that an editor should open. At a finding it has the guilty line. A pause or a travel in time
-   * lands on whatever instruction was next, so there the user's own code says more than the library's.
+   * At a finding, it is the frame with the guilty line. A pause or a travel in time lands on whatever instruction was
+   * next, so there the user's own code says more than the library's.
    */
   frameToOpen(subject: Subject): number {
     const { stop } = this;
@@ -97,7 +121,6 @@ export class Scene {
     return stop.reason === "pause" || stop.reason === "travel" ? this.firstFrameOutsideLibrary(subject) : 0;
   }
 
-  /** Its index; 0 if all frames are the library's. */
   firstFrameOutsideLibrary(subject: Subject): number {
     const frames = this.framesOf(subject);
     if (!this.debuggee.isInLibrary(frames.at(0)?.position)) return 0;
@@ -107,7 +130,6 @@ export class Scene {
     );
   }
 
-  /** The frame that best says what a thread is doing: its own code, not that which parked it. */
   ownFrameOf(thread: KernelThread): Frame | undefined {
     const frames = this.framesOf({ kind: "thread", id: thread.id });
     const isMachinery = (frame: Frame): boolean =>

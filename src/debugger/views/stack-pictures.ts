@@ -6,7 +6,7 @@ import type { KernelThread } from "../kernel/types";
 import type { Frame, StackSlot } from "../stack/types";
 import { stackSlots, valueAt } from "../values";
 import type { Children, Item } from "../values/types";
-import type { Scene } from "./scene";
+import type { CachedScene } from "./scene";
 
 export interface StackPicture {
   readonly thread?: KernelThread;
@@ -33,8 +33,7 @@ const MAX_SWITCH_STEPS = 200;
 /** A larger move of the stack pointer is no push or pop. */
 const MAX_STACK_MOVE = 128;
 
-/** The stacks of every core, of the threads asked for, and on the other side of each switch under way. */
-export function stackPictures(scene: Scene, threadIds: readonly number[]): StackPicture[] {
+export function stackPictures(scene: CachedScene, threadIds: readonly number[]): StackPicture[] {
   const cores = scene.debuggee.machine.cores.filter(({ state }) => state !== "off");
   const pictures = cores.map((core) => pictureOf(scene, { kind: "core", id: core.id }));
   const otherSides = new Map(cores.map((core) => [otherSideOf(scene, core), core.id]));
@@ -49,7 +48,7 @@ export function stackPictures(scene: Scene, threadIds: readonly number[]): Stack
 }
 
 /** The raw stack from a frame's stack pointer upwards, as rows for a variables view. */
-export function stackRows(scene: Scene, subject: Subject, frameIndex: number): Children {
+export function stackRows(scene: CachedScene, subject: Subject, frameIndex: number): Children {
   const { pointerSize } = scene.debuggee.info;
   const word: ScalarType = {
     kind: "scalar",
@@ -74,7 +73,7 @@ export function stackRows(scene: Scene, subject: Subject, frameIndex: number): C
   return { list };
 }
 
-function pictureOf(scene: Scene, subject: Subject, fromFrame = 0): StackPicture {
+function pictureOf(scene: CachedScene, subject: Subject, fromFrame = 0): StackPicture {
   const { machine, kernel } = scene.debuggee;
   const thread = scene.threadWithId(scene.threadIdOf(subject));
   const frames = scene.framesOf(subject);
@@ -96,7 +95,7 @@ function pictureOf(scene: Scene, subject: Subject, fromFrame = 0): StackPicture 
  * The top of the stack that `sp` is in. For a boot stack, or a stack pointer that has gone astray, it is estimated from
  * the frames.
  */
-function topOf(scene: Scene, thread: KernelThread | undefined, sp: number, frames: readonly Frame[]): number {
+function topOf(scene: CachedScene, thread: KernelThread | undefined, sp: number, frames: readonly Frame[]): number {
   const { info } = scene.debuggee;
   const isNear = ({ start, end }: AddressRange): boolean => sp <= end && sp >= start - MAX_SLOTS * info.pointerSize;
   if (thread?.stack && isNear(thread.stack)) return thread.stack.end;
@@ -106,7 +105,7 @@ function topOf(scene: Scene, thread: KernelThread | undefined, sp: number, frame
   return array?.kind === "data" && array.size > 0 ? Math.min(top, array.address + array.size) : top;
 }
 
-function slotsOf(scene: Scene, frames: Frame[], range: AddressRange): { slots: StackSlot[]; omitted: number } {
+function slotsOf(scene: CachedScene, frames: Frame[], range: AddressRange): { slots: StackSlot[]; omitted: number } {
   const { pointerSize } = scene.debuggee.info;
   const end = Math.min(range.end, range.start + MAX_SLOTS * pointerSize);
   const threadNames = new Map(scene.kernel.threads.map(({ object, name }) => [object?.address, name]));
@@ -118,7 +117,7 @@ function slotsOf(scene: Scene, frames: Frame[], range: AddressRange): { slots: S
 }
 
 /** For a core inside a switch: the thread whose stack it will load, or else the one whose stack it has left. */
-function otherSideOf(scene: Scene, core: Core): number | undefined {
+function otherSideOf(scene: CachedScene, core: Core): number | undefined {
   const { machine, kernel } = scene.debuggee;
   if (!kernel.isInSwitch(core.pc)) return undefined;
   const loaded = machine.trial(core.id, (trial) => {
