@@ -18,7 +18,7 @@ export const CALLEE_SAVED: Readonly<Record<WordSize, readonly GeneralRegister[]>
   8: ["rbx", "rbp", "r12", "r13", "r14", "r15"],
 };
 
-/** `ebx` for `rbx` in 32-bit code. */
+/** Gives `ebx` for `rbx` in 32-bit code. */
 export function registerLabel(name: RegisterName, wordSize: WordSize): string {
   return wordSize === 4 ? name.replace(/^r(?=[a-z])/, "e") : name;
 }

@@ -16,7 +16,7 @@ export function fieldsOf(type: StructType): readonly Field[] {
   return flatten(type).list;
 }
 
-/** By `name` or `Owner::name`. A derived class's member hides its base's. */
+/** Finds a field by `name` or by `Owner::name`. A derived class's member hides its base's. */
 export function findField(type: StructType, name: string): Field | undefined {
   return flatten(type).byName.get(name);
 }
@@ -60,7 +60,7 @@ export function derivesFrom(derived: StructType, base: Type): boolean {
   return derived === base || [...derived.bases, ...derived.virtualBases].some(({ type }) => derivesFrom(type, base));
 }
 
-/** `Queue` for `Queue<Thread>`. */
+/** Gives `Queue` for `Queue<Thread>`. */
 export function genericName(type: Type): string {
   return type.name.replace(/<.*/s, "");
 }

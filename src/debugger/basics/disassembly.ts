@@ -18,7 +18,7 @@ export interface DisassembledRow {
 
 /** Decoding backwards starts at a symbol if there is one this near, as that is sure to be an instruction's start. */
 const MAX_SYMBOL_DISTANCE = 0x10000;
-/** Without a symbol it starts this far back: x86 code falls into step within a few instructions. */
+/** Without a symbol it starts this far back. After a wrong start, decoding finds the true instructions within a few. */
 const BLIND_DISTANCE = 256;
 /** A shorter number is not taken for an address. */
 const MIN_ADDRESS_BYTES = 4;
@@ -27,7 +27,9 @@ const MIN_ADDRESS_BYTES = 4;
 export class Disassembler {
   constructor(private readonly target: Target) {}
 
-  /** Exactly `count` ascending rows, the first `offset` instructions from the one that starts at `anchor`. */
+  /**
+   * Gives exactly `count` ascending rows. The first lies `offset` instructions from the one that starts at `anchor`.
+   */
   disassemble(anchor: number, offset: number, count: number): DisassembledRow[] {
     const rows = offset < 0 ? this.rowsBefore(anchor, -offset) : [];
     const skipped = Math.max(offset, 0);
@@ -56,7 +58,7 @@ export class Disassembler {
     return rows.slice(-count);
   }
 
-  /** Padding must not swallow the first bytes of the routine after it. */
+  /** An instruction must end at the next symbol, or padding could be decoded together with the routine after it. */
   private nextSymbolWithin(address: number): number {
     const end = address + MAX_INSTRUCTION_BYTES;
     const { info } = this.target;
@@ -103,7 +105,7 @@ function nameOfAddress(info: DebugInfo, address: number): string | undefined {
   return address === symbol.address ? symbol.name : `${symbol.name}+0x${(address - symbol.address).toString(16)}`;
 }
 
-/** Only boot code runs in another mode than the kernel, and only a core that is in it tells which. */
+/** Boot code runs in another mode than the kernel. That mode is known only while a core is in that code. */
 function bitsAt({ machine, info }: Target, address: number): Core["bits"] {
   const symbol = info.symbolAt(address);
   const isHere = ({ pc, state }: Core): boolean =>

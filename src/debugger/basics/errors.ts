@@ -1,14 +1,14 @@
 import { UserError } from "../../formats/diagnostic";
 import { explainOutOfMemory } from "../../formats/out-of-memory";
 
-/** Thrown for what needs a machine that stands still. */
+/** It is thrown for a request that can be answered only while the machine is stopped. */
 export class NotStopped extends UserError {
   constructor() {
     super("The kernel is running. Pause it first.");
   }
 }
 
-/** One line for the user, which tells bad input from a bug of ours. */
+/** Gives one line for the user, and says so if the cause is a bug in the debugger. */
 export function describeError(thrown: unknown): string {
   const error = explainOutOfMemory(thrown);
   if (error instanceof UserError) return error.message;

@@ -65,8 +65,8 @@ export function operandAddress(operand: MemoryOperand, core: Core, sp = core.sp)
   return operand.wraps ? sum >>> 0 : sum;
 }
 
-/** Whether it is a return or a jump to a computed address, which is how some switches return. */
-export function leaves({ flow, target }: Instruction): boolean {
+/** Some switches return by popping the return address and jumping to it. */
+export function isReturnOrIndirectJump({ flow, target }: Instruction): boolean {
   return flow === "return" || (flow === "jump" && target === undefined);
 }
 

@@ -28,7 +28,7 @@ export function writeWord(memory: GuestMemory, address: number, size: 4 | 8, val
   memory.write(address, new Uint8Array(BigUint64Array.of(wordOf(value)).buffer, 0, size));
 }
 
-/** The readable start of a range, and how many bytes of the range are unreadable after it. */
+/** Gives the readable start of a range, and how many bytes of the range are unreadable after it. */
 export function readWithGap(memory: GuestMemory, address: number, count: number): { bytes: Uint8Array; gap: number } {
   // Memory ends after address -1. It does not go on with address 0.
   const end = address < 0 ? Math.min(address + count, 0) : address + count;

@@ -6,8 +6,8 @@
  * is no change of stack, and neither is the return from a second stack.
  */
 import { type Code, remembered } from "./code";
-import { BP, type Instruction, leaves, SP } from "./instructions";
-import { isOnFirstStack, SymbolicState, type Term } from "./symbolic-state";
+import { BP, type Instruction, isReturnOrIndirectJump, SP } from "./instructions";
+import { isOnEntryStack, SymbolicState, type Term } from "./symbolic-state";
 
 export interface StackChange {
   readonly instruction: Instruction;
@@ -27,9 +27,9 @@ export const stackChangeAt = remembered((code, address): StackChange | undefined
   const before = entry === undefined ? undefined : code.stateBetween(entry, address);
   const state = before?.copy() ?? new SymbolicState(code.wordSize);
   state.execute(instruction);
-  if (before && isProvenFirstStack(state.sp)) return undefined;
-  const hasLeft = before !== undefined && !isOnFirstStack(state.sp);
-  return { instruction, onSecondStack: hasLeft ? pathBackToFirstStack(code, instruction, state) : undefined };
+  if (before && isProvenEntryStack(state.sp)) return undefined;
+  const hasLeft = before !== undefined && !isOnEntryStack(state.sp);
+  return { instruction, onSecondStack: hasLeft ? pathBackToEntryStack(code, instruction, state) : undefined };
 });
 
 /** The changes of stack in the routine around the address. */
@@ -61,25 +61,25 @@ function loadsStackPointer({ mnemonic, operands }: Instruction): boolean {
 }
 
 /** A stack pointer that was kept in a variable proves nothing: that is just what a context switch does with it. */
-function isProvenFirstStack(sp: Term): boolean {
-  return isOnFirstStack(sp) && !sp.wasInVariable;
+function isProvenEntryStack(sp: Term): boolean {
+  return isOnEntryStack(sp) && !sp.wasInVariable;
 }
 
 /** `state` is the one after the load. Undefined unless the routine gets back, and cannot return without that. */
-function pathBackToFirstStack(code: Code, load: Instruction, state: SymbolicState): Set<number> | undefined {
+function pathBackToEntryStack(code: Code, load: Instruction, state: SymbolicState): Set<number> | undefined {
   const path = new Set<number>();
   let [getsBack, hasCalled, returnsElsewhere] = [false, false, false];
   code.explore(
     load.next,
     (instruction, { sp }) => {
       // A switch that lacks its `ret` can run on into code that loads the very variable which it has just saved.
-      if (isOnFirstStack(sp) && (hasCalled || !sp.wasInVariable)) {
+      if (isOnEntryStack(sp) && (hasCalled || !sp.wasInVariable)) {
         getsBack = true;
         return "end-path";
       }
       path.add(instruction.address);
       hasCalled ||= instruction.flow === "call";
-      returnsElsewhere ||= leaves(instruction);
+      returnsElsewhere ||= isReturnOrIndirectJump(instruction);
       return returnsElsewhere ? "end-search" : "go-on";
     },
     state,

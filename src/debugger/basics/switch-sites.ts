@@ -4,14 +4,16 @@ import type { FunctionInfo } from "../../debuginfo/types";
 import { GENERAL_REGISTERS } from "../../machine/types";
 import { Code } from "./code";
 import { straightLine } from "./control-flow";
-import { BP, type Instruction, leaves, type MemoryOperand, SP } from "./instructions";
+import { BP, type Instruction, isReturnOrIndirectJump, type MemoryOperand, SP } from "./instructions";
 import { isOnSecondStack, stackChangeAt } from "./stack-changes";
 import type { AddressSpace } from "./target";
 
 /** An instruction that loads the stack pointer, and may be the heart of a context switch. */
 export interface SwitchSite {
   readonly pc: number;
-  /** It is hand-written, and returns on the new stack. Any other site is a switch only if it leads into a known thread. */
+  /**
+   * It is hand-written, and returns on the new stack. Any other site is a switch only if it leads into a known thread.
+   */
   readonly isCertain: boolean;
   /** The routine goes back to its own stack before it returns, so this is no switch unless it starts a new thread. */
   readonly borrowsStack: boolean;
@@ -87,7 +89,7 @@ export class SwitchSites {
     const slot = isCompiled && isFromFrame ? undefined : slotOperand(load, before);
 
     const ending = this.straightLineAfter(load).at(-1);
-    const returns = ending !== undefined && leaves(ending);
+    const returns = ending !== undefined && isReturnOrIndirectJump(ending);
     // A switch that lacks its `ret` is known by taking the stack pointer from its argument, and by calling nothing.
     const lacksReturn =
       slot !== undefined &&

@@ -1,6 +1,7 @@
 /**
- * Runs instructions without knowing any value. What a register or a word of memory holds afterwards is told in terms
- * of what there was at the start, as in "the word at the first rsp + 16". That is all a switch does with its values.
+ * Runs instructions without knowing any value. What a register or a word of memory holds afterwards is described in
+ * terms of the values at the start, as in "the word at the initial rsp + 16". This suffices for a switch, which only
+ * moves values.
  */
 
 import { GENERAL_REGISTERS } from "../../machine/types";
@@ -51,8 +52,8 @@ export function keyOf({ origin, offset }: Term): string {
   return `${origin.key}+${offset}`;
 }
 
-/** Whether it points into the stack that was in use at the start. */
-export function isOnFirstStack({ origin }: Term): boolean {
+/** Whether it points into the stack that was in use where the analysis started, usually at a routine's entry. */
+export function isOnEntryStack({ origin }: Term): boolean {
   return origin.kind === "register"
     ? ["rsp", "rbp"].includes(origin.name)
     : origin.kind === "unknown" && origin.isOnStack;
@@ -90,7 +91,7 @@ export class SymbolicState {
   load(address: Term): Term {
     const stored = this.stores.get(keyOf(address))?.value;
     if (!stored) return initialWordAt(address);
-    const isOnStack = isOnFirstStack(address) || address.origin.key === this.sp.origin.key;
+    const isOnStack = isOnEntryStack(address) || address.origin.key === this.sp.origin.key;
     return isOnStack ? stored : { ...stored, wasInVariable: true };
   }
 
@@ -139,7 +140,7 @@ export class SymbolicState {
     if (operand.kind !== "memory") return unknown();
     const base = operand.base === undefined ? constant(0) : this.get(GENERAL_REGISTERS[operand.base]);
     const isPlain = operand.index === undefined && !operand.hasSegmentBase;
-    return isPlain ? plus(base, operand.displacement) : unknown(isOnFirstStack(base));
+    return isPlain ? plus(base, operand.displacement) : unknown(isOnEntryStack(base));
   }
 
   private write(operand: Operand, value: Term): void {
@@ -197,7 +198,7 @@ export class SymbolicState {
     const value = this.read(operand);
     this.write(
       operand,
-      amount.origin.kind === "zero" ? plus(value, sign * amount.offset) : unknown(isOnFirstStack(value)),
+      amount.origin.kind === "zero" ? plus(value, sign * amount.offset) : unknown(isOnEntryStack(value)),
     );
   }
 
@@ -216,6 +217,6 @@ export class SymbolicState {
     if (stackIncrement > 0) return void this.pop(stackIncrement);
     if (operands[0]?.kind === "memory" && instruction.writes) this.write(operands[0], unknown());
     for (const name of instruction.writtenRegisters.map((register) => GENERAL_REGISTERS[register]))
-      this.registers.set(name, unknown(name === "rsp" && isOnFirstStack(this.sp)));
+      this.registers.set(name, unknown(name === "rsp" && isOnEntryStack(this.sp)));
   }
 }

@@ -1,8 +1,8 @@
 /** Steps through a trial and tells what each instruction did. */
 import type { Trial } from "../../machine/types";
 import { instructionAt } from "./decoder";
-import type { Target } from "./target";
 import { type Instruction, operandAddress } from "./instructions";
+import type { Target } from "./target";
 
 export interface TracedStep {
   readonly instruction: Instruction;
@@ -12,7 +12,7 @@ export interface TracedStep {
   readonly wroteAt: number | undefined;
 }
 
-/** Far more than a switch and a new thread's trampoline take. */
+/** This is far more than a switch and a new thread's trampoline take. */
 export const MAX_SWITCH_STEPS = 200;
 
 /** Yields after each step, and ends before an instruction that faults, halts or would change a device. */

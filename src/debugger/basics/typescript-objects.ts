@@ -61,7 +61,9 @@ export function decodeWord(space: AddressSpace, word: bigint): ScriptValue {
   return (type && decodeObject(space, address, type)) ?? { kind: "invalid", word };
 }
 
-/** `type` may be more precise than what the vtable says, such as `Array<Thread>`. Undefined for an impossible length. */
+/**
+ * `type` may be more precise than what the vtable says, such as `Array<Thread>`. Undefined for an impossible length.
+ */
 export function decodeObject(space: AddressSpace, address: number, type: StructType): ScriptObject | undefined {
   const kind = kindOf(type);
   if (kind !== "string" && kind !== "array") return { kind, address, type };

@@ -12,7 +12,7 @@ export function finish<Result>(work: Work<Result>): Result {
   }
 }
 
-/** Work that has nothing to do. */
+/** Wraps a result that is known already. */
 export function* immediately<Result>(result: Result): Work<Result> {
   yield "poll";
   return result;

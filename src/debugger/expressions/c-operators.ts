@@ -21,7 +21,7 @@ import type { BinaryOperator } from "./syntax";
 
 export type Comparison = (left: bigint | number | string, right: bigint | number | string) => boolean;
 
-/** Loose equality, as a bigint and a number may meet. */
+/** These use `==`, because one side may be a bigint and the other a number. */
 export const COMPARISONS: Partial<Record<BinaryOperator, Comparison>> = {
   "==": (left, right) => left == right,
   "===": (left, right) => left == right,
@@ -83,7 +83,7 @@ export function negateAsC(operator: "+" | "-" | "~", operand: NumberOperand): Va
   return computed(type, operator === "-" ? -operand.value : operand.value);
 }
 
-/** The first type that holds the value, of those that its spelling allows. */
+/** As in C++, a literal has the first type that holds its value and that its suffix and base allow. */
 export function literalType(value: bigint, suffix: string, isDecimal: boolean, wordSize: number): Type {
   const longs = suffix.split("l").length - 1;
   const leastSize = longs === 0 ? 4 : longs === 1 ? wordSize : 8;
@@ -121,7 +121,9 @@ function promoted(type: Type): Type {
   return type.size === 4 ? (isSigned(type) ? INT : UNSIGNED_INT) : isSigned(type) ? LONG_LONG : UNSIGNED_LONG_LONG;
 }
 
-/** The usual arithmetic conversions. What is computed from a register stays raw, and so hexadecimal. */
+/**
+ * The usual arithmetic conversions. A result computed from a register keeps a raw type, so it is shown in hexadecimal.
+ */
 function commonType(leftType: Type, rightType: Type): Type {
   const [left, right] = [promoted(leftType), promoted(rightType)];
   if (isFloat(left) || isFloat(right))

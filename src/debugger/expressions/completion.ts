@@ -19,7 +19,7 @@ export interface Completion {
 type Candidate = Pick<Completion, "label" | "kind">;
 
 const MAX_COMPLETIONS = 500;
-/** Only so much of the text before the cursor can belong to the name that is being typed. */
+/** Only this much of the text before the cursor can belong to the name that is being typed. */
 const MAX_CONTEXT = 1000;
 
 export function complete(context: Context, textBeforeCursor: string): Completion[] {
@@ -38,7 +38,7 @@ export function complete(context: Context, textBeforeCursor: string): Completion
   return unique.slice(0, MAX_COMPLETIONS).map((candidate) => ({ ...candidate, ...range }));
 }
 
-/** `b[i + 1].c` of `a + b[i + 1].c`. */
+/** For `a + b[i + 1].c` it gives `b[i + 1].c`. */
 function lastOperand(text: string): string {
   let [start, depth] = [text.length, 0];
   for (; start > 0; start--) {
@@ -69,7 +69,7 @@ function members({ target }: Context, evaluation: Evaluation, owner: string): Ca
   }
 }
 
-/** What is declared directly in a namespace, class or enum; with an empty name, outside all of them. */
+/** Lists what is declared directly in a namespace, class or enum. An empty name stands for the global scope. */
 function within({ target }: Context, scope: string): Candidate[] {
   const path = scope.split(/::|\./).filter(Boolean);
   const builtins = target.info.language === "typescript" ? [...BUILTINS.keys()] : [];

@@ -2,9 +2,9 @@
 
 import { UserError } from "../../formats/diagnostic";
 import type { Core, RegisterName } from "../../machine/types";
-import { isTagged } from "../basics/typescript-objects";
-import { CoreState } from "../stack/core-state";
 import type { Target } from "../basics/target";
+import { isTagged } from "../basics/typescript-objects";
+import { ProbeFrameState } from "../stack/frame-state";
 import { textOf } from "../values/text";
 import type { Place, Value } from "../values/types";
 import { compile } from "./compiler";
@@ -68,7 +68,7 @@ function compileAt(
   const names = new Names(target, target.info.functionsAt(address).toReversed(), address);
   const statement = requireReadOnly(parse(text, names));
   const evaluator = compile(statement.expression, names);
-  const environment = new ProbeEnvironment(new CoreState(target, address), threadOn);
+  const environment = new ProbeEnvironment(new ProbeFrameState(target, address), threadOn);
   return {
     statement,
     evaluate(core: Core): Value {
@@ -80,7 +80,7 @@ function compileAt(
 
 class ProbeEnvironment implements Environment {
   constructor(
-    readonly state: CoreState,
+    readonly state: ProbeFrameState,
     private readonly threadOn: ThreadOfCore,
   ) {}
 

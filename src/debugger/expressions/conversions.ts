@@ -30,7 +30,7 @@ export function cast(space: AddressSpace, given: Value, type: Type, isReinterpre
   return convertNumber(operand, type);
 }
 
-/** The same storage under another type; between a class and its base, the other's part of the object. */
+/** Gives the same storage another type. A cast between a class and its base also adjusts the address. */
 function viewAs(space: AddressSpace, value: Value, type: Type, isReinterpreting: boolean): Value {
   if (type.kind !== "struct" || !isObject(value) || isReinterpreting) return { ...value, type };
   const down = baseOffset(type, value.type);
@@ -85,7 +85,7 @@ function bitsFor(space: AddressSpace, destination: Value, source: Value): bigint
   return fits ? integer : refuse(isBoolean ? "" : ` It has only ${bits} bits.`);
 }
 
-/** Undefined for what TypeScript would not let the variable hold, as far as its debug information tells. */
+/** Undefined if the debug information shows that TypeScript would not let the variable hold the value. */
 function taggedBits(space: AddressSpace, type: Type, source: Value): bigint | undefined {
   const holdsOnlyReferences = type.kind === "pointer" && type.target.kind === "struct";
   const operand = operandOf(space, source);

@@ -5,7 +5,7 @@ import type { Target } from "../basics/target";
 import { requireInteger, valueBehind } from "../values/access";
 import { arrayOf, isScalar, rawType } from "../values/builtin-types";
 import { itemOf } from "../values/items";
-import { surroundingsOf, valueInFrame } from "../values/locals";
+import { frameAccessOf, valueInFrame } from "../values/locals";
 import { throughReference } from "../values/objects";
 import { registerItem } from "../values/registers";
 import type { Context, Format, Item, Value } from "../values/types";
@@ -16,14 +16,14 @@ import { addressIn, operandOf } from "./operands";
 import { parse } from "./parser";
 import type { Expression, Statement } from "./syntax";
 
-/** For watches and hovers: it never changes the guest. */
+/** Evaluates a watch or a hover. It never changes the guest. */
 export function evaluate(context: Context, text: string, format: Format = {}): Item {
   const evaluation = new Evaluation(context);
   const statement = evaluation.parseReadOnly(text);
   return evaluation.show(statement, evaluation.valueOf(statement.expression), format);
 }
 
-/** For the console, where `place = value` is allowed too. */
+/** Evaluates a line of the Debug Console, where `place = value` is allowed too. */
 export function execute(context: Context, text: string, format: Format = {}): { item: Item; wrote: boolean } {
   const evaluation = new Evaluation(context);
   const statement = parse(text, evaluation.names);
@@ -50,7 +50,7 @@ export function assign(context: Context, place: Value | string, valueText: strin
   return itemOf(context.target, { name: expression ?? "", value: destination, expression }, format);
 }
 
-/** Whether `execute` would write, told without a program. */
+/** Tells from the text alone whether `execute` would write. */
 export function isAssignment(text: string): boolean {
   return /(?<![=!<>])=(?!=)|<<=|>>=/.test(text.replace(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g, ""));
 }
@@ -64,7 +64,7 @@ export class Evaluation {
     this.target = target;
     this.names = new Names(target, frame?.function ? [frame.function] : [], frame?.lookupPc);
     this.environment = {
-      ...surroundingsOf(target, frame),
+      ...frameAccessOf(target, frame),
       core: () => frame?.core,
       thread: () => thread,
       local: frame && ((variable) => valueInFrame(target, frame, variable)),
@@ -102,7 +102,7 @@ export function formatOf({ radix }: Statement, defaults: Format = {}): Format {
   return radix ? { ...defaults, hex: radix === "hex", decimal: radix === "decimal" } : defaults;
 }
 
-/** So many elements from where a pointer points, or so many words from an address. */
+/** Gives `count` elements from where a pointer points, or `count` words from a plain address. */
 export function repeated(target: Target, value: Value, count: number): Value {
   const operand = operandOf(target, value);
   const pointed = operand.kind === "number" && operand.type.kind === "pointer" ? operand.type.target : undefined;

@@ -43,7 +43,9 @@ function math(name: string, arity: number, compute: (...values: Numeric[]) => Nu
   return [`Math.${name}`, { arity, call }];
 }
 
-/** As the intrinsic: an object's address, or that of a typed array's first element, or of a function's code. */
+/**
+ * Like the kernel's `addressOf`, it gives the address of an object, a typed array's first element or a function's code.
+ */
 function addressOf(space: AddressSpace, value: Value): Value {
   const word = rawType(space.info.pointerSize);
   const script = scriptValueOf(space, value);

@@ -1,7 +1,7 @@
 /** Member access, indexing and following pointers. A value's own type decides how, whatever the frame's language. */
 
-import { UserError } from "../../formats/diagnostic";
 import { formatAddress } from "../../formats/addresses";
+import { UserError } from "../../formats/diagnostic";
 import { tagPrimitive } from "../../formats/object-layout";
 import { findField } from "../basics/classes";
 import type { Target } from "../basics/target";

@@ -8,15 +8,15 @@ import type { Target } from "../basics/target";
 import { computed, valueAt } from "../values/access";
 import { BOOL, BOOLEAN, INT, NUMBER, TAGGED, VOID, pointerTo, rawType } from "../values/builtin-types";
 import { staticMembersOf } from "../values/items";
-import { locate, type Surroundings } from "../values/locals";
+import { locate, type FrameAccess } from "../values/locals";
 import { REGISTER_PARTS, registerValue, type RegisterPart } from "../values/registers";
 import type { Value } from "../values/types";
 import { memberOf } from "./members";
 import type { Grammar } from "./parser";
 import { cType, scriptType } from "./type-syntax";
 
-/** What differs between two evaluations at one place. */
-export interface Environment extends Surroundings {
+/** Holds what can differ between two evaluations of an expression at the same place. */
+export interface Environment extends FrameAccess {
   core(): number | undefined;
   thread(): number | undefined;
   /** Lets a frame add what it knows beyond the variable's location. */

@@ -1,4 +1,4 @@
-/** Values as operators see them. */
+/** Turns values into the plain numbers, strings and references that operators work on. */
 
 import type { Type } from "../../debuginfo/types";
 import { wordOf } from "../../formats/addresses";
@@ -61,7 +61,7 @@ export function isTruthy(space: AddressSpace, value: Value): boolean {
   return Boolean(operandOf(space, value).value);
 }
 
-/** What a register or `addressOf` would hold for it. */
+/** Takes the operand as an address. An object gives its own address, and `null` gives 0. */
 export function addressIn(operand: Operand, use: string): bigint {
   if (operand.kind === "object") return operand.value;
   return operand.value === null ? 0n : requireWhole(requireNumberOperand(operand, use), use);

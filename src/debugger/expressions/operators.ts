@@ -105,7 +105,7 @@ function compare(
     const differInType = isStrict && isBoolean(left.type) !== isBoolean(right.type);
     return differInType ? operator[0] === "!" : comparison(left.value, right.value);
   }
-  const [first, second] = [besideWord(left, right), besideWord(right, left)];
+  const [first, second] = [asWordBeside(left, right), asWordBeside(right, left)];
   if (first.kind === "number" && second.kind === "number") return compareAsC(comparison, first, second);
   if (!isEquality) throw new UserError(`"${operator}" needs two numbers or two strings.`);
   if (language !== "typescript" && (left.kind === "string" || right.kind === "string")) {
@@ -116,7 +116,7 @@ function compare(
 }
 
 /** Beside a register or a pointer, an object is its address and `null` is 0. */
-function besideWord(operand: Operand, other: Operand): Operand {
+function asWordBeside(operand: Operand, other: Operand): Operand {
   if (other.kind !== "number" || !isMachineWord(other.type)) return operand;
   const isAddress = operand.kind === "object" || operand.value === null;
   return isAddress

@@ -4,12 +4,12 @@ import { RAW_TYPES } from "../values/builtin-types";
 import { Scanner } from "./scanner";
 import type { BinaryOperator, Expression, LogicalOperator, Statement, UnaryOperator } from "./syntax";
 
-/** What the grammar depends on. */
+/** Parsing depends on the language, and on which names are types. */
 export interface Grammar {
   readonly language: Language;
-  /** As C++ writes it, such as `const Thread*`. Undefined if the text is no type. */
+  /** Reads a type as C++ writes it, such as `const Thread*`. Undefined if the text is no type. */
   typeNamed(text: string): Type | undefined;
-  /** As TypeScript's `as` means it. */
+  /** Reads the type after TypeScript's `as`. */
   scriptTypeNamed(text: string): Type | undefined;
 }
 
@@ -17,7 +17,7 @@ const MAX_LENGTH = 10_000;
 const MAX_NESTING = 200;
 const MAX_OPERANDS = 1000;
 
-/** From loosest to tightest. */
+/** The operators are listed from the loosest binding to the tightest. */
 // prettier-ignore
 const LEVELS = [
   ["??"], ["||"], ["&&"], ["|"], ["^"], ["&"], ["==", "!=", "===", "!=="], ["<", "<=", ">", ">=", "as", "instanceof"],
@@ -139,7 +139,7 @@ class Parser {
       : { kind: "name", name };
   }
 
-  /** A template string is its parts, joined. */
+  /** A template string is parsed as the sum of its parts. */
   private template(text: string): Expression {
     const parts = text.split(/\$\{([^}]*)\}/).map((part, index): Expression => {
       if (index % 2 === 0) return { kind: "string", text: part };
@@ -150,7 +150,7 @@ class Parser {
     return parts.reduce((left, right) => combine("+", left, right));
   }
 
-  /** Such as `Queue<Thread>::head`. */
+  /** Reads a name such as `Queue<Thread>::head`. */
   private name(): string {
     const { scanner } = this;
     let name = scanner.takeText("::") ? "::" : "";

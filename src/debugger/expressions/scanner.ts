@@ -10,7 +10,10 @@ const NASM_INTEGER = /(\d[\da-f_]*)h(?!\w)|([01][01_]*)b(?!\w)|([0-7][0-7_]*)[qo
 const FRACTION = /(\d+\.\d*(e[+-]?\d+)?|\.\d+(e[+-]?\d+)?|\d+e[+-]?\d+)f?(?!\w)/iy;
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`/sy;
 
-/** The words of an expression. There is no list of tokens, as what `<` or `(` starts depends on the program's names. */
+/**
+ * Reads an expression piece by piece. There is no list of tokens, as what `<` or `(` starts depends on the program's
+ * names.
+ */
 export class Scanner {
   offset = 0;
 
@@ -45,7 +48,7 @@ export class Scanner {
     if (!this.takeText(word)) this.fail(`"${word}"`);
   }
 
-  /** What stands between the bracket that comes next and its partner, and the offset behind that. */
+  /** Gives the text between the next bracket and its closing one, and the offset after that. */
   peekBracketed(opener: "(" | "<"): { inner: string; end: number } | undefined {
     this.skipSpace();
     if (this.text[this.offset] !== opener) return undefined;

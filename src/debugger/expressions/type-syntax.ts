@@ -17,7 +17,7 @@ const SCRIPT_TYPES = new Map<string, Type>([
   ...["any", "unknown", "string", "object"].map((name) => [name, TAGGED] as const),
 ]);
 
-/** Such as `const Thread*`, `unsigned long`, `uint8_t(*)[16]` or `int[4]`. */
+/** Reads a type such as `const Thread*`, `unsigned long`, `uint8_t(*)[16]` or `int[4]`. */
 export function cType(info: DebugInfo, from: FunctionInfo | undefined, text: string): Type | undefined {
   const bare = text
     .replace(/\b(const|volatile|struct|class|enum|union)\b/g, " ")

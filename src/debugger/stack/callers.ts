@@ -1,25 +1,44 @@
-/** Finds the caller of one frame. Every answer is checked against the code, so that a stack ends rather than lies. */
+/**
+ * Finds the caller of one frame. Each answer is checked against the code, as a short stack is better than a wrong one.
+ */
 
 import { firstAnswer } from "../../debuginfo/lazy";
 import { addressOf, wordOf } from "../../formats/addresses";
 import type { Core, RegisterName } from "../../machine/types";
-import type { Code } from "../basics/code";
 import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
+import type { Code } from "../basics/code";
 import { isInterruptReturn } from "../basics/instructions";
 import { isOnSecondStack, stackChangesAround } from "../basics/stack-changes";
-import { departAhead, departBehind, departByRule, unaccountedBytes, type Departure } from "./departures";
+import { SymbolicState, constant, isOnEntryStack } from "../basics/symbolic-state";
 import { type Exit, exitsFrom } from "./exits";
-import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
-import { SymbolicState, constant, isOnFirstStack } from "../basics/symbolic-state";
+import {
+  registerFileOf,
+  fromMemory,
+  fromRegister,
+  stackPointerOf,
+  type Recovered,
+  type RegisterFile,
+} from "./register-file";
+import {
+  returnStateAtExit,
+  returnStateFromEntry,
+  returnStateByRule,
+  bytesPushedByAssembly,
+  type ReturnState,
+} from "./return-states";
 
-/** A call as the processor has it, without the inlined and tail-called frames that a reader would add. */
+/** A call that has a real frame on the stack. Inlined calls and tail calls have none. */
 export interface Activation extends RegisterFile {
-  /** "calling" waits for a return, "unstarted" is a fresh thread's entry; the others stand before the instruction at `pc`. */
+  /**
+   * If it is "calling", a call will return to `pc`. If it is "unstarted", `pc` is a new thread's entry. Otherwise it
+   * stands before the instruction at `pc`.
+   */
   readonly state: "running" | "interrupted" | "calling" | "unstarted";
   readonly pc: number;
 }
 
-export interface Link {
+/** What unwinding one activation has found. The last one on a stack has no caller. */
+export interface Unwound {
   readonly cfa?: number;
   readonly caller?: Activation;
   /** The callee has borrowed a second stack, so the caller's frame may lie anywhere. */
@@ -28,7 +47,7 @@ export interface Link {
 
 /** How far up the stack to look for the call that entered a routine without a symbol. */
 const SCANNED_WORDS = 64;
-/** The flags that can be set; bit 1 always is. */
+/** These are the bits of `rflags` that can be set. Bit 1 is always set. */
 const DEFINED_FLAGS = 0x3f7fd7n;
 const FIXED_FLAG = 0x2n;
 const MAX_SELECTOR = 0xffffn;
@@ -37,7 +56,7 @@ export function lookupPcOf({ state, pc }: Activation): number {
   return state === "calling" ? pc - 1 : pc;
 }
 
-export function findCaller(code: Code, callee: Activation, cores: readonly Core[]): Link {
+export function findCaller(code: Code, callee: Activation, cores: readonly Core[]): Unwound {
   const search = new CallerSearch(code, callee, cores);
   const rule = code.ruleAt(lookupPcOf(callee));
   if (!rule) return search.byInstructions() ?? {};
@@ -46,13 +65,13 @@ export function findCaller(code: Code, callee: Activation, cores: readonly Core[
   const mayBeInAssembly = isInCall ? isOnSecondStack(code, callee.pc) : stackChangesAround(code, callee.pc).length > 0;
   const derived = mayBeInAssembly && callee.state !== "unstarted" ? search.byInstructions() : undefined;
   if (derived) return derived;
-  const departure = departByRule(code, rule, callee, {
-    pushedBytes: isInCall ? 0 : unaccountedBytes(code, rule, callee.pc),
+  const returning = returnStateByRule(code, rule, callee, {
+    pushedBytes: isInCall ? 0 : bytesPushedByAssembly(code, rule, callee.pc),
   });
   // The rule may need a frame pointer that a routine such as `toc_go` has overwritten without saving it.
-  if (!departure) return search.byInstructions() ?? {};
-  if (callee.state === "unstarted") return { cfa: departure.cfa };
-  return search.toInterrupted(departure) ?? search.toCaller(departure) ?? { cfa: departure.cfa };
+  if (!returning) return search.byInstructions() ?? {};
+  if (callee.state === "unstarted") return { cfa: returning.cfa };
+  return search.asInterrupt(returning) ?? search.asCall(returning) ?? { cfa: returning.cfa };
 }
 
 /** Whether a switch that returns to the address starts a thread rather than resumes one. */
@@ -68,42 +87,43 @@ class CallerSearch {
   ) {}
 
   /**
-   * Until a routine loads the stack pointer, its callers are those that it was entered with, and the code behind it
-   * tells where it has put their registers. From then on they are those that it will return to, and the code ahead
-   * tells where it will get their registers from. A routine that stays on one stack can be read either way.
+   * Unwinds without the compiler's rules. Before a routine changes stacks, its caller is the one that called it, and
+   * the code from its entry tells where it has put that caller's registers. Afterwards its caller is the one that it
+   * will return to, and the code up to its exit tells where it will get the registers from. For a routine that stays on
+   * one stack, both give the same answer.
    */
-  byInstructions(): Link | undefined {
+  byInstructions(): Unwound | undefined {
     const { code, callee } = this;
     const entry = code.entryOf(lookupPcOf(callee));
-    const behind = entry === undefined ? undefined : code.stateBetween(entry, callee.pc);
+    const sinceEntry = entry === undefined ? undefined : code.stateBetween(entry, callee.pc);
     const exits = code.isCode(callee.pc) ? exitsFrom(code, callee.pc) : [];
     if (isOnSecondStack(code, callee.pc)) {
-      const link = firstAnswer(exits, (exit) => this.ahead(exit));
-      if (link) return { ...link, isOnOtherStack: true };
+      const unwound = firstAnswer(exits, (exit) => this.throughExit(exit));
+      if (unwound) return { ...unwound, isOnOtherStack: true };
     }
-    if (behind && !isOnFirstStack(behind.sp)) {
-      const link = firstAnswer(exits, (exit) => this.toStart(exit) ?? this.ahead(exit));
-      return link ?? { cfa: firstAnswer(exits, (exit) => departAhead(code, exit, callee))?.cfa };
+    if (sinceEntry && !isOnEntryStack(sinceEntry.sp)) {
+      const unwound = firstAnswer(exits, (exit) => this.asThreadStart(exit) ?? this.throughExit(exit));
+      return unwound ?? { cfa: firstAnswer(exits, (exit) => returnStateAtExit(code, exit, callee))?.cfa };
     }
-    const staying = exits.filter(({ state }) => isOnFirstStack(state.sp));
+    const staying = exits.filter(({ state }) => isOnEntryStack(state.sp));
     return (
-      firstAnswer(staying, (exit) => this.ahead(exit)) ??
-      this.byTrueEntry(behind && this.behind(behind, entry), entry) ??
-      firstAnswer(staying, (exit) => this.toStart(exit)) ??
+      firstAnswer(staying, (exit) => this.throughExit(exit)) ??
+      this.correctedForTrueEntry(sinceEntry && this.fromEntry(sinceEntry, entry), entry) ??
+      firstAnswer(staying, (exit) => this.asThreadStart(exit)) ??
       this.fromUnknownEntry()
     );
   }
 
-  /** To the code that made the call, if a call instruction stands before the return address. */
-  toCaller(
-    { returnAddress, cfa, file }: Departure,
+  /** Takes the return address for that of a call, if a call instruction stands before it. */
+  asCall(
+    { returnAddress, cfa, file }: ReturnState,
     entry = this.code.entryOf(lookupPcOf(this.callee)),
-  ): Link | undefined {
+  ): Unwound | undefined {
     const { code, callee } = this;
     const pc = addressOf(returnAddress?.value ?? 0n);
     const call = returnAddress && code.callBefore(pc);
     if (!call || callee.state === "unstarted") return undefined;
-    // Kernels put a function below a thread's first frame, and the function before that can end in a call.
+    // A thread's first frame may return to a function's entry, and the code before that entry can end in a call.
     const isEntry = code.ruleAt(pc)?.function.start === pc;
     if (isEntry && call.target !== entry) return undefined;
     const { registers, savedAt } = merge(file, CALLEE_SAVED[code.wordSize], {
@@ -117,42 +137,46 @@ class CallerSearch {
     };
   }
 
-  /** To interrupted code, if the words from the return address on are what the processor pushes. */
-  toInterrupted(departure: Departure, isCertain = false): Link | undefined {
+  /**
+   * Takes the return address for the start of an interrupt's frame, if the words there are what the processor pushes.
+   */
+  asInterrupt(returning: ReturnState, isCertain = false): Unwound | undefined {
     const { code, callee } = this;
-    const slot = departure.cfa - code.wordSize;
+    const slot = returning.cfa - code.wordSize;
     // Exceptions push an error code, which a handler need not remove: it may never return.
-    const link =
-      this.interruptFrameAt(slot, departure.file) ?? this.interruptFrameAt(slot + code.wordSize, departure.file);
-    if (!link || isCertain) return link;
-    if (code.instructionsAround(lookupPcOf(callee)).some(isInterruptReturn)) return link;
+    const unwound =
+      this.interruptFrameAt(slot, returning.file) ?? this.interruptFrameAt(slot + code.wordSize, returning.file);
+    if (!unwound || isCertain) return unwound;
+    if (code.instructionsAround(lookupPcOf(callee)).some(isInterruptReturn)) return unwound;
     // Without an `iret` to say so, the words could be anything: they must fit the machine exactly.
-    const { cs, ss = 0n, rsp } = link.caller?.registers ?? {};
+    const { cs, ss = 0n, rsp } = unwound.caller?.registers ?? {};
     const fits = this.cores.some((core) => core.get("cs") === cs && (ss === 0n || core.get("ss") === ss));
-    const isCalled = code.callBefore(addressOf(departure.returnAddress?.value ?? 0n)) !== undefined;
-    return fits && rsp && !isCalled ? link : undefined;
+    const isCalled = code.callBefore(addressOf(returning.returnAddress?.value ?? 0n)) !== undefined;
+    return fits && rsp && !isCalled ? unwound : undefined;
   }
 
-  private ahead(exit: Exit): Link | undefined {
-    const departure = departAhead(this.code, exit, this.callee);
-    if (!departure) return undefined;
-    if (exit.kind === "interrupt-return") return this.toInterrupted(departure, true);
-    return (exit.kind === "compiled" ? this.toInterrupted(departure) : undefined) ?? this.toCaller(departure);
+  private throughExit(exit: Exit): Unwound | undefined {
+    const returning = returnStateAtExit(this.code, exit, this.callee);
+    if (!returning) return undefined;
+    if (exit.kind === "interrupt-return") return this.asInterrupt(returning, true);
+    return (exit.kind === "compiled" ? this.asInterrupt(returning) : undefined) ?? this.asCall(returning);
   }
 
-  private behind(state: SymbolicState, entry?: number): Link | undefined {
+  private fromEntry(state: SymbolicState, entry?: number): Unwound | undefined {
     const { code, callee } = this;
-    if (!isOnFirstStack(state.sp)) return undefined;
-    const departure = departBehind(code, state, callee) ?? this.aboveAlignment(state, entry);
-    return departure && (this.toInterrupted(departure) ?? this.toCaller(departure, entry));
+    if (!isOnEntryStack(state.sp)) return undefined;
+    const returning = returnStateFromEntry(code, state, callee) ?? this.aboveAlignment(state, entry);
+    return returning && (this.asInterrupt(returning) ?? this.asCall(returning, entry));
   }
 
-  /** Only the frame pointer knew how far `and rsp, -16` moved the stack. Without it, the call has to be looked for. */
-  private aboveAlignment(state: SymbolicState, entry: number | undefined): Departure | undefined {
+  /**
+   * Only the frame pointer tells how far `and rsp, -16` has moved the stack. If it is lost, this searches for the call.
+   */
+  private aboveAlignment(state: SymbolicState, entry: number | undefined): ReturnState | undefined {
     const { code, callee } = this;
     const aligned = (stackPointerOf(callee) ?? NaN) - state.sp.offset;
-    const slot = this.slotsFrom(aligned).find((slot) => entry !== undefined && this.calledFrom(slot) === entry);
-    return slot === undefined ? undefined : departBehind(code, state, callee, slot);
+    const slot = this.slotsFrom(aligned).find((slot) => entry !== undefined && this.targetOfCallAt(slot) === entry);
+    return slot === undefined ? undefined : returnStateFromEntry(code, state, callee, slot);
   }
 
   private slotsFrom(start: number): number[] {
@@ -161,28 +185,29 @@ class CallerSearch {
       : Array.from({ length: SCANNED_WORDS }, (_, index) => start + index * this.code.wordSize);
   }
 
-  /** What the direct call went to whose return address the slot holds. */
-  private calledFrom(slot: number): number | undefined {
+  /** If the slot holds the return address of a direct call, this gives the address that was called. */
+  private targetOfCallAt(slot: number): number | undefined {
     const { code } = this;
     return code.callBefore(code.space.memory.readNumber(slot, code.wordSize) ?? 0)?.target;
   }
 
   /** One routine can jump into another, past the part that saves registers. The call tells which was entered. */
-  private byTrueEntry(link: Link | undefined, assumed: number | undefined): Link | undefined {
+  private correctedForTrueEntry(unwound: Unwound | undefined, assumed: number | undefined): Unwound | undefined {
     const { code, callee } = this;
-    const entry = link?.caller?.state === "calling" ? code.callBefore(link.caller.pc)?.target : undefined;
+    const entry = unwound?.caller?.state === "calling" ? code.callBefore(unwound.caller.pc)?.target : undefined;
     const isOther = entry !== undefined && entry !== assumed && !code.ruleAt(entry);
     const state = isOther ? code.stateBetween(entry, callee.pc) : undefined;
-    return (state && this.behind(state, entry)) ?? link;
+    return (state && this.fromEntry(state, entry)) ?? unwound;
   }
 
-  /** To the entry of a fresh thread, or to the next of the helpers that lead to it. */
-  private toStart(exit: Exit): Link | undefined {
+  /** Takes the return address for the entry of a new thread, or for the next helper on the way there. */
+  private asThreadStart(exit: Exit): Unwound | undefined {
     const { code, callee } = this;
-    const departure = callee.state === "calling" || exit.state.hasCalled ? undefined : departAhead(code, exit, callee);
-    if (!departure || exit.kind === "interrupt-return") return undefined;
-    if (exit.kind === "compiled") return this.toJumpedStart(exit);
-    const { returnAddress, cfa, file } = departure;
+    const returning =
+      callee.state === "calling" || exit.state.hasCalled ? undefined : returnStateAtExit(code, exit, callee);
+    if (!returning || exit.kind === "interrupt-return") return undefined;
+    if (exit.kind === "compiled") return this.asJumpToThreadStart(exit);
+    const { returnAddress, cfa, file } = returning;
     const pc = addressOf(returnAddress?.value ?? 0n);
     if (!returnAddress || !code.isCode(pc) || !isThreadStart(code, pc)) return undefined;
     const registers = merge(file, REGISTERS[code.wordSize], { rip: returnAddress, rsp: { value: wordOf(cfa) } });
@@ -190,31 +215,31 @@ class CallerSearch {
   }
 
   /** A helper can end in `jmp kickoff`. If a caller is waiting, that is a plain tail call. */
-  private toJumpedStart(exit: Exit & { kind: "compiled" }): Link | undefined {
+  private asJumpToThreadStart(exit: Exit & { kind: "compiled" }): Unwound | undefined {
     const { state, address } = exit;
-    if (this.code.ruleAt(address)?.function.start !== address || this.ahead(exit)) return undefined;
-    return this.toStart({ kind: "jump", state, target: constant(address) });
+    if (this.code.ruleAt(address)?.function.start !== address || this.throughExit(exit)) return undefined;
+    return this.asThreadStart({ kind: "jump", state, target: constant(address) });
   }
 
   /**
-   * For a label that is not where the routine was entered, for code without symbols, and for a wild jump. Each direct
-   * call on the stack names an entry; it is the right one if the way from there explains where that call's slot is.
+   * Handles a label in the middle of a routine, code without symbols, and a wild jump. Each return address on the stack
+   * suggests an entry. That entry is right if following the code from there puts the return address in that very slot.
    */
-  private fromUnknownEntry(): Link | undefined {
+  private fromUnknownEntry(): Unwound | undefined {
     const { code, callee } = this;
-    if (!code.isCode(callee.pc)) return this.behind(new SymbolicState(code.wordSize));
+    if (!code.isCode(callee.pc)) return this.fromEntry(new SymbolicState(code.wordSize));
     const sp = stackPointerOf(callee) ?? NaN;
     // The last is the word below the stack pointer, as a routine may have popped its return address.
     return firstAnswer(Number.isNaN(sp) ? [] : [...this.slotsFrom(sp), sp - code.wordSize], (slot) => {
-      const entry = this.calledFrom(slot);
+      const entry = this.targetOfCallAt(slot);
       const state = entry === undefined ? undefined : code.stateBetween(entry, callee.pc);
-      const link = state && this.behind(state, entry);
-      return link?.caller?.savedAt.rip === slot ? link : undefined;
+      const unwound = state && this.fromEntry(state, entry);
+      return unwound?.caller?.savedAt.rip === slot ? unwound : undefined;
     });
   }
 
   /** Intel SDM 3A, 6.12.1 and 6.14.2: only in 64-bit mode are `rsp` and `ss` always pushed. */
-  private interruptFrameAt(slot: number, file: RegisterFile): Link | undefined {
+  private interruptFrameAt(slot: number, file: RegisterFile): Unwound | undefined {
     const { wordSize, space } = this.code;
     const word = (index: number): Recovered | undefined => fromMemory(space.memory, slot + index * wordSize, wordSize);
     const cfa = slot + (wordSize === 8 ? 5 : 3) * wordSize;
@@ -234,5 +259,5 @@ function merge(
   added: Partial<Record<RegisterName, Recovered>>,
 ): RegisterFile {
   const names = new Set([...kept, ...(Object.keys(added) as RegisterName[])]);
-  return collect([...names], (name) => added[name] ?? fromRegister(file, name));
+  return registerFileOf([...names], (name) => added[name] ?? fromRegister(file, name));
 }

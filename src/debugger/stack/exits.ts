@@ -1,7 +1,7 @@
 /** Follows the code ahead of a place to where its frame is left, or to where the compiler's unwind rules take over. */
 
 import { type Code, remembered } from "../basics/code";
-import { type Instruction, isInterruptReturn, leaves } from "../basics/instructions";
+import { type Instruction, isInterruptReturn, isReturnOrIndirectJump } from "../basics/instructions";
 import { isOnSecondStack } from "../basics/stack-changes";
 import type { SymbolicState, Term } from "../basics/symbolic-state";
 
@@ -34,5 +34,7 @@ function exitAt(code: Code, instruction: Instruction, state: SymbolicState, star
   if (isPastAssembly && code.ruleAt(address)) return { kind: "compiled", address, state };
   if (isInterruptReturn(instruction)) return { kind: "interrupt-return", state };
   if (mnemonic === "ret") return { kind: "return", stackIncrement, state };
-  return flow === "jump" && leaves(instruction) ? { kind: "jump", target: state.read(operands[0]), state } : undefined;
+  return flow === "jump" && isReturnOrIndirectJump(instruction)
+    ? { kind: "jump", target: state.read(operands[0]), state }
+    : undefined;
 }

@@ -1,15 +1,19 @@
-/** What DWARF expressions may ask about a frame. */
+/** Answers what DWARF expressions may ask about a frame: its registers, its address, and what it was called with. */
 
-import type { FrameState, ParameterKey } from "../../debuginfo/location-types";
+import { lazy } from "../../debuginfo/lazy";
+import type { FrameState, ParameterKey, DwarfRegister } from "../../debuginfo/location-types";
 import { addressOf } from "../../formats/addresses";
+import type { Core } from "../../machine/types";
 import { Code } from "../basics/code";
 import { readUnsigned } from "../basics/memory";
-import { framesFrom } from "./frames";
-import { canTailCallItself } from "./tail-calls";
+import { stackChangesAround } from "../basics/stack-changes";
 import type { Target } from "../basics/target";
+import { cfaByRule, bytesPushedByAssembly } from "./return-states";
+import { canTailCallItself } from "./tail-calls";
 import type { Frame } from "./types";
+import { framesFrom, coreFrames } from "./unwind";
 
-/** An argument that was itself passed on is followed through so many callers. */
+/** An argument that was itself passed on is followed through at most this many callers. */
 const MAX_ENTRY_VALUE_DEPTH = 8;
 
 /** Whether the frame stands at the next instruction of its core or thread. */
@@ -53,4 +57,43 @@ function callerOf(target: Target, { pc, lookupPc, registers, savedAt, core, kind
     if (own-- <= 0) return frame.kind === "interrupt" ? undefined : frame;
   }
   return undefined;
+}
+
+/** The top frame of any core that reaches the given address. It unwinds nothing, so it is cheap enough for probes. */
+export class ProbeFrameState implements FrameState {
+  core: Core;
+  /** The code is examined at the first hit, because a breakpoint can be set before its code is mapped or patched. */
+  private readonly simpleRule = lazy(() => {
+    const code = Code.of(this.target);
+    const rule = stackChangesAround(code, this.address).length === 0 ? code.ruleAt(this.address) : undefined;
+    return rule && { rule, pushed: bytesPushedByAssembly(code, rule, this.address) };
+  });
+
+  constructor(
+    private readonly target: Target,
+    private readonly address: number,
+  ) {
+    this.core = target.machine.cores[0];
+  }
+
+  cfa(): number | undefined {
+    const simple = this.simpleRule();
+    return simple ? cfaByRule(simple.rule, this, simple.pushed) : this.frame().cfa;
+  }
+
+  register(name: DwarfRegister): bigint {
+    return this.core.get(name);
+  }
+
+  load(address: number, size: number): bigint | undefined {
+    return readUnsigned(this.target.memory, address, size);
+  }
+
+  entryValue(parameter: ParameterKey): bigint | undefined {
+    return stateOfFrame(this.target, this.frame()).entryValue(parameter);
+  }
+
+  frame(): Frame {
+    return coreFrames(this.target, this.core.id, 1)[0];
+  }
 }

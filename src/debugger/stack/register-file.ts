@@ -3,7 +3,7 @@ import type { GuestMemory, RegisterName } from "../../machine/types";
 import { readUnsigned } from "../basics/memory";
 import type { Frame } from "./types";
 
-/** What a register held in some frame, and where memory has it now, if it does. */
+/** The value of a register in some frame, and the address at which it is saved, if it is. */
 export interface Recovered {
   readonly value: bigint;
   readonly savedAt?: number;
@@ -21,7 +21,7 @@ export function fromRegister({ registers, savedAt }: RegisterFile, name: Registe
   return value === undefined ? undefined : { value, savedAt: savedAt[name] };
 }
 
-export function collect<Name extends RegisterName>(
+export function registerFileOf<Name extends RegisterName>(
   names: readonly Name[],
   recover: (name: Name) => Recovered | undefined,
 ): RegisterFile {

@@ -9,7 +9,7 @@ const MAX_VISITS = 200;
 
 /**
  * The jumps that led from the function at `called` to the one at `reached`, in the order in which they were made.
- * Where there are several ways, only what they all begin and end with is known.
+ * If several chains of jumps are possible, it gives only the first and last jumps that they all share.
  */
 export function tailCallsBetween(code: Code, called: number, reached: number): Instruction[] {
   if (called === reached) return [];
@@ -30,7 +30,7 @@ export function canTailCallItself(code: Code, entry: number): boolean {
   return chainsBetween(code, entry, (jump) => jump.target === entry)?.length !== 0;
 }
 
-/** Undefined if there are too many to tell. */
+/** Undefined if there are too many chains to search. */
 function chainsBetween(code: Code, start: number, isLast: (jump: Instruction) => boolean): Instruction[][] | undefined {
   const chains: Instruction[][] = [];
   let visits = 0;
@@ -45,7 +45,7 @@ function chainsBetween(code: Code, start: number, isLast: (jump: Instruction) =>
   return visits > MAX_VISITS ? undefined : chains;
 }
 
-/** Jumps out of a compiled function, at which it has nothing left on the stack. */
+/** A tail call is a jump out of a compiled function at a place where it has nothing left on the stack. */
 function tailCallsIn(code: Code, entry: number): Instruction[] {
   if (!code.ruleAt(entry)) return [];
   return code.instructionsAround(entry).filter(({ flow, target, address, operands: [operand] }) => {

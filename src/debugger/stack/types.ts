@@ -6,7 +6,7 @@ import type { RegisterName } from "../../machine/types";
 export type Registers = Readonly<Partial<Record<RegisterName, bigint>>>;
 
 export interface Frame {
-  /** "start" has not run yet: the entry of a fresh thread, which the switch will return into. */
+  /** A "start" frame has not run yet. It is the entry of a new thread, which the switch will return into. */
   readonly kind: "normal" | "inlined" | "interrupt" | "tail-call" | "start";
   readonly name: string;
   /** Where this frame goes on. */
@@ -20,9 +20,9 @@ export interface Frame {
   readonly registers: Registers;
   /** Where memory holds this frame's registers; `rip` is the slot with the return address into this frame. */
   readonly savedAt: Readonly<Partial<Record<RegisterName, number>>>;
-  /** The registers of the nearest frame, this one or further in, that has them all. */
+  /** The registers of the nearest frame, this one or a callee, in which the scratch registers are known too. */
   readonly scratch?: Pick<Frame, "registers" | "savedAt">;
-  /** The core whose live registers those without `savedAt` are; undefined for a parked thread. */
+  /** Registers without `savedAt` are the live ones of this core. It is undefined for a parked thread. */
   readonly core?: number;
 }
 
@@ -42,10 +42,10 @@ export interface StackSlot {
 export interface UnwindOptions {
   /** The most frames to give. */
   readonly limit?: number;
-  /** The core whose live registers these are. */
+  /** The core that has these registers now, if one does. */
   readonly core?: number;
   /** Where memory holds the given registers. */
   readonly savedAt?: Frame["savedAt"];
-  /** `rip` is what a switch returns to, not an instruction inside it: a place after a call, or a fresh thread's entry. */
+  /** Set if `rip` is what a switch returns to: the place after a call, or a new thread's entry. */
   readonly returned?: boolean;
 }

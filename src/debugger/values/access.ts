@@ -1,9 +1,9 @@
 /** Reads and writes values, wherever they are. */
 
 import type { BitField, Type } from "../../debuginfo/types";
+import { addressOf, formatAddress } from "../../formats/addresses";
 import { bigintToBytes } from "../../formats/byte-reader";
 import { UserError } from "../../formats/diagnostic";
-import { addressOf, formatAddress } from "../../formats/addresses";
 import { readUnsigned } from "../basics/memory";
 import type { AddressSpace } from "../basics/target";
 import { isFloat, isSigned } from "./builtin-types";
@@ -58,7 +58,7 @@ export function readInteger({ memory }: AddressSpace, { type, place }: Value): b
   return isSigned(type) ? BigInt.asIntN(8 * type.size, word) : BigInt.asUintN(8 * type.size, word);
 }
 
-/** Like `readInteger`, but it throws the reason. */
+/** Like `readInteger`, but it throws an error that says why the value cannot be read. */
 export function requireInteger(space: AddressSpace, value: Value): bigint {
   const integer = readInteger(space, value);
   if (integer !== undefined) return integer;
@@ -75,7 +75,7 @@ export function requireNumber(space: AddressSpace, value: Value): bigint | numbe
   return isFloat(value.type) ? floatFromBits(bits, value.type.size) : bits;
 }
 
-/** Why `readInteger` has no answer. */
+/** Says why `readInteger` cannot read the value. */
 export function reasonOf({ place }: Value): string {
   if (place.kind === "memory") return `unreadable at ${formatAddress(place.address)}`;
   return place.kind === "unavailable" ? place.reason : "optimised out";

@@ -7,7 +7,10 @@ const MAX_DECIMAL_OFFSET = 9999;
 
 const globalsByAddress = new WeakMap<DebugInfo, Map<number | undefined, Variable>>();
 
-/** Such as `Scheduler::resume+12` or `app[3].stack+16`. `wanted` picks among the things that start at one address. */
+/**
+ * Names an address, as in `Scheduler::resume+12` or `app[3].stack+16`. An object and its first member start at the same
+ * address, so `wanted` says which type is meant.
+ */
 export function describeAddress(info: DebugInfo, address: number, wanted?: Type): string | undefined {
   const owner = info.isCode(address) ? info.functionsAt(address).at(0) : undefined;
   if (owner && owner.entry <= address) return withOffset(owner.name, address - owner.entry);

@@ -1,4 +1,4 @@
-/** The types of what expressions make, whether or not the program has them. */
+/** The types of the values that expressions compute. The program itself need not have them. */
 
 import { VOID } from "../../debuginfo/type-reader";
 import type { ArrayType, PointerType, ScalarType, Type } from "../../debuginfo/types";
@@ -19,13 +19,13 @@ export const UNSIGNED_LONG_LONG = scalar("unsigned long long", 8, "unsigned");
 export const DOUBLE = scalar("double", 8, "float");
 
 export const NUMBER = scalar("number", 8, "signed");
-/** No kernel has one, but a watch may divide. */
+/** A kernel has no fractions, but a watch may divide. */
 export const FRACTION = scalar("number", 8, "float");
 export const BOOLEAN = scalar("boolean", 8, "boolean");
 export const TAGGED: PointerType = { ...pointerTo(VOID, 8), name: "unknown", isTagged: true };
 export const STRING: Type = { kind: "unknown", name: "string", size: 0 };
 
-/** Registers and raw memory, under NASM's names. */
+/** Registers and untyped memory have these types, which are named as in NASM. */
 export const RAW_TYPES: readonly ScalarType[] = [
   scalar("byte", 1, "unsigned"),
   scalar("word", 2, "unsigned"),

@@ -1,4 +1,4 @@
-/** Between JavaScript's numbers and the bits of `float`, `double` and the x87's 80-bit `long double`. */
+/** Converts between JavaScript's numbers and the bits of `float`, `double` and the x87's 80-bit `long double`. */
 
 const EXTENDED_BIAS = 16383;
 const EXTENDED_MAX_EXPONENT = 0x7fff;

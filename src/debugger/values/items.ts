@@ -6,7 +6,7 @@ import type { Target } from "../basics/target";
 import { isTagged, type ScriptObject } from "../basics/typescript-objects";
 import { readInteger, storageSize } from "./access";
 import { isRaw, isScalar } from "./builtin-types";
-import { locate, surroundingsOf } from "./locals";
+import { locate, frameAccessOf } from "./locals";
 import { isObject, throughReference, withDynamicType } from "./objects";
 import { quote } from "./quoting";
 import { entriesOf } from "./script-values";
@@ -14,7 +14,7 @@ import { elementsOf, membersOf, pointee, scriptValueOf, type Elements } from "./
 import { textOf } from "./text";
 import type { Children, Format, Item, NamedValue, Value } from "./types";
 
-/** For clients that ask for a whole array at once. */
+/** A client that asks for a whole array at once gets at most this many elements. */
 const MAX_PAGE = 1000;
 
 export interface Row extends NamedValue {
@@ -53,9 +53,9 @@ export function namedChildren(target: Target, rows: () => readonly Row[]): Child
   };
 }
 
-/** One that needs no frame. */
+/** The value of a variable that belongs to no frame, such as a global. */
 export function staticValue(target: Target, variable: Variable): Value {
-  return locate(variable.type, variable.locatorAt(0), surroundingsOf(target, undefined));
+  return locate(variable.type, variable.locatorAt(0), frameAccessOf(target, undefined));
 }
 
 export function staticMembersOf(type: StructType): Variable[] {
@@ -130,7 +130,7 @@ function entryChildren(target: Target, collection: ScriptObject): Children {
   );
 }
 
-/** In parentheses, unless a member or an index can follow as it is. */
+/** Puts the expression in parentheses, unless a member or an index can follow it directly. */
 function asPostfix(expression: string): string {
   return /^(?:[\w$#.]|::|->|\[\d+\])+$/.test(expression) ? expression : `(${expression})`;
 }

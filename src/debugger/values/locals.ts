@@ -2,15 +2,15 @@ import type { FrameState, Location, Locator, Piece } from "../../debuginfo/locat
 import type { Type, Variable } from "../../debuginfo/types";
 import type { RegisterName } from "../../machine/types";
 import { CALLEE_SAVED, REGISTERS } from "../basics/calling-convention";
-import { isTopFrame, stateOfFrame } from "../stack/frame-state";
-import { collect, fromRegister } from "../stack/register-file";
 import type { Target } from "../basics/target";
+import { isTopFrame, stateOfFrame } from "../stack/frame-state";
+import { registerFileOf, fromRegister } from "../stack/register-file";
 import type { Frame } from "../stack/types";
 import { MAX_COMPUTED_BYTES, OPTIMISED_OUT } from "./access";
 import type { NamedValue, Place, Value } from "./types";
 
-/** What it takes to find a variable: a frame, or a core in a probe. */
-export interface Surroundings {
+/** Gives access to the registers that locate a variable: those of a frame, or those of a core in a probe. */
+export interface FrameAccess {
   readonly state: FrameState;
   placeOfRegister(name: RegisterName): Place;
 }
@@ -18,7 +18,7 @@ export interface Surroundings {
 const NO_FRAME: Frame = { kind: "normal", name: "", pc: 0, lookupPc: 0, registers: {}, savedAt: {} };
 const NOT_SAVED: Place = { kind: "unavailable", reason: "not saved in this frame" };
 const NOT_YET: Place = { kind: "unavailable", reason: "not set yet" };
-/** A call leaves these as they are, so the core has them for all its frames. */
+/** A call does not change these, so the core's values hold for all its frames. */
 const SYSTEM_REGISTER = /^([cdefgs]s|cr\d|efer)$/;
 
 /** The parameters and the locals in scope, from the outermost block inwards. */
@@ -31,7 +31,7 @@ export function valueInFrame(target: Target, frame: Frame, variable: Variable): 
   const value = locate(
     variable.type,
     variable.locatorAt(frame.lookupPc),
-    surroundingsOf(target, withScratchRegisters(target, frame)),
+    frameAccessOf(target, withScratchRegisters(target, frame)),
   );
   const { place } = value;
   const { cfa, lookupPc, function: owner } = frame;
@@ -53,16 +53,16 @@ function withScratchRegisters({ info }: Target, frame: Frame): Frame {
   const added = REGISTERS[info.pointerSize].filter(
     (name) => !(name in registers) && !CALLEE_SAVED[info.pointerSize].includes(name),
   );
-  const extra = collect(added, (name) => fromRegister(scratch, name));
+  const extra = registerFileOf(added, (name) => fromRegister(scratch, name));
   const savedAt = { ...frame.savedAt, ...Object.fromEntries(added.map((name) => [name, extra.savedAt[name]])) };
   return { ...frame, registers: { ...registers, ...extra.registers }, savedAt };
 }
 
-export function locate(type: Type, locator: Locator, surroundings: Surroundings): Value {
-  return { type, place: placeOf(locator(surroundings.state), surroundings) };
+export function locate(type: Type, locator: Locator, access: FrameAccess): Value {
+  return { type, place: placeOf(locator(access.state), access) };
 }
 
-export function surroundingsOf(target: Target, frame: Frame | undefined): Surroundings {
+export function frameAccessOf(target: Target, frame: Frame | undefined): FrameAccess {
   const state = stateOfFrame(target, frame ?? NO_FRAME);
   return {
     state,
@@ -83,18 +83,18 @@ export function surroundingsOf(target: Target, frame: Frame | undefined): Surrou
   };
 }
 
-function placeOf(location: Location, surroundings: Surroundings): Place {
+function placeOf(location: Location, access: FrameAccess): Place {
   switch (location.kind) {
     case "memory":
       return location;
     case "register": {
-      const place = surroundings.placeOfRegister(location.name);
+      const place = access.placeOfRegister(location.name);
       return place.kind === "unavailable" ? OPTIMISED_OUT : place;
     }
     case "value":
       return { kind: "computed", value: location.value };
     case "pieces":
-      return joinPieces(location.pieces, surroundings.state);
+      return joinPieces(location.pieces, access.state);
     case "optimised-out":
       return OPTIMISED_OUT;
   }

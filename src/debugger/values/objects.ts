@@ -39,7 +39,7 @@ export function virtualBasesOf(
   return [...found.values()];
 }
 
-/** The whole object that a value is a base of, as its vtable pointer tells. Otherwise the value itself. */
+/** If the vtable pointer shows that the value is the base of a larger object, this gives that object. */
 export function withDynamicType({ info, memory }: AddressSpace, value: Value): Value {
   const { type, place } = value;
   if (type.kind !== "struct" || !type.hasVtable || place.kind !== "memory") return value;
@@ -47,7 +47,7 @@ export function withDynamicType({ info, memory }: AddressSpace, value: Value): V
   return found && derivesFrom(found.type, type) ? valueAt(found.type, place.address - found.offsetToTop) : value;
 }
 
-/** What a C++ reference refers to. Any other value is itself. */
+/** Gives what a C++ reference refers to, and any other value unchanged. */
 export function throughReference(space: AddressSpace, value: Value): Value {
   const { type, place } = value;
   if (type.kind !== "pointer" || !type.isReference) return value;

@@ -1,4 +1,4 @@
-/** Guest text as a literal on one line, in which nothing invisible hides. */
+/** Shows guest text as a literal on one line, with all invisible characters escaped. */
 
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t", "\0": "\\0", "\\": "\\\\" };
 
@@ -11,7 +11,9 @@ export function quote(text: string, mark: '"' | "'" = '"'): string {
   return mark + escaped + mark;
 }
 
-/** As UTF-8 if the bytes are that. Otherwise they could be any code page, so the high ones stay numbers. */
+/**
+ * Reads the bytes as UTF-8 if it can. Otherwise their code page is unknown, so those above 127 are shown as numbers.
+ */
 export function quoteBytes(bytes: Uint8Array, mark: '"' | "'" = '"'): string {
   try {
     return quote(new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes), mark);

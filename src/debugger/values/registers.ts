@@ -8,7 +8,7 @@ import type { Frame, Registers } from "../stack/types";
 import { partAt, readInteger } from "./access";
 import { BOOL, rawType, scalar } from "./builtin-types";
 import { itemOf, namedChildren } from "./items";
-import { surroundingsOf, type Surroundings } from "./locals";
+import { frameAccessOf, type FrameAccess } from "./locals";
 import type { Children, Format, Item, Value } from "./types";
 
 export interface RegisterPart {
@@ -67,8 +67,8 @@ function partsFor(wordSize: WordSize): Map<string, RegisterPart> {
   return parts;
 }
 
-export function registerValue(surroundings: Surroundings, { register, type, bits }: RegisterPart): Value {
-  const whole = { type, place: surroundings.placeOfRegister(register) };
+export function registerValue(access: FrameAccess, { register, type, bits }: RegisterPart): Value {
+  const whole = { type, place: access.placeOfRegister(register) };
   return bits ? partAt(whole, type, 0, bits) : whole;
 }
 
@@ -93,11 +93,11 @@ export function registerItem(target: Target, name: string, register: RegisterNam
 export function registerChildren(target: Target, frame: Frame, beforeStep: Registers = {}): Children {
   const isNarrow = frame.core !== undefined && target.machine.cores[frame.core].bits < 64;
   const wordSize = isNarrow ? 4 : target.info.pointerSize;
-  const surroundings = surroundingsOf(target, frame);
+  const access = frameAccessOf(target, frame);
   const rows = (registers: readonly RegisterName[], format: Format = {}): Item[] =>
     registers.flatMap((register) => {
       const part = REGISTER_PARTS[wordSize].get(register);
-      const value = part && registerValue(surroundings, part);
+      const value = part && registerValue(access, part);
       const name = registerLabel(register, wordSize);
       if (!value || value.place.kind === "unavailable") return [];
       const item = registerItem(target, name, register, value, format);
@@ -107,7 +107,7 @@ export function registerChildren(target: Target, frame: Frame, beforeStep: Regis
       return hasChanged ? withOldValue(item, BigInt.asUintN(8 * wordSize, before)) : item;
     });
   const group = (name: string, registers: readonly RegisterName[]): Item[] => {
-    const isKnown = surroundings.placeOfRegister(registers[registers.length - 1]).kind !== "unavailable";
+    const isKnown = access.placeOfRegister(registers[registers.length - 1]).kind !== "unavailable";
     return isKnown ? [{ name, text: "", children: { list: (format) => rows(registers, format) } }] : [];
   };
   return {

@@ -1,5 +1,5 @@
-import { basename } from "../../formats/paths";
 import type { Variable } from "../../debuginfo/types";
+import { basename } from "../../formats/paths";
 import type { Target } from "../basics/target";
 import type { Frame, Registers } from "../stack/types";
 import { namedChildren, staticValue, type Row } from "./items";
@@ -29,18 +29,21 @@ export function scopesOf({ target, frame }: Context, beforeStep?: Registers): Sc
   return [locals, globals, registers];
 }
 
-/** Of variables with one name, the innermost keeps it. */
+/** If several variables share a name, all but the innermost are marked as outer. */
 function localRows(target: Target, frame: Frame): Row[] {
-  const locals = localsOf(target, frame).filter(({ name }) => !isCompilersOwn(name));
+  const locals = localsOf(target, frame).filter(({ name }) => !isGeneratedName(name));
   return locals.map(({ name, value }, index) => {
     const isShadowed = locals.findLastIndex((other) => other.name === name) > index;
     return isShadowed ? { name: `${name} (outer)`, value } : { name, value, expression: name };
   });
 }
 
-/** By name, but those of the frame's file first and the TypeScript runtime's last. Statics of one name in several files say which file. */
+/**
+ * Sorts the globals by name, with those of the frame's file first and those of the TypeScript runtime last. A static
+ * variable that shares its name with another also shows its file.
+ */
 function globalRows(target: Target, frame: Frame | undefined): Row[] {
-  const globals = target.info.globals.filter(({ name }) => !isCompilersOwn(name));
+  const globals = target.info.globals.filter(({ name }) => !isGeneratedName(name));
   const ownFile = frame?.position?.file;
   const nearnessOf = (variable: Variable): number =>
     variable.declaredAt?.file === ownFile ? 1 : variable.qualifiedName.startsWith("runtime.") ? -1 : 0;
@@ -57,6 +60,6 @@ function globalRows(target: Target, frame: Frame | undefined): Row[] {
 }
 
 /** Such as g++'s `__for_range`, a linker's `__init_array_start`, and the names that our compiler starts with `$`. */
-function isCompilersOwn(name: string): boolean {
+function isGeneratedName(name: string): boolean {
   return name.startsWith("$") || name.startsWith("__");
 }

@@ -1,19 +1,21 @@
 import type { AddressRange } from "../../debuginfo/types";
 import { addressOf } from "../../formats/addresses";
 import type { RegisterName } from "../../machine/types";
+import { registerLabel } from "../basics/calling-convention";
 import { readUnsigned } from "../basics/memory";
+import type { Target } from "../basics/target";
+import { stackPointerOf } from "../stack/register-file";
+import type { Frame, StackSlot } from "../stack/types";
 import { describeAddress } from "./addresses";
 import { localsOf } from "./locals";
-import { registerLabel } from "../basics/calling-convention";
-import { stackPointerOf } from "../stack/register-file";
-import type { Target } from "../basics/target";
-import type { Frame, StackSlot } from "../stack/types";
 
 const MAX_SLOTS = 65_536;
 
 type Naming = Pick<StackSlot, "role" | "label"> & { readonly frame?: number };
 
-/** The words of a range of a stack, ascending, each with what it is to the frames. Ends where memory does. */
+/**
+ * Lists the words in a range of a stack, ascending, each with its role in the frames. It stops at unreadable memory.
+ */
 export function stackSlots(target: Target, frames: readonly Frame[], range: AddressRange): StackSlot[] {
   const { info, memory } = target;
   const wordSize = info.pointerSize;
@@ -42,7 +44,10 @@ export function stackSlots(target: Target, frames: readonly Frame[], range: Addr
   return slots;
 }
 
-/** Inlined and tail-called frames have no stack of their own, and an interrupt's words go to its label. */
+/**
+ * Inlined and tail-called frames have no stack of their own. What the processor pushes belongs to the interrupt's
+ * frame.
+ */
 function extentOf(frame: Frame, index: number, frames: readonly Frame[]): (AddressRange & { frame: number })[] {
   const { kind, cfa } = frame;
   if (kind === "inlined" || kind === "tail-call" || cfa === undefined) return [];

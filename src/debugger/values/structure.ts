@@ -1,4 +1,4 @@
-/** What a value consists of and leads to, in either language. */
+/** Finds the elements and members of a value, and what it points at, in C++ and in TypeScript. */
 
 import { wordOf } from "../../formats/addresses";
 import { fieldsOf, qualifiedFieldName } from "../basics/classes";
@@ -45,7 +45,7 @@ export function elementsOf(space: AddressSpace, value: Value): Elements | undefi
   return script?.kind === "array" ? { length: script.length, at: (index) => elementOf(script, index) } : undefined;
 }
 
-/** An object's data members, inherited ones first. Those that share a name have their class in it. */
+/** An object's data members, inherited ones first. If two share a name, it is qualified with their class. */
 export function membersOf(space: AddressSpace, value: Value): NamedValue[] {
   const script = scriptValueOf(space, value);
   if (script) return "address" in script ? propertiesOf(space, script) : [];

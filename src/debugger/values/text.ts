@@ -1,4 +1,4 @@
-/** A value on one line, as its language would show it. */
+/** Shows a value on one line, as its language would. */
 
 import type { ArrayType, EnumType, PointerType, ScalarType } from "../../debuginfo/types";
 import { addressOf, formatAddress, wordOf } from "../../formats/addresses";
@@ -133,7 +133,7 @@ class Printer {
   private array(value: Value, { element, length }: ArrayType): string {
     const address = value.place.kind === "memory" ? value.place.address : undefined;
     const isText = element.kind === "scalar" && element.encoding === "character" && !this.format.hex;
-    // An array of unknown length is mostly a linker's mark, of which only the address matters.
+    // An array of unknown length is usually a symbol of the linker script, of which only the address matters.
     if (address !== undefined && !length) return this.address(wordOf(address));
     return (
       (isText && address !== undefined ? this.cString(address, length ?? 0) : undefined) ?? `{${this.elements(value)}}`
@@ -181,7 +181,8 @@ class Printer {
 
   private members(value: Value, separator: string): string {
     const members = membersOf(this.space, value);
-    return `{${this.parts(members.length, (index) => members[index].name + separator + this.print(members[index].value))}}`;
+    const member = (index: number): string => members[index].name + separator + this.print(members[index].value);
+    return `{${this.parts(members.length, member)}}`;
   }
 
   private elements(value: Value): string {

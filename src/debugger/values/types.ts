@@ -15,7 +15,7 @@ export type Place =
   | { readonly kind: "memory"; readonly address: number; readonly bits?: BitField }
   /** A core's live register. */
   | { readonly kind: "register"; readonly core: Core; readonly name: RegisterName; readonly bits?: BitField }
-  /** Known, but stored nowhere: the value's bits. Those set in `missing` are optimised out. */
+  /** The value is known, but stored nowhere. The bits that are set in `missing` are optimised out. */
   | { readonly kind: "computed"; readonly value: bigint; readonly missing?: bigint }
   /** A string that an expression has made. */
   | { readonly kind: "text"; readonly text: string }
@@ -46,7 +46,7 @@ export interface Item {
   readonly typeName?: string;
   /** Gives this value when evaluated in the same context. */
   readonly expression?: string;
-  /** For `assign`; undefined if the row cannot be set. */
+  /** This is what `assign` takes. It is undefined if the row cannot be set. */
   readonly value?: Value;
   /** The bytes that hold it, for data breakpoints. */
   readonly storage?: { readonly address: number; readonly size: number };

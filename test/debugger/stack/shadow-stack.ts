@@ -1,7 +1,7 @@
 import { coreFrames } from "../../../src/debugger/stack";
 import { CALLEE_SAVED, REGISTERS } from "../../../src/debugger/basics/calling-convention";
 import { instructionAt } from "../../../src/debugger/basics/decoder";
-import { callsRoutine, type Instruction, leaves } from "../../../src/debugger/basics/instructions";
+import { callsRoutine, type Instruction, isReturnOrIndirectJump } from "../../../src/debugger/basics/instructions";
 import type { Target } from "../../../src/debugger/basics/target";
 import type { Frame } from "../../../src/debugger/stack/types";
 import type { RegisterName } from "../../../src/machine/types";
@@ -100,7 +100,7 @@ export class ShadowStack {
         registers: values(CALLEE_SAVED[info.pointerSize]),
         tailCallers: [],
       });
-    } else if (leaves(instruction)) {
+    } else if (isReturnOrIndirectJump(instruction)) {
       if (this.pending.at(-1)?.pc === core.pc || instruction.mnemonic === "ret") this.pending.pop();
       else this.noteJump(pc, core.pc);
     } else if (this.hasSwitched && !(core.sp >= sp && core.sp <= (this.pending.at(-1)?.slot ?? 0))) {

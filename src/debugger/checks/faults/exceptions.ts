@@ -2,7 +2,7 @@
 import { formatAddress } from "../../../formats/addresses";
 import type { Core, CpuException, MachineStop } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
-import { leaves, operandAddress } from "../../basics/instructions";
+import { isReturnOrIndirectJump, operandAddress } from "../../basics/instructions";
 import { isCanonical, isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
@@ -89,7 +89,8 @@ export class ExceptionCheck implements Check {
     const { vector, address, access } = exception;
     const isInKernelMode = core.bits === this.target.info.pointerSize * 8;
     const instruction = instructionAt(this.target, core.pc);
-    const isComputedJump = leaves(instruction) || (instruction.flow === "call" && instruction.target === undefined);
+    const isComputedJump =
+      isReturnOrIndirectJump(instruction) || (instruction.flow === "call" && instruction.target === undefined);
     const jumpsToBadAddress =
       isComputedJump &&
       vector === GENERAL_PROTECTION &&

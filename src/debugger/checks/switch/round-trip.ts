@@ -5,7 +5,7 @@
 import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { CALLEE_SAVED, readArgument, writeArgument } from "../../basics/calling-convention";
-import { type GeneralRegister, leaves, SP } from "../../basics/instructions";
+import { type GeneralRegister, isReturnOrIndirectJump, SP } from "../../basics/instructions";
 import { writeWord } from "../../basics/memory";
 import { isSameStackPointer } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
@@ -97,7 +97,7 @@ function runCall(target: Target, kernel: KernelModel, trial: Trial): RoutineCall
       if (!save || instruction.source === SP) save = move;
     }
     if (flow === "call") depth++;
-    if (leaves(instruction) && depth-- === 0) return { moves, load, save, hasReturned: true };
+    if (isReturnOrIndirectJump(instruction) && depth-- === 0) return { moves, load, save, hasReturned: true };
   }
   return { moves, load, save, hasReturned: false };
 }

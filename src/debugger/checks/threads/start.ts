@@ -7,7 +7,7 @@ import { formatAddress } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { placeOfArgument, readArgument } from "../../basics/calling-convention";
 import { instructionAt } from "../../basics/decoder";
-import { type GeneralRegister, leaves } from "../../basics/instructions";
+import { type GeneralRegister, isReturnOrIndirectJump } from "../../basics/instructions";
 import { isKickoff, isPushHelper } from "../../basics/kernel-names";
 import { readWord } from "../../basics/memory";
 import type { Target } from "../../basics/target";
@@ -124,7 +124,7 @@ function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type: Type)
   for (const step of trace(target, trial, MAX_SWITCH_STEPS)) {
     steps.push(step);
     const { instruction } = step;
-    const mayLeave = leaves(instruction) || instruction.flow === "call" || instruction.flow === "jump";
+    const mayLeave = isReturnOrIndirectJump(instruction) || instruction.flow === "call" || instruction.flow === "jump";
     hasLeftAssembly = mayLeave && info.functionsAt(core.pc).at(0)?.language !== "assembly";
     if (hasLeftAssembly) break;
   }

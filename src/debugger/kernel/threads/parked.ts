@@ -5,7 +5,7 @@
 import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type RegisterName, type Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
-import { leaves, SP } from "../../basics/instructions";
+import { isReturnOrIndirectJump, SP } from "../../basics/instructions";
 import type { SwitchSite } from "../../basics/switch-sites";
 import type { Target } from "../../basics/target";
 import { MAX_SWITCH_STEPS, trace } from "../../basics/trace";
@@ -62,7 +62,7 @@ function switchIn(
     }
     if (address === site.pc) inside = now();
     if (flow === "call") depth++;
-    if (!inside || !leaves(instruction) || depth-- > 0) continue;
+    if (!inside || !isReturnOrIndirectJump(instruction) || depth-- > 0) continue;
     context.savedAt.rip = readAt;
     return { inside, returned: now() };
   }

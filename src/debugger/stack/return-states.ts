@@ -1,16 +1,25 @@
-/** The three ways to learn how a frame will be left: its unwind rule, the code ahead of it, and the code behind it. */
+/**
+ * Works out the state in which a frame returns: by its unwind rule, from the code up to its exit, or from its entry.
+ */
 
 import type { FrameState, UnwindRule } from "../../debuginfo/location-types";
 import { addressOf, wordOf } from "../../formats/addresses";
-import type { Code } from "../basics/code";
 import { REGISTERS } from "../basics/calling-convention";
+import type { Code } from "../basics/code";
 import { type GeneralRegister, type Instruction, SP } from "../basics/instructions";
-import type { Exit } from "./exits";
-import { collect, fromMemory, fromRegister, stackPointerOf, type Recovered, type RegisterFile } from "./register-file";
 import { initial, initialWordAt, keyOf, type Origin, type SymbolicState, type Term } from "../basics/symbolic-state";
+import type { Exit } from "./exits";
+import {
+  registerFileOf,
+  fromMemory,
+  fromRegister,
+  stackPointerOf,
+  type Recovered,
+  type RegisterFile,
+} from "./register-file";
 
-/** The state in which a routine returns, not yet checked for sense. */
-export interface Departure {
+/** The state in which a routine returns. `callers.ts` checks whether it makes sense. */
+export interface ReturnState {
   readonly returnAddress: Recovered | undefined;
   /** The stack pointer once the return address is popped. */
   readonly cfa: number;
@@ -18,15 +27,15 @@ export interface Departure {
   readonly file: RegisterFile;
 }
 
-/** Words that code ahead will store, by address; undefined where the value is unknown. */
+/** The words that the code up to an exit will store, by address. An unknown value is undefined. */
 type Overlay = ReadonlyMap<number, Recovered | undefined>;
 
-export function departByRule(
+export function returnStateByRule(
   code: Code,
   rule: UnwindRule,
   file: RegisterFile,
   { pushedBytes = 0, overlay }: { pushedBytes?: number; overlay?: Overlay },
-): Departure | undefined {
+): ReturnState | undefined {
   const { memory } = code.space;
   const { wordSize } = code;
   const read = (address: number, size: number): Recovered | undefined =>
@@ -49,18 +58,18 @@ export function departByRule(
     const isPopped = name !== "rip" && location.address < (stackPointerOf(file) ?? -Infinity);
     return isPopped ? fromRegister(file, name) : read(location.address, wordSize);
   };
-  return { returnAddress: recover("rip"), cfa, file: collect(REGISTERS[wordSize], recover) };
+  return { returnAddress: recover("rip"), cfa, file: registerFileOf(REGISTERS[wordSize], recover) };
 }
 
-export function cfaByRule({ cfa }: UnwindRule, state: FrameState, unaccountedBytes: number): number | undefined {
+export function cfaByRule({ cfa }: UnwindRule, state: FrameState, pushedBytes: number): number | undefined {
   const base = typeof cfa === "function" ? cfa(state) : state.register(cfa.register);
-  return base === undefined
-    ? undefined
-    : addressOf(base) + (typeof cfa === "function" ? 0 : cfa.offset) + unaccountedBytes;
+  return base === undefined ? undefined : addressOf(base) + (typeof cfa === "function" ? 0 : cfa.offset) + pushedBytes;
 }
 
-/** What inline assembly, such as `pushf; pop rax`, has pushed since the rule began to hold. The compiler can't know. */
-export function unaccountedBytes(code: Code, rule: UnwindRule, pc: number): number {
+/**
+ * The compiler's rule does not count what inline assembly, such as `pushf; pop rax`, has pushed since the rule began.
+ */
+export function bytesPushedByAssembly(code: Code, rule: UnwindRule, pc: number): number {
   if (typeof rule.cfa === "function" || rule.cfa.register !== "rsp") return 0;
   let bytes = 0;
   for (const instruction of code.instructionsAround(pc)) {
@@ -76,8 +85,8 @@ function bytesPushedBy({ mnemonic, operands: [first, second], stackIncrement }: 
   return mnemonic === "sub" ? second.value : mnemonic === "add" ? -second.value : 0;
 }
 
-/** Follows the code to an exit, filling in today's registers and memory. */
-export function departAhead(code: Code, exit: Exit, now: RegisterFile): Departure | undefined {
+/** Fills the present registers and memory into the exit's symbolic state. */
+export function returnStateAtExit(code: Code, exit: Exit, now: RegisterFile): ReturnState | undefined {
   const { state } = exit;
   const { wordSize } = code;
   const evaluate = (term: Term): Recovered | undefined => withOffset(code, evaluateOrigin(term.origin), term.offset);
@@ -86,7 +95,7 @@ export function departAhead(code: Code, exit: Exit, now: RegisterFile): Departur
     if (origin.kind === "memory") return wordAt(code, evaluate(origin.address));
     return origin.kind === "zero" ? { value: 0n } : undefined;
   };
-  const file = collect(REGISTERS[wordSize], (name) => evaluate(state.get(name)));
+  const file = registerFileOf(REGISTERS[wordSize], (name) => evaluate(state.get(name)));
   if (exit.kind === "compiled") {
     const rule = code.ruleAt(exit.address);
     const stores = [...state.stores.values()];
@@ -96,7 +105,7 @@ export function departAhead(code: Code, exit: Exit, now: RegisterFile): Departur
         return place ? [[addressOf(place.value), evaluate(value)] as const] : [];
       }),
     );
-    return rule && departByRule(code, rule, file, { overlay });
+    return rule && returnStateByRule(code, rule, file, { overlay });
   }
   const sp = stackPointerOf(file);
   if (sp === undefined) return undefined;
@@ -105,23 +114,27 @@ export function departAhead(code: Code, exit: Exit, now: RegisterFile): Departur
   return { returnAddress: evaluate(state.load(state.sp)), cfa, file };
 }
 
-/** Undoes what the routine has done since its entry: `state` is the present in terms of that moment. */
-export function departBehind(
+/** Undoes what the routine has done so far. `state` describes the present in terms of the values at its entry. */
+export function returnStateFromEntry(
   code: Code,
   state: SymbolicState,
   now: RegisterFile,
   returnSlot?: number,
-): Departure | undefined {
-  const past = new Past(code, state, now, returnSlot);
-  const entrySp = past.recover(initial("rsp"));
+): ReturnState | undefined {
+  const values = new EntryValues(code, state, now, returnSlot);
+  const entrySp = values.recover(initial("rsp"));
   if (!entrySp) return undefined;
   const { wordSize } = code;
-  const file = collect(REGISTERS[wordSize], (name) => past.recoverSaved(initial(name)));
-  return { returnAddress: past.recover(initialWordAt(initial("rsp"))), cfa: addressOf(entrySp.value) + wordSize, file };
+  const file = registerFileOf(REGISTERS[wordSize], (name) => values.recoverSaved(initial(name)));
+  return {
+    returnAddress: values.recover(initialWordAt(initial("rsp"))),
+    cfa: addressOf(entrySp.value) + wordSize,
+    file,
+  };
 }
 
-/** Finds where the values of a routine's entry are now. */
-class Past {
+/** Finds where the values that a routine was entered with are now. */
+class EntryValues {
   private readonly results = new Map<string, Recovered | undefined>();
 
   constructor(
@@ -135,7 +148,7 @@ class Past {
 
   recover({ origin, offset }: Term): Recovered | undefined {
     if (!this.results.has(origin.key)) {
-      // A value can be stored at an address that depends on it; the search must not go round.
+      // A value can be stored at an address that depends on it, so this keeps the search from looping.
       this.results.set(origin.key, undefined);
       this.results.set(origin.key, this.inPlace(origin) ?? this.inRegister(origin) ?? this.inMemory(origin));
     }
@@ -153,7 +166,7 @@ class Past {
     return isUntouched ? wordAt(this.code, this.recover(origin.address)) : undefined;
   }
 
-  /** The frame pointer first: it stays right even after a call whose callee pops its arguments. */
+  /** The frame pointer is tried first, as it stays right even after a call whose callee pops its arguments. */
   private inRegister(origin: Origin): Recovered | undefined {
     for (const name of ["rbp", "rsp", ...REGISTERS[this.code.wordSize]] as const) {
       const held = this.state.get(name);
