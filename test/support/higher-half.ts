@@ -37,7 +37,7 @@ export function buildHigherHalfKernel(variant: CppVariant, base: HigherHalfBase,
     mov dword [high_pointers + 8 * (${base} >> 30 & 511)], page_directories + PAGE_WRITABLE
 start_core:`,
       ],
-      ["mov esp, eax", "mov rsp, core_stacks\n    add rsp, rax"],
+      ["mov esp, eax", "mov rdx, core_stacks\n    add rax, rdx\n    mov rsp, rax"],
       ["call kernel_init", "mov rax, kernel_init\n    call rax"],
     ),
     ...inFile(

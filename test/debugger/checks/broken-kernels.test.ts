@@ -30,6 +30,15 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel ge
   for (const kernel of BROKEN_CPP_KERNELS) it(kernel.name, () => expectFinding(kernel));
 });
 
+describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {
+  const all = BROKEN_CPP_KERNELS.filter(({ base }) => !base.includes("32"));
+  // `STUBS_SEEDS` asks for the full sweep. Otherwise the first kernel of each kind stands for the rest.
+  const firsts = all.filter((kernel) => kernel === all.find(({ kind }) => kind === kernel.kind));
+  for (const kernel of process.env.STUBS_SEEDS ? all : firsts) {
+    it(kernel.name, () => expectFinding({ ...kernel, linkedAt: "0xffffffff80000000" }));
+  }
+});
+
 it("has a broken kernel for each kind of mistake", () => {
   const covered = new Set([...BROKEN_TYPESCRIPT_KERNELS, ...BROKEN_CPP_KERNELS].map(({ kind }) => kind));
   expect(FINDING_KINDS.map(({ id }) => id).filter((id) => !covered.has(id))).toEqual([]);

@@ -5,6 +5,7 @@ import { loadProgram, type Program } from "../../../src/debugger/program";
 import { formatDiagnostic } from "../../../src/formats/diagnostic";
 import { nodeHost } from "../../../src/host/node-host";
 import { buildCppKernel, type CppChanges, type CppVariant } from "../../support/cpp-kernels";
+import { buildHigherHalfKernel, type HigherHalfBase } from "../../support/higher-half";
 
 /** The text to find must occur once in the file. */
 export type Patch = readonly [file: string, find: string, replace: string];
@@ -13,6 +14,8 @@ export interface PatchedKernel {
   readonly base: "typescript" | CppVariant;
   readonly patches?: readonly Patch[];
   readonly changes?: Omit<CppChanges, "patches">;
+  /** Links a 64-bit C++ kernel at this address. */
+  readonly linkedAt?: HigherHalfBase;
 }
 
 /** A file, and text that only the meant line of it has. */
@@ -45,14 +48,14 @@ export function patchedFiles(patches: readonly Patch[]) {
   return files;
 }
 
-export async function buildKernel({ base, patches = [], changes }: PatchedKernel) {
+export async function buildKernel({ base, patches = [], changes, linkedAt }: PatchedKernel) {
+  const all = { ...changes, patches: patches.map(([file, find, replace]) => ({ file, find, replace })) };
   const cpp =
     base === "typescript"
       ? undefined
-      : buildCppKernel(base, {
-          ...changes,
-          patches: patches.map(([file, find, replace]) => ({ file, find, replace })),
-        });
+      : linkedAt
+        ? buildHigherHalfKernel(base, linkedAt, all)
+        : buildCppKernel(base, all);
   const folder = cpp?.folder ?? TYPESCRIPT_EXAMPLE;
   const changed = new Map(
     Object.entries(cpp ? {} : patchedFiles(patches)).map(([file, text]) => [join(folder, file), text]),
