@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   debugger: ["formats", "toolchain", "machine", "debuginfo"],
   adapter: ["formats", ...DEBUGGER_CONTRACT],
   cli: ["formats", "host", "adapter", "toolchain", ...DEBUGGER_CONTRACT],
-  extension: ["formats", "host", "adapter/protocol", "toolchain"],
+  extension: ["formats", "host", "adapter/protocol", "adapter/wire", "toolchain"],
 };
 
 /** The folders and root files of a layer, from the bottom up: each may import only those before it. */

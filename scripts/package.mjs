@@ -1,4 +1,4 @@
-// Packs the built extension into stubs-debugger.vsix. Its files are gathered in .cache/extension, which VS Code can also run as it is.
+// Packs the built extension into stubs-debugger.vsix. Its files are gathered in a folder under .cache, which VS Code can also run as it is.
 import { createVSIX } from "@vscode/vsce";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -6,7 +6,8 @@ import { basename, join } from "node:path";
 const root = join(import.meta.dirname, "..");
 const MAX_BYTES = 8_000_000;
 
-export const EXTENSION_FOLDER = join(root, ".cache", "extension");
+/** Named as an installed extension's folder, as that is how the manifest makes the library read-only. */
+export const EXTENSION_FOLDER = join(root, ".cache", "stubs-debugger.stubs-debugger-checkout");
 export const VSIX = join(root, "stubs-debugger.vsix");
 
 const writeJson = (path, value) => writeFileSync(path, `${JSON.stringify(value, null, 2)}\n`);

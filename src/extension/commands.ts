@@ -10,10 +10,14 @@ export function command<Arguments extends unknown[]>(
     try {
       await run(...args);
     } catch (error) {
-      if (!(error instanceof vscode.CancellationError))
-        void vscode.window.showErrorMessage(plainText(messageOf(error)));
+      showFailure(error);
     }
   });
+}
+
+/** Says nothing if the user has backed out. */
+export function showFailure(error: unknown): undefined {
+  if (!(error instanceof vscode.CancellationError)) void vscode.window.showErrorMessage(plainText(messageOf(error)));
 }
 
 export function messageOf(error: unknown): string {
@@ -21,6 +25,6 @@ export function messageOf(error: unknown): string {
 }
 
 /** Sets `stubs.<name>` for the manifest's `when` clauses. */
-export function setContext(name: string, value: boolean): void {
-  void vscode.commands.executeCommand("setContext", `stubs.${name}`, value);
+export function setContext(name: string, value: boolean): Thenable<unknown> {
+  return vscode.commands.executeCommand("setContext", `stubs.${name}`, value);
 }

@@ -26,14 +26,24 @@ export function locationOf(place: Place): vscode.Location {
   return new vscode.Location(uriOf(place.path), positionOf(place));
 }
 
-/** Selects the line, in a group of text editors rather than on top of one of our views. */
-export async function showPlace(place: Place): Promise<void> {
+/** The editor group in which the user reads code, rather than one with our views. */
+export function codeColumn(): vscode.ViewColumn {
+  const editor = vscode.window.visibleTextEditors.find(
+    ({ viewColumn, document }) => viewColumn && document.uri.scheme === "file",
+  );
+  return editor?.viewColumn ?? vscode.ViewColumn.One;
+}
+
+/** Selects the line, or with `takesFocus` puts the cursor there. */
+export async function showPlace(place: Place, { takesFocus = false } = {}): Promise<void> {
   const document = await vscode.workspace.openTextDocument(uriOf(place.path));
   const line = document.lineAt(document.validatePosition(positionOf(place)));
+  const start = line.range.start.translate(0, line.firstNonWhitespaceCharacterIndex);
+  const cursor = positionOf(place).isAfter(start) ? document.validatePosition(positionOf(place)) : start;
   await vscode.window.showTextDocument(document, {
-    viewColumn:
-      vscode.window.visibleTextEditors.find((editor) => editor.viewColumn)?.viewColumn ?? vscode.ViewColumn.One,
-    selection: line.range.with(line.range.start.translate(0, line.firstNonWhitespaceCharacterIndex)),
-    preserveFocus: true,
+    viewColumn: codeColumn(),
+    // With the focus on a selected line, the next key would replace it.
+    selection: takesFocus ? new vscode.Range(cursor, cursor) : line.range.with(start),
+    preserveFocus: !takesFocus,
   });
 }

@@ -90,9 +90,9 @@ export function projectOf(projects: readonly Project[], file: string): Project |
 }
 
 /** The kernel that was built last. Of its copies in one folder, the largest has the debug information. */
-export function findBuiltKernel(folder: string): string | undefined {
+export function findBuiltKernel(folder: string, isWanted = (_path: string): boolean => true): string | undefined {
   const kernels = filesUnder(folder)
-    .filter(isKernel)
+    .filter((path) => isWanted(path) && isKernel(path))
     .map((path) => ({ path, ...nodeHost.stat(path)! }));
   const [newest] = kernels.sort((a, b) => b.modifiedMs - a.modifiedMs);
   const copies = kernels.filter(({ path }) => dirname(path) === dirname(newest.path));

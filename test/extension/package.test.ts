@@ -4,6 +4,7 @@ import { strFromU8, unzipSync } from "fflate";
 import { join } from "pathe";
 import { beforeAll, describe, expect, it } from "vitest";
 import manifest from "../../package.json";
+import { FINDING_KINDS } from "../../src/debugger";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
 
 describe("the .vsix", () => {
@@ -42,6 +43,12 @@ describe("the .vsix", () => {
     const notices = strFromU8(files["extension/dist/THIRD-PARTY-NOTICES.txt"]).split(/\r?\n/);
     expect(notices).toEqual(expect.arrayContaining(["typescript", "iced-x86", "@vscode/debugadapter", "pathe"]));
   });
+});
+
+it("offers every kind of finding in the setting that silences them", () => {
+  const { items } = manifest.contributes.configuration.properties["stubs.silencedFindings"];
+  expect(items.enum).toEqual(FINDING_KINDS.map(({ id }) => id));
+  expect(items.enumDescriptions).toEqual(FINDING_KINDS.map(({ label }) => label));
 });
 
 it("has each command, launch key and setting in the reference", () => {

@@ -173,8 +173,9 @@ it("exports spans as complete events and marks as instants, in microseconds", ()
 
 it("dumps memory in aligned rows", () => {
   expect(hexDump(0xb8000n, Buffer.from("Stack\0\x7f and heap!\n"))).toEqual([
-    "000b8000  53 74 61 63 6b 00 7f 20  61 6e 64 20 68 65 61 70  Stack.. and heap",
-    "000b8010  21 0a                                             !.",
+    "000b8000  53 74 61 63 6b 00 7f 20  Stack.. ",
+    "000b8008  61 6e 64 20 68 65 61 70  and heap",
+    "000b8010  21 0a                    !.",
   ]);
 });
 

@@ -8,8 +8,10 @@ import { nodeHost } from "../../host/node-host";
 import { command } from "../commands";
 import { codeLines } from "../editor/source-text";
 import { EXAMPLES_FOLDER } from "../installation";
-import { locationOf, pathOf, showPlace } from "../places";
+import { pathOf, showPlace } from "../places";
 import { filesUnder, readSource } from "../../host/project-files";
+import { addBreakpointOnce, FirstOpening } from "./first-opening";
+import type { Projects } from "../project/projects";
 import { runCli } from "./run-cli";
 
 /** Opening a folder restarts the extension, so what to show in it is noted in the global state. */
@@ -17,10 +19,11 @@ const ARRIVAL = "arrival";
 
 interface Arrival {
   readonly folder: string;
-  readonly show?: "walkthrough" | "task";
+  readonly show: "walkthrough" | "task" | "switch";
 }
 
-export function registerGettingStarted(context: vscode.ExtensionContext): vscode.Disposable[] {
+export function registerGettingStarted(context: vscode.ExtensionContext, projects: Projects): vscode.Disposable[] {
+  const firstOpening = new FirstOpening(projects, context.workspaceState);
   const openWalkthrough = (step?: string): Thenable<unknown> =>
     vscode.commands.executeCommand(
       "workbench.action.openWalkthrough",
@@ -29,6 +32,8 @@ export function registerGettingStarted(context: vscode.ExtensionContext): vscode
     );
 
   function arrive(arrival: Arrival): void {
+    projects.scan();
+    if (arrival.show === "switch") void firstOpening.greet();
     if (arrival.show === "walkthrough") void openWalkthrough("breakpoint");
     if (arrival.show === "task")
       void vscode.commands.executeCommand("markdown.showPreview", vscode.Uri.file(join(arrival.folder, "README.md")));
@@ -50,14 +55,15 @@ export function registerGettingStarted(context: vscode.ExtensionContext): vscode
   if (arrival && workspaceFolders().includes(arrival.folder)) {
     void context.globalState.update(ARRIVAL, undefined);
     arrive(arrival);
-  }
+  } else void firstOpening.greetOnce();
 
   return [
+    firstOpening,
     command("getStarted", () => openWalkthrough()),
     command("breakAtLabel", breakAtLabel),
     command("openExample", async (fromWalkthrough?: string) => {
       const folder = await copyExample(fromWalkthrough ?? (await chooseExample()));
-      await openFolder({ folder, show: fromWalkthrough ? "walkthrough" : undefined });
+      await openFolder({ folder, show: fromWalkthrough ? "walkthrough" : "switch" });
     }),
     command("newAssignment", async () => {
       const folder = await askForFolder("assignment", "Write the assignment to this folder. No file is overwritten.");
@@ -111,14 +117,7 @@ async function breakAtLabel(label: string): Promise<void> {
     const labelLine = lines.findIndex((code) => code.trim() === `${label}:`);
     if (labelLine < 0) continue;
     const place = { path, line: lines.findIndex((code, index) => index > labelLine && code.trim()) + 1, column: 1 };
-    const location = locationOf(place);
-    const isThere = vscode.debug.breakpoints.some(
-      (other) =>
-        other instanceof vscode.SourceBreakpoint &&
-        pathOf(other.location.uri) === path &&
-        other.location.range.start.line === place.line - 1,
-    );
-    if (!isThere) vscode.debug.addBreakpoints([new vscode.SourceBreakpoint(location)]);
+    addBreakpointOnce(place);
     return showPlace(place);
   }
   throw new UserError(`No assembly file in this folder has the label ${label}. Open the example first.`);

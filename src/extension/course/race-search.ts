@@ -7,13 +7,12 @@ import { command, setContext } from "../commands";
 import { debugKernel } from "../debug/launching";
 import { showPlace } from "../places";
 import { counted, plainText } from "../plain-text";
-import { chooseProgram } from "../project/choose-program";
-import type { Projects } from "../project/projects";
+import type { Programs } from "../project/choose-program";
 import { RowTree } from "../views/row-tree";
 import { describeRun, findingRows, type FindingRow } from "./finding-rows";
 import { runCli } from "./run-cli";
 
-export function registerRaceSearch(projects: Projects): vscode.Disposable[] {
+export function registerRaceSearch(programs: Programs): vscode.Disposable[] {
   const tree = new RowTree<FindingRow>("findings", open);
   const show = (report?: ProgramReport): void => {
     tree.show(report ? findingRows(report) : []);
@@ -23,7 +22,9 @@ export function registerRaceSearch(projects: Projects): vscode.Disposable[] {
   return [
     tree,
     command("searchRaces", async () => {
-      const report = await search(await chooseProgram(projects));
+      await vscode.workspace.saveAll(false);
+      const { program } = await programs.prepare(await programs.choose());
+      const report = await search(program);
       show(report);
       void announce(report);
     }),
@@ -38,7 +39,6 @@ async function open({ launch, place }: FindingRow): Promise<void> {
 }
 
 async function search(program: string): Promise<ProgramReport> {
-  await vscode.workspace.saveAll(false);
   const settings = vscode.workspace.getConfiguration("stubs", vscode.Uri.file(program));
   const args = [
     "check",

@@ -1,7 +1,7 @@
-const BYTES_PER_ROW = 16;
-const BYTES_PER_GROUP = 8;
+/** One word of a 64-bit stack. Longer rows would not fit beside the code on a laptop. */
+const BYTES_PER_ROW = 8;
 
-/** Rows of an address, sixteen bytes and their ASCII characters. */
+/** Rows of an address, some bytes and their ASCII characters. */
 export function hexDump(address: bigint, bytes: Uint8Array): string[] {
   const rows: string[] = [];
   for (let offset = 0; offset < bytes.length; offset += BYTES_PER_ROW) {
@@ -10,9 +10,8 @@ export function hexDump(address: bigint, bytes: Uint8Array): string[] {
       { length: BYTES_PER_ROW },
       (_, index) => row[index]?.toString(16).padStart(2, "0") ?? "  ",
     );
-    const groups = [pairs.slice(0, BYTES_PER_GROUP), pairs.slice(BYTES_PER_GROUP)].map((group) => group.join(" "));
     const text = row.map((byte) => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : ".")).join("");
-    rows.push([(address + BigInt(offset)).toString(16).padStart(8, "0"), ...groups, text].join("  "));
+    rows.push([(address + BigInt(offset)).toString(16).padStart(8, "0"), pairs.join(" "), text].join("  "));
   }
   return rows;
 }

@@ -2,16 +2,18 @@ import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as vscode from "vscode";
 import type { CustomEvents, CustomRequests } from "../../adapter/protocol";
 import { UserError } from "../../formats/diagnostic";
+import { NOT_RESTARTED } from "./adapter-process";
 
 export const DEBUG_TYPE = "stubs";
 
-const RESUMING_REQUESTS = new Set(["continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue", "restart"]);
+const RESUMING_REQUESTS = new Set(["continue", "next", "stepIn", "stepOut", "stepBack", "reverseContinue"]);
 const EDITING_REQUESTS = new Set(["setVariable", "setExpression", "writeMemory"]);
 
 interface Kernel {
   readonly session: vscode.DebugSession;
   launched: boolean;
   running: boolean;
+  hasPrinted: boolean;
   /** The DAP thread that stopped last, or that the user has chosen since. */
   focus?: number;
 }
@@ -25,8 +27,16 @@ export class KernelLink implements vscode.Disposable {
   private readonly resumed = new vscode.EventEmitter<void>();
   readonly onDidResume = this.resumed.event;
 
-  private readonly started = new vscode.EventEmitter<void>();
+  private readonly started = new vscode.EventEmitter<vscode.DebugSession>();
+  /** A kernel was launched or restarted. */
   readonly onDidStart = this.started.event;
+
+  private readonly finished = new vscode.EventEmitter<{ hasPrinted: boolean }>();
+  /** A kernel has ended by itself. It may have printed to the Debug Console. */
+  readonly onDidFinish = this.finished.event;
+
+  private readonly disassembled = new vscode.EventEmitter<void>();
+  readonly onDidDisassemble = this.disassembled.event;
 
   private readonly events = new vscode.EventEmitter<{ session: vscode.DebugSession; event: string; body: unknown }>();
 
@@ -96,7 +106,7 @@ export class KernelLink implements vscode.Disposable {
   }
 
   private track(session: vscode.DebugSession): vscode.DebugAdapterTracker {
-    const kernel: Kernel = { session, launched: false, running: true };
+    const kernel: Kernel = { session, launched: false, running: true, hasPrinted: false };
     this.kernels.set(session.id, kernel);
     return {
       onDidSendMessage: (message: DebugProtocol.ProtocolMessage) => {
@@ -111,6 +121,8 @@ export class KernelLink implements vscode.Disposable {
     this.events.fire({ session: kernel.session, event, body });
     if (event === "continued") this.resume(kernel);
     if (event === "invalidated") this.changed.fire();
+    if (event === "output") kernel.hasPrinted = true;
+    if (event === "exited") this.finished.fire(kernel);
     if (event === "terminated") this.forget(kernel.session);
     if (event === "stopped") {
       kernel.running = false;
@@ -119,13 +131,14 @@ export class KernelLink implements vscode.Disposable {
     }
   }
 
-  private onResponse(kernel: Kernel, { command, success }: DebugProtocol.Response): void {
+  private onResponse(kernel: Kernel, { command, success, body }: DebugProtocol.Response): void {
     if (!success) return;
     if (RESUMING_REQUESTS.has(command)) this.resume(kernel);
     if (EDITING_REQUESTS.has(command)) this.changed.fire();
-    if (command === "launch") {
-      kernel.launched = true;
-      this.started.fire();
+    if (command === "disassemble") this.disassembled.fire();
+    if (command === "launch" || (command === "restart" && body?.hasRestarted !== NOT_RESTARTED.hasRestarted)) {
+      kernel.launched = kernel.running = true;
+      this.started.fire(kernel.session);
       this.changed.fire();
     }
   }
@@ -140,6 +153,7 @@ export class KernelLink implements vscode.Disposable {
   }
 
   dispose(): void {
-    vscode.Disposable.from(this.changed, this.resumed, this.started, this.events, ...this.subscriptions).dispose();
+    const emitters = [this.changed, this.resumed, this.started, this.finished, this.disassembled, this.events];
+    vscode.Disposable.from(...emitters, ...this.subscriptions).dispose();
   }
 }

@@ -1,23 +1,24 @@
 /** Starts the adapter, and fills in what a launch configuration leaves out. */
-import { relative, resolve, isInside } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
-import { command } from "../commands";
-import { CLI, RUN_AS_NODE } from "../installation";
+import { isInside, relative, resolve } from "../../formats/paths";
+import { ENTRY_FILE, type Project } from "../../host/discovery";
+import type { MakeTasks } from "../build/make-tasks";
+import { command, showFailure } from "../commands";
 import { pathOf } from "../places";
-import { chooseProgram, offerMakeIfAbsent } from "../project/choose-program";
-import { ENTRY_FILE, programOf } from "../../host/discovery";
+import type { Programs } from "../project/choose-program";
 import type { Projects } from "../project/projects";
+import { AdapterProcess } from "./adapter-process";
 import { DEBUG_TYPE } from "./kernel-link";
 
 const BASE = { type: DEBUG_TYPE, request: "launch", name: "StuBS" };
 
-export function registerLaunching(projects: Projects): vscode.Disposable[] {
-  const { Dynamic } = vscode.DebugConfigurationProviderTriggerKind;
+export function registerLaunching(projects: Projects, programs: Programs, tasks: MakeTasks): vscode.Disposable[] {
+  const rebuild = async ({ __build }: vscode.DebugConfiguration): Promise<boolean> => !__build || tasks.run(__build);
   return [
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, {
-      createDebugAdapterDescriptor: () =>
-        new vscode.DebugAdapterExecutable(process.execPath, [CLI, "dap"], { env: RUN_AS_NODE }),
+      createDebugAdapterDescriptor: (session) =>
+        new vscode.DebugAdapterInlineImplementation(new AdapterProcess(session, rebuild)),
     }),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, {
       provideDebugConfigurations: (folder) => {
@@ -25,17 +26,33 @@ export function registerLaunching(projects: Projects): vscode.Disposable[] {
         return found.length > 0 ? found : [{ ...BASE, program: `\${workspaceFolder}/${ENTRY_FILE}` }];
       },
       // Without a launch.json the configuration is empty.
-      resolveDebugConfiguration: (_folder, configuration) => ({ ...BASE, ...configuration }),
+      resolveDebugConfiguration: async (_folder, configuration) => {
+        await projects.enableDebugger();
+        return { ...BASE, ...configuration };
+      },
+      // Undefined calls the launch off. For an exception, VS Code would write and open a launch.json.
       resolveDebugConfigurationWithSubstitutedVariables: (folder, configuration) =>
-        unlessCancelled(complete(projects, folder, configuration)),
+        complete(programs, folder, configuration).catch(showFailure),
     }),
-    vscode.debug.registerDebugConfigurationProvider(
+    offerConfigurations(projects),
+    command("debug", async () => debugKernel({ program: await programs.choose() })),
+    command("chooseBuild", () => programs.chooseHowToBuild()),
+  ];
+}
+
+/** For the list in Run and Debug. VS Code names every such provider when it asks for a debugger, also in other projects. */
+function offerConfigurations(projects: Projects): vscode.Disposable {
+  let provider: vscode.Disposable | undefined;
+  const update = (): void => {
+    if (projects.all.length === 0) return;
+    provider ??= vscode.debug.registerDebugConfigurationProvider(
       DEBUG_TYPE,
       { provideDebugConfigurations: (folder) => configurationsFor(projects, folder) },
-      Dynamic,
-    ),
-    command("debug", async () => debugKernel({ program: await chooseProgram(projects) })),
-  ];
+      vscode.DebugConfigurationProviderTriggerKind.Dynamic,
+    );
+  };
+  update();
+  return vscode.Disposable.from(projects.onDidChange(update), new vscode.Disposable(() => provider?.dispose()));
 }
 
 export async function debugKernel(
@@ -50,37 +67,31 @@ export async function debugKernel(
 function configurationsFor(projects: Projects, folder?: vscode.WorkspaceFolder): vscode.DebugConfiguration[] {
   if (!folder) return [];
   const root = pathOf(folder.uri);
-  return projects.all
-    .filter((project) => isInside(root, project.folder))
-    .map((project) => {
-      const program = programOf(project);
-      if (!program) return { ...BASE };
-      const path = relative(root, program);
-      return { ...BASE, name: `StuBS: ${path}`, program: `\${workspaceFolder}/${path}`, cores: 4 };
-    });
-}
-
-/** Undefined calls the launch off without a message. */
-async function unlessCancelled(
-  configuration: Promise<vscode.DebugConfiguration>,
-): Promise<vscode.DebugConfiguration | undefined> {
-  try {
-    return await configuration;
-  } catch (error) {
-    if (error instanceof vscode.CancellationError) return undefined;
-    throw error;
-  }
+  const configurationFor = (project: Project): vscode.DebugConfiguration => {
+    // Naming the folder leaves the choice of the target, and with it of the ELF, to the build.
+    const path = relative(root, project.kind === "typescript" ? project.entry : project.folder);
+    if (!path) return { ...BASE, program: "${workspaceFolder}", cores: 4 };
+    return { ...BASE, name: `StuBS: ${path}`, program: `\${workspaceFolder}/${path}`, cores: 4 };
+  };
+  return projects.all.filter((project) => isInside(root, project.folder)).map(configurationFor);
 }
 
 /** Values of a wrong type are left for the adapter to refuse. */
 async function complete(
-  projects: Projects,
+  programs: Programs,
   folder: vscode.WorkspaceFolder | undefined,
   configuration: vscode.DebugConfiguration,
 ): Promise<vscode.DebugConfiguration> {
-  const { cwd = folder && pathOf(folder.uri), program = await chooseProgram(projects) } = configuration;
-  if (typeof program !== "string" || typeof cwd !== "string" || !program) return { ...configuration, cwd, program };
-  const path = resolve(cwd, program);
-  await offerMakeIfAbsent(projects, path);
-  return { ...configuration, cwd, program: path };
+  const { cwd = folder && pathOf(folder.uri), program: given = await programs.choose() } = configuration;
+  if (typeof given !== "string" || typeof cwd !== "string" || !given) return { ...configuration, cwd, program: given };
+  const { program, build } = await programs.prepare(resolve(cwd, given), { mayBuild: !configuration.preLaunchTask });
+  // The Debug Console would take the place of the Threads view in the panel.
+  const console = showsThreadsOnStart(configuration) ? { internalConsoleOptions: "neverOpen" } : {};
+  return { ...configuration, ...console, cwd, program, __build: build };
+}
+
+/** Not if the configuration asks for the Debug Console, which shares the panel with it. */
+export function showsThreadsOnStart({ internalConsoleOptions = "neverOpen" }: vscode.DebugConfiguration): boolean {
+  const isWanted = vscode.workspace.getConfiguration("stubs").get("openThreadsOnStart", true);
+  return isWanted && internalConsoleOptions === "neverOpen";
 }

@@ -3,10 +3,14 @@ import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
 import { command, messageOf } from "../commands";
+import { keepFirstGroupForCode, SIDE_COLUMN } from "../views/side-group";
 import { hexDump } from "./hex-dump";
 import type { KernelLink } from "./kernel-link";
 
-const SCHEME = "stubs-memory";
+export const MEMORY_SCHEME = "stubs-memory";
+
+/** The manifest turns off line numbers and the minimap for it, which leaves room for the rows. */
+const LANGUAGE = "stubs-memory";
 
 /** A whole stack. */
 const SHOWN_BYTES = 4096;
@@ -15,19 +19,32 @@ export function registerMemoryView(link: KernelLink): vscode.Disposable[] {
   const outdated = new vscode.EventEmitter<vscode.Uri>();
   return [
     outdated,
-    vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
+    vscode.workspace.registerTextDocumentContentProvider(MEMORY_SCHEME, {
       onDidChange: outdated.event,
       provideTextDocumentContent: (uri) => dump(link, uri.query).catch(messageOf),
     }),
     link.onDidChange(() => {
-      for (const { uri } of vscode.workspace.textDocuments) if (uri.scheme === SCHEME) outdated.fire(uri);
+      for (const { uri } of vscode.workspace.textDocuments) if (uri.scheme === MEMORY_SCHEME) outdated.fire(uri);
     }),
     command("showMemory", async (argument?: { variable?: DebugProtocol.Variable }) => {
       const reference = argument?.variable?.memoryReference ?? (await askForAddress(link));
-      const uri = vscode.Uri.from({ scheme: SCHEME, path: `Memory at ${reference}`, query: reference });
-      await vscode.window.showTextDocument(uri, { preview: false });
+      const uri = vscode.Uri.from({ scheme: MEMORY_SCHEME, path: `Memory at ${reference}`, query: reference });
+      await showBesideCode(uri);
     }),
   ];
+}
+
+async function showBesideCode(uri: vscode.Uri): Promise<void> {
+  const document = await vscode.languages.setTextDocumentLanguage(
+    await vscode.workspace.openTextDocument(uri),
+    LANGUAGE,
+  );
+  await keepFirstGroupForCode();
+  await vscode.window.showTextDocument(document, { viewColumn: SIDE_COLUMN, preview: false });
+  // VS Code locks a group for a webview by itself, but not for text. A group with the user's files stays as it is.
+  const { tabs } = vscode.window.tabGroups.activeTabGroup;
+  if (tabs.length === 1) await vscode.commands.executeCommand("workbench.action.lockEditorGroup");
+  await vscode.commands.executeCommand("workbench.action.focusFirstEditorGroup");
 }
 
 async function askForAddress(link: KernelLink): Promise<string> {

@@ -24,11 +24,15 @@ export class ProblemList implements vscode.Disposable {
   }
 
   private publish(): void {
-    // Programs that share a file report its problems alike, hence the keys.
     const unique = new Map<string, [vscode.Uri, vscode.Diagnostic[]]>();
+    // Programs that share a file report the same mistakes, and so do make and the check while typing.
+    const reporters = new Map<string, string>();
     for (const [program, problems] of this.byProgram) {
       for (const { severity, message, place, length } of problems) {
         const { uri, range } = locationOf(place ?? { path: program, line: 1, column: 1 });
+        const mistake = `${uri.path}:${range.start.line} ${severity}`;
+        if ((reporters.get(mistake) ?? program) !== program) continue;
+        reporters.set(mistake, program);
         const level = severity === "error" ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
         const diagnostic = new vscode.Diagnostic(
           range.with(undefined, range.end.translate(0, length ?? 0)),

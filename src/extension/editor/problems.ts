@@ -8,14 +8,13 @@ import type { KernelLink } from "../debug/kernel-link";
 import { pathOf } from "../places";
 import type { Projects } from "../project/projects";
 import { Checker } from "./checker";
-import { ProblemList, type Problem } from "./problem-list";
+import type { Problem, ProblemList } from "./problem-list";
 
 const TYPING_PAUSE_MS = 400;
 const SOURCE_FILE = /\.(ts|asm|inc)$/i;
 const SETTING = "stubs.checkWhileTyping";
 
-export function registerProblems(link: KernelLink, projects: Projects): vscode.Disposable[] {
-  const problems = new ProblemList();
+export function registerProblems(link: KernelLink, projects: Projects, problems: ProblemList): vscode.Disposable[] {
   const checks = new PendingChecks(problems);
   const check = (uri: vscode.Uri): void => {
     const project = SOURCE_FILE.test(uri.path) ? projects.of(uri) : undefined;
@@ -27,7 +26,6 @@ export function registerProblems(link: KernelLink, projects: Projects): vscode.D
   const sources = vscode.workspace.createFileSystemWatcher("**/*.{ts,asm,inc}");
   checkOpenFiles();
   return [
-    problems,
     checks,
     sources,
     link.onCustomEvent("stubs/diagnostics", ({ diagnostics }, { configuration }) => {

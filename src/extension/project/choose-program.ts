@@ -1,29 +1,83 @@
-/** Finds the kernel that the user means when nothing names one. */
-import { basename, join } from "../../formats/paths";
+/** Finds the kernel that the user means, and has make bring it up to date. */
 import * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
+import { basename, join, relative } from "../../formats/paths";
+import { ENTRY_FILE, findBuiltKernel, type Project } from "../../host/discovery";
 import { nodeHost } from "../../host/node-host";
+import type { BuildChoices } from "../build/build-choice";
+import type { Build, MakeTasks } from "../build/make-tasks";
+import { UNOPTIMISED } from "../build/makefile";
 import { pathOf } from "../places";
 import { plainText } from "../plain-text";
-import { ENTRY_FILE, programOf, type Project } from "../../host/discovery";
 import type { Projects } from "./projects";
 
-/** Throws `CancellationError` if the user backs out. */
-export async function chooseProgram(projects: Projects): Promise<string> {
-  projects.scan();
-  if (projects.all.length === 0) return plainProgram();
-  const project = await chooseProject(projects);
-  if (!programOf(project)) await offerMake(project);
-  const program = programOf(project);
-  if (!program)
-    throw new UserError(`make built no Multiboot ELF under ${project.folder}. Set "program" in launch.json.`);
-  return program;
+export interface ReadyProgram {
+  readonly program: string;
+  /** What has built it, to be run again at a restart. */
+  readonly build?: Build;
 }
 
-/** For a kernel that launch.json names. */
-export async function offerMakeIfAbsent(projects: Projects, program: string): Promise<void> {
-  const project = projects.of(vscode.Uri.file(program));
-  if (project?.kind === "native" && project.hasMakefile && !nodeHost.stat(program)) await offerMake(project);
+/** All methods throw `CancellationError` if the user backs out, or has already been shown what failed. */
+export class Programs {
+  constructor(
+    private readonly projects: Projects,
+    private readonly choices: BuildChoices,
+    private readonly tasks: MakeTasks,
+  ) {}
+
+  /** For when nothing names a kernel: a TypeScript entry file, or the folder of a kernel that is built outside. */
+  async choose(): Promise<string> {
+    this.projects.scan();
+    if (this.projects.all.length === 0) return plainProgram();
+    const project = await this.chooseAmong(this.projects.all);
+    return project.kind === "typescript" ? project.entry : project.folder;
+  }
+
+  /** `path` is a kernel, or a project's folder. */
+  async prepare(path: string, { mayBuild = true } = {}): Promise<ReadyProgram> {
+    const project = this.projects.of(vscode.Uri.file(path));
+    const isFolder = nodeHost.stat(path)?.kind === "directory";
+    if (project?.kind === "typescript" && isFolder) return { program: project.entry };
+
+    const isMade = mayBuild && project?.kind === "native" && project.hasMakefile && !path.endsWith(".ts");
+    const build = isMade ? await this.choices.buildFor(project.folder, isFolder ? undefined : path) : undefined;
+    if (build && !(await this.tasks.run(build))) throw new vscode.CancellationError();
+    return { program: isFolder ? builtKernel(path, build) : path, build };
+  }
+
+  async chooseHowToBuild(): Promise<void> {
+    const { withMakefile } = this.projects;
+    if (withMakefile.length === 0) throw new UserError("No kernel in this workspace is built by a Makefile.");
+    await this.choices.ask((await this.chooseAmong(withMakefile)).folder);
+  }
+
+  private async chooseAmong(candidates: readonly Project[]): Promise<Project> {
+    const active = vscode.window.activeTextEditor?.document.uri;
+    const obvious = candidates.length === 1 ? candidates[0] : active && this.projects.of(active);
+    if (obvious && candidates.includes(obvious)) return obvious;
+    const choices = candidates.map((project) => ({
+      label: plainText(basename(project.folder)),
+      description: plainText(
+        vscode.workspace.asRelativePath(project.kind === "typescript" ? project.entry : project.folder),
+      ),
+      project,
+    }));
+    const choice = await vscode.window.showQuickPick(choices, { placeHolder: "Which kernel?" });
+    if (!choice) throw new vscode.CancellationError();
+    return choice.project;
+  }
+}
+
+/** The newest kernel may be another target's, if make had nothing to do. So the target's own folder comes first. */
+function builtKernel(folder: string, build: Build | undefined): string {
+  const fitsTarget = (path: string): boolean => UNOPTIMISED.test(relative(folder, path)) === !!build?.target;
+  const program = (build && findBuiltKernel(folder, fitsTarget)) ?? findBuiltKernel(folder);
+  if (program) return program;
+  throw new UserError(
+    build
+      ? `make built no Multiboot ELF under ${folder}. Set "program" in launch.json.`
+      : `There is no built kernel under ${folder}. Run make first, or "StuBS: Choose How to Build".`,
+  );
 }
 
 /** A program that does not import "stubs" can still run as a kernel. */
@@ -36,51 +90,4 @@ function plainProgram(): string {
   throw new UserError(
     `No StuBS kernel found. Open a folder with a ${ENTRY_FILE} or a StuBS Makefile, or set "program" in launch.json.`,
   );
-}
-
-async function chooseProject(projects: Projects): Promise<Project> {
-  const active = vscode.window.activeTextEditor?.document.uri;
-  const obvious = projects.all.length === 1 ? projects.all[0] : active && projects.of(active);
-  if (obvious) return obvious;
-  const choices = projects.all.map((project) => ({
-    label: plainText(basename(project.folder)),
-    description: plainText(
-      vscode.workspace.asRelativePath(project.kind === "typescript" ? project.entry : project.folder),
-    ),
-    project,
-  }));
-  const choice = await vscode.window.showQuickPick(choices, { placeHolder: "Which kernel?" });
-  if (!choice) throw new vscode.CancellationError();
-  return choice.project;
-}
-
-async function offerMake({ folder }: Project): Promise<void> {
-  const question = plainText(`The kernel in ${basename(folder)} is not built yet.`);
-  if (!(await vscode.window.showInformationMessage(question, "Run make"))) throw new vscode.CancellationError();
-  const status = await runMake(folder);
-  if (status !== 0) throw new UserError("make failed. The terminal shows why.");
-}
-
-/** Resolves to the exit status, or to undefined if make did not start or was stopped. */
-function runMake(folder: string): Promise<number | undefined> {
-  const scope = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(folder)) ?? vscode.TaskScope.Workspace;
-  const task = new vscode.Task(
-    { type: "process" },
-    scope,
-    "make",
-    "StuBS",
-    new vscode.ProcessExecution("make", { cwd: folder }),
-  );
-  const isOurs = ({ task: other }: vscode.TaskExecution): boolean =>
-    other.name === task.name && other.source === task.source;
-  const subscriptions: vscode.Disposable[] = [];
-  return new Promise<number | undefined>((resolve, reject) => {
-    vscode.tasks.onDidEndTaskProcess(
-      (event) => isOurs(event.execution) && resolve(event.exitCode),
-      null,
-      subscriptions,
-    );
-    vscode.tasks.onDidEndTask((event) => isOurs(event.execution) && resolve(undefined), null, subscriptions);
-    vscode.tasks.executeTask(task).then(undefined, reject);
-  }).finally(() => vscode.Disposable.from(...subscriptions).dispose());
 }

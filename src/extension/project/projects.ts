@@ -34,6 +34,15 @@ export class Projects implements vscode.Disposable {
     this.scan();
   }
 
+  get withMakefile(): Project[] {
+    return this.all.filter((project) => project.kind === "native" && project.hasMakefile);
+  }
+
+  /** Until then VS Code does not offer the debugger, so that F5 in other projects is left to other extensions. */
+  async enableDebugger(): Promise<void> {
+    await setContext("hasDebugger", true);
+  }
+
   of(uri: vscode.Uri): Project | undefined {
     return uri.scheme === "file" ? projectOf(this.all, pathOf(uri)) : undefined;
   }
@@ -45,6 +54,8 @@ export class Projects implements vscode.Disposable {
       ...new Map(projects.map((project) => ["entry" in project ? project.entry : project.folder, project])).values(),
     ];
     setContext("inProject", this.all.length > 0);
+    const isConfigured = folders.some((folder) => launchConfigurations(folder).some(({ type }) => type === "stubs"));
+    if (this.all.length > 0 || isConfigured) void this.enableDebugger();
     // Otherwise F5 would first ask which debugger is meant.
     setContext(
       "startsWithoutConfiguration",

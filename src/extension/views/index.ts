@@ -2,25 +2,28 @@ import * as vscode from "vscode";
 import { command } from "../commands";
 import { chooseThread, type ThreadArgument } from "../debug/choose-thread";
 import type { KernelLink } from "../debug/kernel-link";
+import { MEMORY_SCHEME } from "../debug/memory-view";
+import { giveDisassemblyRoom } from "./disassembly-room";
+import { showViewsOnStart } from "./on-start";
 import { ScreenSource } from "./screen-source";
+import { releaseEmptiedGroup } from "./side-group";
 import { StacksSource } from "./stacks-source";
 import { registerThreadsTree } from "./threads-tree";
 import { TimelineSource, exportTimeline } from "./timeline-source";
 import { SidePanels, registerPanelView } from "./webview-host";
 
-export function registerViews(link: KernelLink, workspaceState: vscode.Memento): vscode.Disposable[] {
+export function registerViews(link: KernelLink): vscode.Disposable[] {
   const panels = new SidePanels(link);
   const screen = new ScreenSource(link);
   const stacks = new StacksSource(link);
   return [
-    panels,
     screen,
-    ...registerThreadsTree(link, workspaceState),
+    ...registerThreadsTree(link),
     registerPanelView(link, new TimelineSource(link)),
-    link.onDidStart(() => {
-      const wanted = vscode.workspace.getConfiguration("stubs").get("openScreenOnStart");
-      if (wanted && !panels.isOpen(screen) && !isWalkthroughBeside()) void panels.show(screen, { preserveFocus: true });
-    }),
+    ...[screen, stacks].map((source) => panels.restoreAfterReload(source)),
+    ...showViewsOnStart(link, (place) => panels.show(screen, { place, preserveFocus: true })),
+    ...giveDisassemblyRoom(link),
+    releaseEmptiedGroup(isSideView),
     command("showScreen", () => panels.show(screen, { preserveFocus: false })),
     command("showStacks", () => panels.show(stacks, { preserveFocus: false })),
     command("showThreadStack", async (argument?: ThreadArgument) => {
@@ -32,8 +35,7 @@ export function registerViews(link: KernelLink, workspaceState: vscode.Memento):
   ];
 }
 
-/** The screen would cover it. Its tab is of a kind that the API does not describe. */
-function isWalkthroughBeside(): boolean {
-  const tab = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn === vscode.ViewColumn.Two)?.activeTab;
-  return tab !== undefined && tab.input === undefined;
+function isSideView({ input }: vscode.Tab): boolean {
+  if (input instanceof vscode.TabInputText) return input.uri.scheme === MEMORY_SCHEME;
+  return input instanceof vscode.TabInputWebview && input.viewType.includes("stubs.");
 }

@@ -78,9 +78,8 @@ function queueRow(
     const isExpected = thread.state === "ready" || (thread.state === "waiting" && id !== "ready");
     return threadRow(rowId, `${index + 1}. ${thread.name}`, thread, isExpected ? undefined : thread.state);
   });
-  // The order is worth a look also where the view has room for this row only.
+  // A laptop's panel is wide but has few rows, so the whole order also stands on the queue's own row.
   const order = queue.threads.map((threadId) => threads.get(threadId)?.name ?? "?").join(", ");
-  const summary = order ? `(${queue.threads.length}) ${order}` : "empty";
   if (queue.problem) {
     children.unshift({
       id: `${id}/problem`,
@@ -91,7 +90,8 @@ function queueRow(
   return {
     id,
     label,
-    description: summary,
+    description: order || "empty",
+    tooltip: order ? `${label}, ${counted(queue.threads.length, "thread")}: ${order}` : undefined,
     children,
   };
 }

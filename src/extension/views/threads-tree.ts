@@ -1,4 +1,4 @@
-import * as vscode from "vscode";
+import type * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
 import { command, messageOf } from "../commands";
 import { chooseThread, type ThreadArgument } from "../debug/choose-thread";
@@ -11,9 +11,7 @@ import { threadRows, type Row } from "./thread-rows";
 /** Any faster, and rows can be neither read nor hit. */
 const INTERVAL_MS = 500;
 
-const WAS_UNFOLDED = "threadsWereUnfolded";
-
-export function registerThreadsTree(link: KernelLink, workspaceState: vscode.Memento): vscode.Disposable[] {
+export function registerThreadsTree(link: KernelLink): vscode.Disposable[] {
   const tree = new RowTree<Row>("threads", ({ place }) => place && showPlace(place));
   const follower = new Follower(link, INTERVAL_MS, async () => {
     if (tree.view.visible) tree.show(await loadRows(link));
@@ -22,12 +20,6 @@ export function registerThreadsTree(link: KernelLink, workspaceState: vscode.Mem
     tree,
     follower,
     tree.view.onDidChangeVisibility(() => follower.update()),
-    // VS Code starts an extension's view folded. After the first time, folding it is up to the user.
-    link.onDidStart(async () => {
-      if (workspaceState.get(WAS_UNFOLDED)) return;
-      await vscode.commands.executeCommand("stubs.threads.focus", { preserveFocus: true });
-      await workspaceState.update(WAS_UNFOLDED, true);
-    }),
     command("goToThread", async (argument?: ThreadArgument) => {
       const { name, place } = await chooseThread(link, argument, "Go to which thread's source?");
       if (!place) throw new UserError(`No source line is known for ${name}.`);

@@ -5,8 +5,10 @@ import { messageOf } from "../commands";
 import { Follower } from "../debug/follower";
 import type { KernelLink } from "../debug/kernel-link";
 import { EXTENSION_FOLDER } from "../installation";
+import { codeColumn } from "../places";
 import { plainText } from "../plain-text";
 import type { FromWebview, ToWebview } from "../webviews/messages";
+import { keepFirstGroupForCode, SIDE_COLUMN } from "./side-group";
 
 /** The extension's half of a webview. The other half is src/extension/webviews/<name>.ts with media/<name>.css. */
 export interface ViewSource<Model, Action> {
@@ -90,37 +92,49 @@ export function registerPanelView(link: KernelLink, source: AnySource): vscode.D
   });
 }
 
+interface ShowOptions {
+  readonly place?: "beside" | "over-code";
+  readonly preserveFocus: boolean;
+}
+
 /** Views that need the room of an editor. They share a group beside the code. */
-export class SidePanels implements vscode.Disposable {
+export class SidePanels {
   private readonly open = new Map<AnySource, { panel: vscode.WebviewPanel; follower: Follower }>();
 
   constructor(private readonly link: KernelLink) {}
 
-  isOpen(source: AnySource): boolean {
-    return this.open.has(source);
-  }
-
-  async show(source: AnySource, { preserveFocus }: { preserveFocus: boolean }): Promise<void> {
-    // VS Code would fill a lone empty group, and the code would then open on top of the view.
-    const groups = vscode.window.tabGroups.all;
-    if (groups.length === 1 && groups[0].tabs.length === 0) {
-      await vscode.commands.executeCommand("vscode.setEditorLayout", { orientation: 0, groups: [{}, {}] });
-    }
+  /** "over-code" makes it a tab in the code's own group, where the next stop brings the code back to the front. */
+  async show(source: AnySource, { place = "beside", preserveFocus }: ShowOptions): Promise<void> {
+    if (place === "beside") await keepFirstGroupForCode();
     const shown = this.open.get(source);
+    const viewColumn = place === "beside" ? this.sideColumn(shown?.panel) : codeColumn();
     if (shown) {
-      shown.panel.reveal(undefined, preserveFocus);
+      shown.panel.reveal(viewColumn, preserveFocus);
       shown.follower.update();
       return;
     }
-    const [neighbour] = this.open.values();
-    const viewColumn = neighbour?.panel.viewColumn ?? vscode.ViewColumn.Two;
-    const panel = vscode.window.createWebviewPanel(`stubs.${source.name}`, source.title, { viewColumn, preserveFocus });
+    this.adopt(
+      source,
+      vscode.window.createWebviewPanel(`stubs.${source.name}`, source.title, { viewColumn, preserveFocus }),
+    );
+  }
+
+  /** Otherwise the view's group would come back empty when the window is opened again. */
+  restoreAfterReload(source: AnySource): vscode.Disposable {
+    return vscode.window.registerWebviewPanelSerializer(`stubs.${source.name}`, {
+      deserializeWebviewPanel: async (panel) => (this.open.has(source) ? panel.dispose() : this.adopt(source, panel)),
+    });
+  }
+
+  /** Where the user has put this view or another, unless that is among the code. */
+  private sideColumn(own: vscode.WebviewPanel | undefined): vscode.ViewColumn {
+    const columns = [own, ...[...this.open.values()].map(({ panel }) => panel)].map((panel) => panel?.viewColumn);
+    return columns.find((column) => column !== undefined && column !== codeColumn()) ?? SIDE_COLUMN;
+  }
+
+  private adopt(source: AnySource, panel: vscode.WebviewPanel): void {
     panel.iconPath = fileUri("media", "icon.png");
     panel.onDidDispose(() => this.open.delete(source));
     this.open.set(source, { panel, follower: connect(this.link, source, panel) });
-  }
-
-  dispose(): void {
-    for (const { panel } of [...this.open.values()]) panel.dispose();
   }
 }

@@ -1,0 +1,46 @@
+/** Reads a Makefile as text. Asking make itself would run the Makefile's commands before the user has agreed to that. */
+import { join, resolve } from "../../formats/paths";
+import { nodeHost } from "../../host/node-host";
+import { filesUnder, readSource } from "../../host/project-files";
+
+/** In the order in which make looks for them. */
+const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
+
+/** Matches the name of a target, or of the folder into which it builds. */
+export const UNOPTIMISED = /no[-_]?opt|unopt|(^|[-_])O0$/;
+
+export function makefileOf(folder: string): string {
+  const names = nodeHost.listDirectory(folder);
+  return join(folder, MAKEFILE_NAMES.find((name) => names.includes(name)) ?? "Makefile");
+}
+
+/** Such as `all-noopt`, which MPStuBS has as a pattern rule in an included file. */
+export function unoptimisedTarget(folder: string): string | undefined {
+  const text = withIncludes(folder);
+  const variables = new Map([...text.matchAll(/^([\w.]+)[ \t]*[:?]?=[ \t]*(\S*)/gm)].map(([, name, to]) => [name, to]));
+  const targets = [...text.matchAll(/^([^\s#=:][^\n#=:]*):(?!:?=)/gm)].flatMap(([, names]) =>
+    names.replace(/\$[({](\w+)[)}]/g, (use, name) => variables.get(name) ?? use).split(/\s+/),
+  );
+  const goal = variables.get(".DEFAULT_GOAL") ?? targets.find((target) => target === "all");
+  // A target such as qemu-noopt would also start something.
+  return targets
+    .map((target) => (goal ? target.replace(/^%/, goal) : target))
+    .find((target) => /^((all|build|kernel|system)[-_])?(no[-_]?opt|unopt\w*|O0)$/.test(target));
+}
+
+/** Included files are looked for by their names, as their folders are often computed. */
+function withIncludes(folder: string): string {
+  const files = new Set([makefileOf(folder)]);
+  const others = filesUnder(folder);
+  let text = "";
+  for (const file of files) {
+    const source = readSource(file);
+    text += `${source}\n`;
+    for (const name of [...source.matchAll(/^-?include[ \t]+(.+)/gm)].flatMap(([, names]) => names.split(/\s+/))) {
+      const ending = /\)(\/[^$]+)$/.exec(name)?.[1];
+      const path = ending ? others.find((other) => other.endsWith(ending)) : resolve(folder, name);
+      if (path) files.add(path);
+    }
+  }
+  return text;
+}

@@ -1,0 +1,138 @@
+import { spawn } from "node:child_process";
+import type { DebugProtocol } from "@vscode/debugprotocol";
+import * as vscode from "vscode";
+import type { CustomEvents } from "../../adapter/protocol";
+import { frameMessage, MessageReader } from "../../adapter/wire";
+import { errorsAmong, showBuildFailure } from "../build/failure";
+import { messageOf, showFailure } from "../commands";
+import type { Problem } from "../editor/problem-list";
+import { CLI, RUN_AS_NODE } from "../installation";
+import { plainText } from "../plain-text";
+
+/** The body of the answer to a restart that did not take place. */
+export const NOT_RESTARTED = { hasRestarted: false };
+
+/** VS Code counts its requests from 1. */
+const OWN_REQUEST = 0;
+const SILENCED_SETTING = "stubs.silencedFindings";
+const MAX_KEPT_ERROR_OUTPUT = 500;
+
+/**
+ * Runs `stubs dap` and passes messages between it and VS Code. Standing between them, it can build before a restart,
+ * and keep a failed restart from VS Code, whose buttons no longer work after one.
+ */
+export class AdapterProcess implements vscode.DebugAdapter {
+  private readonly sent = new vscode.EventEmitter<vscode.DebugProtocolMessage>();
+  readonly onDidSendMessage = this.sent.event;
+
+  private readonly child = spawn(process.execPath, [CLI, "dap"], {
+    env: { ...process.env, ...RUN_AS_NODE },
+    windowsHide: true,
+  });
+
+  private readonly settingChanges = vscode.workspace.onDidChangeConfiguration(
+    (event) => event.affectsConfiguration(SILENCED_SETTING) && this.sendSilencedFindings(),
+  );
+
+  /** VS Code's requests that have no answer yet, by their numbers. */
+  private readonly unanswered = new Map<number, DebugProtocol.Request>();
+  private buildErrors: Problem[] = [];
+  private errorOutput = "";
+  private isEnding = false;
+  private hasExited = false;
+
+  /** `rebuild` resolves to false if the build failed, and has then shown why. */
+  constructor(
+    private readonly session: vscode.DebugSession,
+    private readonly rebuild: (configuration: vscode.DebugConfiguration) => Promise<boolean>,
+  ) {
+    const reader = new MessageReader(
+      (message) => this.receive(message as DebugProtocol.ProtocolMessage),
+      (problem) => (this.errorOutput = problem),
+    );
+    this.child.stdout.on("data", (chunk: Buffer) => reader.read(chunk));
+    this.child.stderr.on("data", (chunk: Buffer) => {
+      this.errorOutput = (this.errorOutput + chunk.toString()).slice(-MAX_KEPT_ERROR_OUTPUT);
+    });
+    // Writing fails only when the process has ended, which is reported below.
+    this.child.stdin.on("error", () => {});
+    this.child.on("error", (error) => this.onExit(messageOf(error)));
+    this.child.on("close", (status, signal) => this.onExit(this.errorOutput.trim() || `status ${signal ?? status}`));
+  }
+
+  handleMessage(message: vscode.DebugProtocolMessage): void {
+    const request = message as DebugProtocol.Request;
+    if (request.type === "request") this.unanswered.set(request.seq, request);
+    if (request.command === "terminate" || request.command === "disconnect") this.isEnding = true;
+    if (request.command === "initialize") this.sendSilencedFindings();
+    if (this.hasExited) this.answerForAdapter(request);
+    else if (request.command === "restart") void this.restart(request);
+    else this.send(request);
+  }
+
+  private async restart(request: DebugProtocol.Request): Promise<void> {
+    const isBuilt = await this.rebuild(request.arguments?.arguments ?? this.session.configuration).catch(showFailure);
+    if (isBuilt && !this.isEnding) this.send(request);
+    else this.answer(request, { success: true, body: NOT_RESTARTED });
+  }
+
+  private receive(message: DebugProtocol.ProtocolMessage): void {
+    if (message.type === "response") return this.receiveResponse(message as DebugProtocol.Response);
+    const { event, body } = message as DebugProtocol.Event;
+    if (event === "stubs/diagnostics") {
+      this.buildErrors = errorsAmong((body as CustomEvents["stubs/diagnostics"]).diagnostics);
+    }
+    this.sent.fire(message);
+  }
+
+  private receiveResponse(response: DebugProtocol.Response): void {
+    const request = this.unanswered.get(response.request_seq);
+    if (!request) return;
+    const { command, success, message } = response;
+    if (success || (command !== "launch" && command !== "restart")) return this.answer(request, response);
+
+    const errors = this.buildErrors.splice(0);
+    // After a failed launch, VS Code opens the Debug Console, which lists the errors too.
+    if (errors.length > 0) void showBuildFailure(errors, { opensProblems: command === "restart" });
+    else if (command === "restart") void vscode.window.showErrorMessage(plainText(`The restart failed: ${message}`));
+
+    if (command === "restart") return this.answer(request, { success: true, body: NOT_RESTARTED });
+    const error = { ...response.body?.error, showUser: errors.length === 0 };
+    this.answer(request, { ...response, body: { error } });
+  }
+
+  private onExit(reason: string): void {
+    if (this.hasExited) return;
+    this.hasExited = true;
+    for (const request of this.unanswered.values()) this.answerForAdapter(request);
+    if (this.isEnding) return;
+    void vscode.window.showErrorMessage(plainText(`The StuBS debug adapter has ended unexpectedly (${reason}).`));
+    this.sent.fire({ seq: 0, type: "event", event: "terminated" });
+  }
+
+  /** For when the process has ended, as VS Code would wait for ever. */
+  private answerForAdapter(request: DebugProtocol.Request): void {
+    const success = request.command === "terminate" || request.command === "disconnect";
+    this.answer(request, { success, message: success ? undefined : "The debug adapter has ended." });
+  }
+
+  private answer({ seq, command }: DebugProtocol.Request, response: Partial<DebugProtocol.Response>): void {
+    if (this.unanswered.delete(seq))
+      this.sent.fire({ seq: 0, type: "response", request_seq: seq, command, ...response });
+  }
+
+  private sendSilencedFindings(): void {
+    const kinds = vscode.workspace.getConfiguration(undefined, this.session.workspaceFolder).get(SILENCED_SETTING, []);
+    this.send({ seq: OWN_REQUEST, type: "request", command: "stubs/silenceFindings", arguments: { kinds } });
+  }
+
+  private send(request: DebugProtocol.Request): void {
+    this.child.stdin.write(frameMessage(request));
+  }
+
+  dispose(): void {
+    this.isEnding = true;
+    this.child.kill();
+    vscode.Disposable.from(this.sent, this.settingChanges).dispose();
+  }
+}

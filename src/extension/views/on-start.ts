@@ -1,0 +1,53 @@
+/** What comes into view when a kernel starts and when it ends. */
+import * as vscode from "vscode";
+import type { KernelLink } from "../debug/kernel-link";
+import { showsThreadsOnStart } from "../debug/launching";
+import { hasRoomBeside } from "./side-group";
+
+/** A kernel that has not reached a breakpoint by then is taken to be run for what it prints. */
+const SCREEN_DELAY_MS = 1000;
+
+export function showViewsOnStart(
+  link: KernelLink,
+  showScreen: (place: "beside" | "over-code") => Promise<void>,
+): vscode.Disposable[] {
+  /** Set while the screen waits to be shown over the code. */
+  let timer: NodeJS.Timeout | undefined;
+  const cancelScreen = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+  const showScreenOverCode = (): void => {
+    cancelScreen();
+    void showScreen("over-code");
+  };
+  let hasStopped = false;
+
+  return [
+    new vscode.Disposable(cancelScreen),
+    link.onDidStart(async ({ configuration }) => {
+      cancelScreen();
+      hasStopped = false;
+      if (showsThreadsOnStart(configuration))
+        void vscode.commands.executeCommand("stubs.threads.focus", { preserveFocus: true });
+      if (!vscode.workspace.getConfiguration("stubs").get("openScreenOnStart") || isWalkthroughBeside()) return;
+      if (await hasRoomBeside()) await showScreen("beside");
+      else if (!hasStopped) timer = setTimeout(showScreenOverCode, SCREEN_DELAY_MS);
+    }),
+    link.onDidChange(() => {
+      if (!link.session || link.running) return;
+      hasStopped = true;
+      cancelScreen();
+    }),
+    // Threads has nothing to show any more, and what the kernel printed is its result.
+    link.onDidFinish(({ hasPrinted }) => {
+      if (hasPrinted) void vscode.commands.executeCommand("workbench.panel.repl.view.focus", { preserveFocus: true });
+    }),
+  ];
+}
+
+/** The screen would cover it. Its tab is of a kind that the API does not describe. */
+function isWalkthroughBeside(): boolean {
+  const tab = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn === vscode.ViewColumn.Two)?.activeTab;
+  return tab !== undefined && tab.input === undefined;
+}
