@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { VSIX } from "./package.mjs";
-import { Workbench, until } from "./workbench/driver.mjs";
+import { LAPTOP, startVsCode, until } from "./workbench/driver.mjs";
 
 const root = join(import.meta.dirname, "..");
 const { values: options } = parseArgs({
@@ -75,33 +75,31 @@ async function stepTo(workbench, pattern) {
   await until(`a step to ${pattern}`, async () => pattern.test((await workbench.step("F11")).code));
 }
 
-async function setPanelHeight(workbench, height) {
-  const panel = await workbench.page.locator(".part.panel").boundingBox();
-  const x = panel.x + panel.width / 4;
-  await workbench.dragSash({ x, y: panel.y }, { x, y: panel.y + panel.height - height });
+/** The README's picture is what a new user sees on a laptop, with nothing arranged. */
+async function takeOverview(workbench) {
+  await openExample(workbench, { cores: 4, threads: 12 });
+  await runIntoSwitch(workbench);
+  await stepTo(workbench, /^pop r14/);
+  await workbench.page.mouse.move(0, 0);
+  await take(workbench, "overview");
+  await take(workbench, "threads", () => workbench.pane("Threads").boundingBox());
+  await workbench.pane("Threads").locator(".pane-header").click();
+  await take(workbench, "timeline", around(workbench, "Timeline", ".toolbar, canvas", 2));
 }
 
-async function takeManualPictures(workbench) {
+async function takeDetails(workbench) {
   const { page } = workbench;
   await openExample(workbench, { cores: 4, threads: 12 });
   await workbench.addBreakpoint(SWITCH, /^toc_go:\s+mov/m);
   await workbench.press("F5");
   await workbench.stopAt(/^mov rsp/);
-  await workbench.enlargeThreads();
-  await workbench.run("StuBS: Show Timeline");
-  await setPanelHeight(workbench, 240);
   await workbench.run("StuBS: Show Stacks");
   await take(workbench, "fresh-stack", around(workbench, "Stacks", ".stack:nth-child(2) :is(header, .pointer)"));
 
   await workbench.run("Remove All Breakpoints");
   await runIntoSwitch(workbench);
-  await workbench.run("View: Close Other Editors in Group");
   await stepTo(workbench, /^pop r14/);
-  await page.mouse.move(0, 0);
-  await take(workbench, "overview");
   await take(workbench, "stacks", around(workbench, "Stacks", ".toolbar, .board", 0));
-  await take(workbench, "timeline", around(workbench, "Timeline", ".toolbar, canvas", 2));
-  await take(workbench, "threads", () => workbench.pane("Threads").boundingBox());
 
   await page
     .locator(".view-line", { hasText: /pop\sr12/ })
@@ -126,8 +124,6 @@ async function takeGallery(workbench) {
   ]) {
     await openExample(workbench, machine);
     await runIntoSwitch(workbench);
-    await workbench.enlargeThreads();
-    await workbench.run("StuBS: Show Timeline");
     await workbench.run("StuBS: Show Stacks");
     await stepTo(workbench, /^push r13/);
     for (const [kind, theme] of Object.entries(THEMES)) {
@@ -142,14 +138,17 @@ async function takeGallery(workbench) {
 }
 
 mkdirSync(target, { recursive: true });
-const workbench = await Workbench.start({
-  vsix: options.vsix,
-  viewport: { width: 1600, height: 1000 },
-  scale: options.gallery ? 1 : 1.5,
-});
+// This is the default theme of VS Code on the desktop; in a browser it is a light one.
+const vsCode = await startVsCode({ vsix: options.vsix, settings: { "workbench.colorTheme": "Default Dark Modern" } });
 try {
-  await (options.gallery ? takeGallery : takeManualPictures)(workbench);
+  if (options.gallery) await takeGallery(await vsCode.newWindow());
+  else {
+    const laptop = await vsCode.newWindow({ viewport: LAPTOP, scale: 1.5 });
+    await takeOverview(laptop);
+    await laptop.close();
+    await takeDetails(await vsCode.newWindow({ viewport: { width: 1600, height: 1000 }, scale: 1.5 }));
+  }
 } finally {
-  await workbench.close();
+  await vsCode.close();
   rmSync(scratch, { recursive: true });
 }

@@ -9,29 +9,7 @@ import { startServer } from "./server.mjs";
 /** Only catches hangs, also on a busy machine. */
 export const PATIENCE_MS = Number(process.env.STUBS_PATIENCE_MS ?? 90_000);
 
-/** For four cores and a dozen threads. */
-const THREADS_HEIGHT = 420;
-
-const SETTINGS = {
-  "workbench.startupEditor": "none",
-  "workbench.colorTheme": "Default Dark Modern",
-  "workbench.tips.enabled": false,
-  "workbench.editor.enablePreview": false,
-  "workbench.reduceMotion": "on",
-  "editor.cursorBlinking": "solid",
-  "editor.occurrencesHighlight": "off",
-  "editor.minimap.enabled": false,
-  "editor.stickyScroll.enabled": false,
-  "editor.quickSuggestions": { other: "off" },
-  "files.autoSave": "off",
-  "files.hotExit": "off",
-  "git.enabled": false,
-  "extensions.ignoreRecommendations": true,
-  "typescript.disableAutomaticTypeAcquisition": true,
-  "typescript.tsserver.useSyntaxServer": "never",
-  "chat.commandCenter.enabled": false,
-  "debug.toolBarLocation": "commandCenter",
-};
+export const LAPTOP = { width: 1366, height: 768 };
 
 /** Resolves to the first truthy result of `probe`. */
 export async function until(what, probe, patience = PATIENCE_MS) {
@@ -52,30 +30,38 @@ async function repeatUntil(what, action, probe) {
 
 const tidy = (text) => text.replace(/\s+/g, " ").trim();
 
-export class Workbench {
-  static async start({ vsix, settings, viewport = { width: 1600, height: 1100 }, scale = 1 }) {
-    const profile = mkdtempSync(join(tmpdir(), "stubs-workbench-"));
-    const server = await startServer({ profile, vsix, settings: { ...SETTINGS, ...settings } });
-    const browser = await launchChromium();
-    const context = await browser.newContext({
-      viewport,
-      deviceScaleFactor: scale,
-      locale: "en-US",
-      reducedMotion: "reduce",
-    });
-    context.setDefaultTimeout(PATIENCE_MS);
-    return Object.assign(new Workbench(), { profile, server, browser, page: await context.newPage() });
-  }
+/** VS Code's server with the extension installed, and a browser. Without `settings`, all are at their defaults. */
+export async function startVsCode({ vsix, settings }) {
+  const profile = mkdtempSync(join(tmpdir(), "stubs-workbench-"));
+  const server = await startServer({ profile, vsix, settings });
+  const browser = await launchChromium();
+  return {
+    /** The browser keeps VS Code's state, so each window is that of a new user. */
+    async newWindow({ viewport = LAPTOP, scale = 1 } = {}) {
+      const context = await browser.newContext({ viewport, deviceScaleFactor: scale, locale: "en-US" });
+      context.setDefaultTimeout(PATIENCE_MS);
+      const page = await context.newPage();
+      page.on("dialog", (dialog) => dialog.accept().catch(() => {}));
+      return Object.assign(new Workbench(), { profile, server, page });
+    },
+    async close() {
+      await browser.close();
+      await server.stop();
+      rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
 
+/** One window. */
+export class Workbench {
   async close() {
-    await this.browser.close();
-    await this.server.stop();
-    rmSync(this.profile, { recursive: true, force: true, maxRetries: 5 });
+    // Leaving the page tells the server to end the window's extension host, which would otherwise wait for hours.
+    await this.page.goto("about:blank");
+    await this.page.context().close();
   }
 
   async openFolder(folder) {
     this.folder = folder;
-    this.page.once("dialog", (dialog) => dialog.accept().catch(() => {}));
     await this.page.goto(`${this.server.url}/?folder=${encodeURIComponent(folder)}`);
     await this.page.locator(".explorer-folders-view").waitFor();
   }
@@ -101,8 +87,10 @@ export class Workbench {
     return entry;
   }
 
+  /** A stop of the kernel moves the focus, which closes the quick input. Then it is opened again. */
   async pick(key, text, label) {
-    await (await this.offered(key, text, label)).click();
+    const clickIfShown = ([entry]) => !!entry?.checkVisibility() && (entry.click(), true);
+    await until(`a click on "${label}"`, async () => (await this.offered(key, text, label)).evaluateAll(clickIfShown));
   }
 
   /** Presses a key for the workbench, rather than for a webview that may have the focus. */
@@ -139,6 +127,10 @@ export class Workbench {
 
   async addBreakpoint(file, pattern) {
     await this.openFile(file, pattern);
+    await this.addBreakpointHere();
+  }
+
+  async addBreakpointHere() {
     const glyphs = this.page.locator(
       '.glyph-margin-widgets [class*="codicon-debug-breakpoint"]:not(.codicon-debug-hint)',
     );
@@ -159,28 +151,11 @@ export class Workbench {
     return this.page.locator(".pane", { has: this.page.locator(`.pane-header h3.title:text-is("${title}")`) });
   }
 
-  /** Drags the border between two parts of the workbench. */
-  async dragSash(from, to) {
-    await this.page.mouse.move(from.x, from.y);
-    await this.page.mouse.down();
-    await this.page.mouse.move(to.x, to.y, { steps: 4 });
-    await this.page.mouse.up();
-  }
-
   async fold(...titles) {
     for (const title of titles) {
       const header = this.pane(title).locator(".pane-header");
       if ((await header.getAttribute("aria-expanded")) === "true") await header.locator(".twisty-container").click();
     }
-  }
-
-  /** Gives the Threads tree the room that Watch, Breakpoints and the `others` have. */
-  async enlargeThreads(...others) {
-    await this.pane("Threads").locator(".monaco-list-row").first().waitFor();
-    await this.fold("Watch", "Breakpoints", ...others);
-    const header = await this.pane("Threads").boundingBox();
-    const x = header.x + header.width / 2;
-    await this.dragSash({ x, y: header.y }, { x, y: this.page.viewportSize().height - THREADS_HEIGHT });
   }
 
   /** The text of a list's visible rows, from the top. */
@@ -247,9 +222,18 @@ export class Workbench {
     });
   }
 
+  toolbarButton(label) {
+    return this.page.locator(`.debug-toolbar [aria-label^="${label}"]`).first();
+  }
+
+  /** Presses a button of the modal dialog. */
+  choose(label) {
+    return this.page.locator(".monaco-dialog-box").getByRole("button", { name: label, exact: true }).click();
+  }
+
   async stopDebugging() {
-    await this.run("Debug: Stop");
-    await this.page.locator(".command-center .codicon-debug-stop").waitFor({ state: "detached" });
+    await this.toolbarButton("Stop").click();
+    await this.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
   }
 
   /** The frame of the webview with this title. */

@@ -38,9 +38,16 @@ export async function startServer({ profile, vsix, password, settings, env: extr
   const server = spawn(process.execPath, [...args, "--bind-addr", "127.0.0.1:0", ...QUIET], {
     env,
     stdio: ["ignore", "pipe", "pipe"],
+    // In a process group of its own, it can be ended together with its extension hosts.
+    detached: process.platform !== "win32",
   });
   const exited = once(server, "exit");
-  const stop = () => server.kill() && exited;
+  const stop = () => {
+    if (server.exitCode === null && server.signalCode === null) {
+      process.kill(process.platform === "win32" ? server.pid : -server.pid, "SIGKILL");
+    }
+    return exited;
+  };
   process.once("exit", stop);
   return { url: await addressOf(server), pid: server.pid, stop };
 }

@@ -2,15 +2,17 @@ import { readFileSync } from "node:fs";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../../support/scratch";
-import { copyOfExample, type Shared } from "./support";
+import { configure, copyOfExample, eventually, terminalText, type Shared } from "./support";
 
 export function assignmentSuite(shared: Shared) {
   describe("the race search", () => {
     it("finds a ready list without a lock, and one click replays it", async () => {
       const workbench = shared();
-      await workbench.openKernel(
-        copyOfExample("context-switch", { "thread/scheduler.ts": [/Scheduler\.lock\.(un)?lock\(\);/g, ""] }),
-      );
+      const folder = copyOfExample("context-switch", {
+        "thread/scheduler.ts": [/Scheduler\.lock\.(un)?lock\(\);/g, ""],
+      });
+      const settings = { "stubs.raceSearch.arguments": ["--cores", "4", "--seeds", "4"] };
+      await workbench.openKernel(configure(folder, { settings }));
       await workbench.run("StuBS: Search for Races");
       const notification = workbench.notification(/seed \d+ on \d cores/);
       const [message] = (await notification.locator(".notification-list-item-message").innerText()).split(" (seed");
@@ -40,19 +42,16 @@ export function assignmentSuite(shared: Shared) {
   });
 
   describe("a new assignment", () => {
-    it("overwrites nothing", async () => {
-      const workbench = shared();
-      const folder = scratchFolder({ "main.ts": "mine" });
-      await workbench.run("StuBS: New Assignment");
-      await workbench.answer("Write the assignment", folder);
-      await workbench.notification("already has main.ts").waitFor();
-      expect(readFileSync(join(folder, "main.ts"), "utf8")).toBe("mine");
-    });
-
-    it("has stage tests that fail at first, and can be debugged", async () => {
+    it("overwrites nothing, and has stage tests that fail at first, in Testing and in the terminal", async () => {
       const workbench = shared();
       const folder = scratchFolder();
       await workbench.openFolder(folder);
+      const taken = scratchFolder({ "main.ts": "mine" });
+      await workbench.run("StuBS: New Assignment");
+      await workbench.answer("Write the assignment", taken);
+      await workbench.notification("already has main.ts").waitFor();
+      expect(readFileSync(join(taken, "main.ts"), "utf8")).toBe("mine");
+
       await workbench.run("StuBS: New Assignment");
       await workbench.answer("Write the assignment", folder);
       await workbench.page.locator(".tab", { hasText: "README.md" }).waitFor();
@@ -67,6 +66,12 @@ export function assignmentSuite(shared: Shared) {
       await workbench.chooseFromMenu(stage, "Debug Test");
       await workbench.page.locator(".exception-widget").waitFor();
       await workbench.stopDebugging();
+
+      await workbench.run("Terminal: Create New Terminal");
+      await eventually(() => terminalText(workbench)).toMatch(/[$#]\s/);
+      // Only the PATH's first folder is left, so there is no Node.
+      await workbench.page.keyboard.type('clear; PATH="${PATH%%:*}" stubs test --stage 1; echo "status $?"\n');
+      await eventually(() => terminalText(workbench)).toMatch(/TODO[^]*status\s1/);
     });
   });
 }

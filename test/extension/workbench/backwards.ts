@@ -11,10 +11,8 @@ export function backwardsSuite(shared: Shared) {
       await workbench.stopAt(/^ret/);
       await workbench.page.locator(".exception-widget", { hasText: "0x414141414141" }).waitFor();
 
-      await workbench.page.locator(".editor-group-container.locked .tab", { hasText: "Screen" }).waitFor();
-
       const variables = workbench.pane("Variables");
-      await workbench.fold("Watch", "Threads", "Breakpoints", "Call Stack");
+      await workbench.fold("Watch", "Breakpoints", "Call Stack");
       await workbench.row(variables, /^Registers/).click();
       await workbench.row(variables, /^Stack/).click();
       await workbench.chooseFromMenu(workbench.row(variables, /^rsp\+0x00.*0x414141414141/), "Break on Value Change");

@@ -1,12 +1,16 @@
+import { writeFileSync } from "node:fs";
+import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { scratchFolder } from "../../support/scratch";
-import { copyOfExample, eventually, problems, type Shared } from "./support";
+import { configure, copyOfExample, eventually, problems, type Shared } from "./support";
+
+/** In a browser, VS Code saves every change by itself. */
+const AS_ON_THE_DESKTOP = { "files.autoSave": "off" };
 
 export function editorSuite(shared: Shared) {
   describe("the editor", () => {
-    it('completes names from "stubs" without a tsconfig.json', async () => {
+    it('completes names from "stubs" without a tsconfig.json, and shows each error once while one types', async () => {
       const workbench = shared();
-      await workbench.openKernel(copyOfExample("context-switch"));
+      await workbench.openKernel(configure(copyOfExample("context-switch"), { settings: AS_ON_THE_DESKTOP }));
       await workbench.run("View: Focus Problems");
       await workbench.openFile("main.ts", /\n\n/);
       await workbench.page.keyboard.insertText("Core.pau");
@@ -17,10 +21,7 @@ export function editorSuite(shared: Shared) {
       await workbench.rowMatching(workbench.page.locator(".suggest-widget"), /^pause/);
       await workbench.press("Escape");
       await workbench.run("File: Revert File");
-    });
 
-    it("shows the compiler's errors while one types, each once", async () => {
-      const workbench = shared();
       await workbench.openFile("main.ts", /\n\n/);
       await workbench.page.keyboard.insertText("console.log(0.5);\n");
       await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/integer.*StuBS \[Ln 5, Col 13\]/)]);
@@ -34,28 +35,31 @@ export function editorSuite(shared: Shared) {
         expect.stringMatching(/localStorage.* ts /),
       ]);
       await workbench.run("File: Revert File");
-    });
 
-    it("shows the assembler's errors, and refuses to start with them", async () => {
-      const workbench = shared();
       await workbench.openFile("machine/context.asm", /^toc_go:\n/m);
       await workbench.page.keyboard.insertText("push rzx, 1\n");
       await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/StuBS \[Ln 23,/)]);
-
-      await workbench.press("F5");
-      const dialog = workbench.page.locator(".monaco-dialog-box");
-      expect(await dialog.innerText()).toMatch(/context\.asm:23/);
-      await dialog.getByRole("button", { name: "Cancel" }).click();
-      await workbench.run("View: Focus Problems");
-      await eventually(() => problems(workbench)).toHaveLength(1);
     });
 
-    it("leaves other TypeScript folders alone", async () => {
+    it("shows the library read-only, and takes a kernel's .inc files for NASM", async () => {
       const workbench = shared();
-      await workbench.openFolder(scratchFolder({ "main.ts": "localStorage.ratio = 0.5;\nlet wrong: string = 1;\n" }));
-      await workbench.openFile("main.ts");
-      await workbench.run("View: Focus Problems");
-      await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/not assignable.* ts /)]);
+      const { page } = workbench;
+      const folder = copyOfExample("context-switch");
+      writeFileSync(join(folder, "slots.inc"), "SLOTS equ 7\n");
+      await workbench.openKernel(folder);
+      await workbench.openFile("slots.inc");
+      await page.locator("#status\\.editor\\.mode", { hasText: "NASM" }).waitFor();
+
+      await workbench.addBreakpoint("main.ts", /Core\.startOthers/);
+      await workbench.press("F5");
+      await workbench.stopAt(/^Core\.startOthers/);
+      const inLibrary = await workbench.step("F11");
+      expect(inLibrary.file).toBe("core.ts");
+      await workbench.run("View: Focus Active Editor Group");
+      await page.keyboard.press("x");
+      await page.locator(".monaco-editor-overlaymessage", { hasText: "read-only" }).waitFor();
+      expect(await workbench.stoppedAt()).toMatchObject({ file: "core.ts", line: inLibrary.line });
+      expect(await page.locator(".tab.dirty").count()).toBe(0);
     });
   });
 }

@@ -1,9 +1,16 @@
 import { readFileSync } from "node:fs";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { copyOfExample, eventually, screenText, stepInUntil, threadsTree, type Shared } from "./support";
+import {
+  copyOfExample,
+  eventually,
+  isWhollyInView,
+  screenText,
+  stepInUntil,
+  threadsTree,
+  type Shared,
+} from "./support";
 
-/** One debugging session, in which each test goes on where the last has ended. */
 export function exampleSuite(shared: Shared) {
   describe("the context-switch example", () => {
     const stacks = async () => {
@@ -21,14 +28,19 @@ export function exampleSuite(shared: Shared) {
       return Number(/^Step ([\d,]+)/.exec(readout)?.[1].replaceAll(",", ""));
     };
 
-    it("starts with F5 and no launch.json, and steps through toc_go into Thread.kickoff", async () => {
+    /** With F5 and no launch.json. The breakpoint is then removed. */
+    async function runTo(file: string, place: RegExp, code: RegExp) {
       const workbench = shared();
       await workbench.openKernel(copyOfExample("context-switch"));
-      await workbench.addBreakpoint("machine/context.asm", /^toc_go:\s+mov/m);
+      await workbench.addBreakpoint(file, place);
       await workbench.press("F5");
-      await workbench.stopAt(/^mov rsp/);
-      await workbench.enlargeThreads();
+      await workbench.stopAt(code);
+      await workbench.run("Remove All Breakpoints");
+      return workbench;
+    }
 
+    it("steps through toc_go into Thread.kickoff, and through context_switch into the next thread", async () => {
+      const workbench = await runTo("machine/context.asm", /^toc_go:\s+mov/m, /^mov rsp/);
       await workbench.run("StuBS: Show Stacks");
       const fresh = [expect.stringContaining("Thread.kickoff"), "rdi", "rbx", "rbp", "r12", "r13", "r14", "r15"];
       await eventually(async () => (await stacks())[1]?.labels.slice(-8)).toEqual(fresh);
@@ -36,19 +48,12 @@ export function exampleSuite(shared: Shared) {
       await stepInUntil(workbench, /^ret/);
       expect((await workbench.step("F11")).file).toBe("thread.ts");
       await workbench.rowMatching(workbench.pane("Call Stack"), /^Thread\.kickoff/);
-    });
 
-    it("breaks in action() and reads its counter", async () => {
-      const workbench = shared();
-      await workbench.run("Remove All Breakpoints");
       await workbench.addBreakpoint("user/application.ts", /this\.counted\(count\)/);
       await workbench.press("F5");
       await workbench.stopAt(/^this\.counted\(count\);.*count = 1$/);
       await workbench.rowMatching(workbench.pane("Variables"), /^count = ?1$/);
-    });
 
-    it("steps through context_switch: the stack pointer crosses over, and the ready list changes", async () => {
-      const workbench = shared();
       await workbench.run("Remove All Breakpoints");
       await workbench.addBreakpoint("machine/context.asm", /^context_switch:\s+push/m);
       const before = await threadsTree(workbench);
@@ -77,8 +82,9 @@ export function exampleSuite(shared: Shared) {
       await eventually(async () => (await stacks()).slice(0, 2)).toEqual([current, next]);
     });
 
-    it("shows a register's value and role in a hover", async () => {
-      const { page } = shared();
+    it("shows a register's role, memory that stays in view while stepping, and disassembly with room", async () => {
+      const workbench = await runTo("machine/context.asm", /^ +mov rsp, \[rsi/m, /^mov rsp/);
+      const { page } = workbench;
       const register = page.locator(".view-line", { hasText: /mov\srsp,\s\[rsi/ }).getByText("rsi", { exact: true });
       const hovers = page.locator(".monaco-hover:visible");
       // An editor that is still catching up with the last step drops the hover, so the mouse may have to come again.
@@ -92,40 +98,44 @@ export function exampleSuite(shared: Shared) {
         return hovers.allInnerTexts();
       };
       await eventually(hoverAnew).toEqual([expect.stringMatching(/rsi\s=\s0x[\da-f]+[^]*second argument/)]);
-    });
 
-    it("shows memory, and the disassembly", async () => {
-      const workbench = shared();
       await workbench.run("StuBS: Show Memory");
       await workbench.answer("Show the memory", "0xb8000");
-      await workbench.page.locator(".view-line", { hasText: /^000b8000\s+53\s0e\s74\s0e/ }).waitFor();
-      await workbench.run("View: Close Editor");
+      const memory = page.locator(".view-line", { hasText: /^000b8000\s+53\s0e\s74\s0e/ });
+      await memory.click();
+      await stepInUntil(workbench, /^ret/);
+      expect((await workbench.step("F11")).file).toBe("thread.ts");
+      expect(await isWhollyInView(memory.locator("span").first())).toBe(true);
 
-      await workbench.chooseFromMenu(
-        workbench.row(workbench.pane("Call Stack"), "context_switch"),
-        "Open Disassembly View",
-      );
-      await workbench.rowMatching(
-        workbench.page.locator(".disassembly-view"),
-        /48 8b 66 08 mov rsp, ?\[rsi ?\+ ?(0x)?8\]/i,
-      );
+      await workbench.chooseFromMenu(workbench.row(workbench.pane("Call Stack"), "Thread."), "Open Disassembly View");
+      const call = page.locator(".disassembly-view .monaco-list-row", {
+        hasText: /e8( \w\w){4}\s+call Scheduler\.finishSwitch/,
+      });
+      await eventually(() => isWhollyInView(call.first(), /call \S+/)).toBe(true);
+
+      // With the code closed first, the locked group is the last one, and VS Code would keep it locked.
       await workbench.run("View: Close Editor");
+      await workbench.run("View: Close All Editors in Group");
+      await eventually(() => page.locator(".tab").count()).toBe(1);
+      await page.locator(".tab").click({ button: "middle" });
+      await page.locator(".editor-group-container.empty").waitFor();
+      await eventually(() => page.locator(".editor-group-container.locked").count()).toBe(0);
     });
 
-    it("keeps the screen and the tree live while the kernel runs", async () => {
-      const workbench = shared();
+    it("keeps its views live while it runs, and travels by switches, threads and the timeline", async () => {
+      const workbench = await runTo("machine/context.asm", /^context_switch:\s+push/m, /^push rdi/);
       await workbench.run("StuBS: Show Screen");
       // A webview takes the focus while it loads, and a key pressed just then is lost.
       await eventually(() => screenText(workbench)).toContain("Application 0");
-      await workbench.page.locator(".command-center .codicon-debug-continue").click();
+      await workbench.toolbarButton("Continue").click();
       await eventually(() => screenText(workbench)).toMatch(/Application 0: \d{3}[^]*\(exited\)/);
-      await workbench.rowMatching(workbench.pane("Threads"), /^app\[10\] ?ended/);
-      await workbench.page.locator(".command-center .codicon-debug-pause").click();
-      await workbench.stopAt(/./);
-    });
+      await eventually(async () => (await threadsTree(workbench)).ready).toHaveLength(6);
+      await eventually(() => workbench.rows(workbench.pane("Call Stack"))).toEqual(
+        [0, 1, 2, 3].map((core) => `Core ${core} RUNNING`),
+      );
+      await workbench.toolbarButton("Pause").click();
+      await workbench.rowMatching(workbench.pane("Call Stack"), /^Core 0: app.*paused/i);
 
-    it("runs to the next switch, back to the previous one, and until a thread runs", async () => {
-      const workbench = shared();
       await workbench.run("StuBS: Show Timeline");
       await eventually(moment).toBeGreaterThan(0);
       const paused = await moment();
@@ -142,27 +152,18 @@ export function exampleSuite(shared: Shared) {
       const [name] = /app\[\d+\]/.exec(await row.innerText())!;
       await workbench.chooseFromMenu(row, "Run Until This Thread Runs");
       await eventually(async () => (await threadsTree(workbench)).running).toContain(name);
-    });
 
-    it("shows a parked thread's code on a click", async () => {
-      const workbench = shared();
       await workbench.row(workbench.pane("Threads"), /1\.\sapp/).click();
       await workbench.page.locator(".tab.active", { hasText: "application.ts" }).waitFor();
-    });
 
-    it("travels to the moment that is clicked in the timeline", async () => {
-      const workbench = shared();
       const before = { moment: await moment(), screen: await screenText(workbench) };
       const timeline = await workbench.webview("Timeline");
-      await timeline.locator("canvas").click({ position: { x: 200, y: 50 } });
-      await timeline.locator(".legend").hover();
+      await timeline.locator("canvas").click({ position: { x: 100, y: 50 } });
+      await timeline.locator(".toolbar").hover();
       await eventually(moment).toBeLessThan(before.moment);
       await eventually(() => screenText(workbench)).not.toBe(before.screen);
       await workbench.rowMatching(workbench.pane("Call Stack"), /^Core 0.*paused on/i);
-    });
 
-    it("exports the timeline", async () => {
-      const workbench = shared();
       await workbench.run("StuBS: Export Timeline for Perfetto");
       await workbench.page
         .locator(".quick-input-widget", { hasText: "Export Timeline" })

@@ -5,17 +5,29 @@ import { eventually, screenText, type Shared } from "./support";
 
 export function lifetimeSuite(shared: Shared) {
   describe("a kernel that reads the keyboard", () => {
-    it("gets the keys that are typed on the screen", async () => {
+    /** With no breakpoint to stop at, its screen opens by itself. */
+    async function startKeyboardKernel() {
       const workbench = shared();
       await workbench.openKernel(join(__dirname, "kernels/keyboard"));
       await workbench.press("F5");
       await eventually(() => screenText(workbench)).toMatch(/^Keys: /);
+      return workbench;
+    }
+
+    const adapters = () =>
+      execFileSync("ps", ["-A", "-ww", "-o", "ppid=,pid=,args="], { encoding: "utf8" })
+        .split("\n")
+        .filter((line) => line.includes(shared().profile) && line.endsWith("cli.js dap"))
+        .map((line) => line.trim().split(/\s+/).map(Number))
+        .map(([extensionHost, pid]) => ({ extensionHost, pid }));
+
+    it("gets the keys that are typed on the screen", async () => {
+      const workbench = await startKeyboardKernel();
       await (await workbench.webview("Screen")).locator(".screen").click();
       await workbench.page.keyboard.press("a");
       await eventually(() => screenText(workbench)).toMatch(/^Keys: 30 158 /);
-    });
 
-    it("shows them in a webview that may load nothing but the extension's own files", async () => {
+      // Its webview may load nothing but the extension's own files.
       const screen = await shared().webview("Screen");
       const policy = await screen.locator("meta[http-equiv=Content-Security-Policy]").getAttribute("content");
       expect(policy).toMatch(/^default-src 'none';/);
@@ -23,14 +35,18 @@ export function lifetimeSuite(shared: Shared) {
     });
 
     it("leaves no process behind, even if VS Code is killed", async () => {
-      const adapters = () =>
-        execFileSync("ps", ["-A", "-ww", "-o", "ppid=,args="], { encoding: "utf8" })
-          .split("\n")
-          .filter((line) => line.includes(shared().profile) && line.endsWith("cli.js dap"));
-      expect(adapters()).toHaveLength(1);
-      const extensionHost = parseInt(adapters()[0]);
-      process.kill(extensionHost, "SIGKILL");
+      await startKeyboardKernel();
+      await eventually(adapters).toHaveLength(1);
+      process.kill(adapters()[0].extensionHost, "SIGKILL");
       await eventually(adapters).toEqual([]);
+    });
+
+    it("ends its session with a message if the adapter dies", async () => {
+      const workbench = await startKeyboardKernel();
+      await eventually(adapters).toHaveLength(1);
+      process.kill(adapters()[0].pid, "SIGKILL");
+      await workbench.notification("ended unexpectedly").waitFor();
+      await workbench.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
     });
   });
 }

@@ -1,10 +1,11 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "pathe";
+import type { Locator } from "playwright-core";
 import { expect } from "vitest";
 import { PATIENCE_MS, type Workbench } from "../../../scripts/workbench/driver.mjs";
 import { PROJECT_ROOT, scratchFolder } from "../../support/scratch";
 
-/** The workbench, which exists only once the tests run. */
+/** The present test's window. */
 export type Shared = () => Workbench;
 
 export const eventually = <Value>(probe: () => Value) => expect.poll(probe, { timeout: PATIENCE_MS, interval: 100 });
@@ -14,11 +15,21 @@ export function copyOfExample(name: string, edits: Record<string, [string | RegE
   const folder = join(scratchFolder(), "Übung 4");
   const filter = (path: string) => !/^(\.vscode|\.build|tsconfig\.json)/.test(basename(path));
   cpSync(join(PROJECT_ROOT, "examples", name), folder, { recursive: true, filter });
-  for (const [file, [find, replacement]] of Object.entries(edits)) {
-    const text = readFileSync(join(folder, file), "utf8");
-    expect(text).toMatch(find);
-    writeFileSync(join(folder, file), text.replace(find, replacement));
-  }
+  for (const [file, [find, replacement]] of Object.entries(edits)) editFile(join(folder, file), find, replacement);
+  return folder;
+}
+
+export function editFile(path: string, find: string | RegExp, replacement: string) {
+  const text = readFileSync(path, "utf8");
+  expect(text).toMatch(find);
+  writeFileSync(path, text.replace(find, replacement));
+}
+
+/** Writes the folder's settings.json, launch.json or tasks.json. */
+export function configure(folder: string, files: Record<string, object>) {
+  mkdirSync(join(folder, ".vscode"), { recursive: true });
+  for (const [name, content] of Object.entries(files))
+    writeFileSync(join(folder, ".vscode", `${name}.json`), JSON.stringify(content));
   return folder;
 }
 
@@ -36,7 +47,7 @@ export async function stepInUntil(workbench: Workbench, pattern: RegExp) {
 export async function threadsTree(workbench: Workbench) {
   const rows = await workbench.rows(workbench.pane("Threads"));
   const names = (pattern: RegExp) => rows.flatMap((row) => pattern.exec(row)?.[1] ?? []);
-  return { running: names(/^Core \d: (\S+)/), ready: names(/^\d+\. (\S+)/) };
+  return { running: names(/^Core \d: (\S+)/), ready: names(/^Ready list (.*)/).flatMap((order) => order.split(", ")) };
 }
 
 export async function screenText(workbench: Workbench) {
@@ -45,4 +56,30 @@ export async function screenText(workbench: Workbench) {
 
 export async function problems(workbench: Workbench) {
   return (await workbench.rows(workbench.page.locator(".markers-panel"))).filter((row) => row.includes("[Ln"));
+}
+
+export function terminalText(workbench: Workbench) {
+  return workbench.page.locator(".terminal-wrapper.active .xterm-rows").innerText();
+}
+
+/** Whether the element's text, or the part that matches, can be read: inside the window, not cut off and not covered. */
+export function isWhollyInView(element: Locator, part = /[^]+/) {
+  return element.evaluate((node, source) => {
+    const walker = node.ownerDocument.createTreeWalker(node, NodeFilter.SHOW_TEXT);
+    const ends: DOMRect[] = [];
+    while (walker.nextNode()) {
+      const match = new RegExp(source).exec(walker.currentNode.textContent ?? "");
+      if (!match?.[0].trim()) continue;
+      const range = node.ownerDocument.createRange();
+      range.setStart(walker.currentNode, match.index);
+      range.setEnd(walker.currentNode, match.index + match[0].length);
+      ends.push(range.getBoundingClientRect());
+    }
+    const corners = ends.flatMap(({ left, right, top, bottom }) => [
+      // A tree's twistie reaches a little over the start of its row.
+      [Math.min(left + 8, right - 1), top + 2],
+      [right - 1, bottom - 2],
+    ]);
+    return corners.length > 0 && corners.every(([x, y]) => node.contains(node.ownerDocument.elementFromPoint(x, y)));
+  }, part.source);
 }

@@ -1,21 +1,24 @@
-/** The packaged extension in a real VS Code. The workbench is heavy, so all suites share one, and take turns. */
+/** The packaged extension in a real VS Code. Each test gets a new user's window: 1366×768, with default settings. */
 import { execFileSync } from "node:child_process";
 import { join } from "pathe";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, vi } from "vitest";
-import { Workbench } from "../../../scripts/workbench/driver.mjs";
+import { startVsCode, type Workbench } from "../../../scripts/workbench/driver.mjs";
 import { installWorkbench } from "../../../scripts/workbench/install.mjs";
 import { lacks } from "../../support/judges";
 import { PROJECT_ROOT, scratchFolder } from "../../support/scratch";
 import { assignmentSuite } from "./assignment";
 import { backwardsSuite } from "./backwards";
-import { cppSuite } from "./cpp";
+import { buildingSuite } from "./building";
 import { editorSuite } from "./editor";
 import { exampleSuite } from "./example";
+import { firstRunSuite } from "./first-run";
 import { lifetimeSuite } from "./lifetime";
+import { otherProjectsSuite } from "./other-projects";
 
 vi.setConfig({ testTimeout: 400_000, hookTimeout: 600_000 });
 
-describe.skipIf(lacks("chromium", "g++", "make"))("in the workbench", () => {
+describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", () => {
+  let vsCode: Awaited<ReturnType<typeof startVsCode>>;
   let workbench: Workbench;
 
   beforeAll(async () => {
@@ -23,28 +26,35 @@ describe.skipIf(lacks("chromium", "g++", "make"))("in the workbench", () => {
     const folder = scratchFolder();
     const vsix = join(folder, "stubs.vsix");
     execFileSync(process.execPath, [join(PROJECT_ROOT, "scripts/package.mjs"), join(folder, "extension"), vsix]);
-    workbench = await Workbench.start({
-      vsix,
-      settings: { "stubs.raceSearch.arguments": ["--cores", "4", "--seeds", "4"] },
-    });
+    vsCode = await startVsCode({ vsix });
   });
 
-  // A suite's tests build on each other, and each would wait in vain after a failure.
-  const failedSuites = new Set();
-  beforeEach(({ task, skip }) => skip(failedSuites.has(task.suite)));
+  beforeEach(async () => {
+    workbench = await vsCode.newWindow();
+  });
 
   afterEach(async ({ task }) => {
-    if (task.result?.state !== "fail") return;
-    failedSuites.add(task.suite);
-    const bell = workbench.page.locator(".codicon-bell-dot");
-    if (await bell.isVisible()) await bell.click({ force: true });
-    await workbench.page.screenshot({
-      path: join(PROJECT_ROOT, ".cache/workbench-failures", `${task.name.replace(/\W+/g, "-")}.png`),
-    });
+    if (task.result?.state === "fail") {
+      const bell = workbench.page.locator(".codicon-bell-dot");
+      if (await bell.isVisible()) await bell.click({ force: true });
+      await workbench.page.screenshot({
+        path: join(PROJECT_ROOT, ".cache/workbench-failures", `${task.name.replace(/\W+/g, "-")}.png`),
+      });
+    }
+    await workbench.close();
   });
 
-  afterAll(() => workbench?.close());
+  afterAll(() => vsCode?.close());
 
-  for (const suite of [exampleSuite, backwardsSuite, editorSuite, cppSuite, assignmentSuite, lifetimeSuite])
-    suite(() => workbench);
+  const suites = [
+    firstRunSuite,
+    exampleSuite,
+    backwardsSuite,
+    editorSuite,
+    buildingSuite,
+    otherProjectsSuite,
+    assignmentSuite,
+    lifetimeSuite,
+  ];
+  for (const suite of suites) suite(() => workbench);
 });
