@@ -146,13 +146,13 @@ describe("between assembly and TypeScript", () => {
 
 describe("between assembly and C++", () => {
   const { definitions, references } = navigate({
-    "toc.asm": ["[GLOBAL toc_go]", "[EXTERN kickoff]", "extern main, stack, init", "toc_go: call kickoff"],
+    "toc.asm": ["[GLOBAL toc_go:function (end - toc_go)]", "[EXTERN kickoff]", "extern main, stack, init", "toc_go: call kickoff"],
     "boot.S": [".globl start", "start: call main /* kickoff */"],
     "toc.h": [
       'extern "C" {',
       "  void toc_go(struct toc* regs);",
       "}",
-      'extern "C" void kickoff();',
+      'extern "C" [[noreturn]] void kickoff();',
       'namespace Boot { extern "C" void start(); }',
     ],
     "thread.cc": [
@@ -164,7 +164,7 @@ describe("between assembly and C++", () => {
       "int main() { Boot::start(); prepare(kickoff); }",
       "void init() {}",
     ],
-    "other.cc": ["static char stack[16];"],
+    "other.cc": ["static char stack[16];", "int end;"],
   });
 
   it.each([
@@ -174,6 +174,7 @@ describe("between assembly and C++", () => {
     ["toc.asm:4", "kickoff", "thread.cc:3"],
     ["toc.asm:3", "stack", "thread.cc:5"],
     ["toc.asm:3", "init", ""],
+    ["toc.asm:1", "end", ""],
     ["boot.S:2", "main", "thread.cc:6"],
     ["thread.cc:6", "start", "boot.S:2"],
   ])("%s: %s leads to %j", (place, word, expected) => expect(definitions(place, word)).toBe(expected));

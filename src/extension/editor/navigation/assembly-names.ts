@@ -75,7 +75,7 @@ class AssemblyReader {
       const label = words.shift()!;
       this.defineLabel(label, words.at(0)?.text ?? "");
     }
-    if (words.length > 0) this.readStatement(words);
+    if (words.length > 0) this.readStatement(words, code);
     // Such a line is more likely to prepare the next routine than to end the last.
     const isPreparation = PREPARATION.test(code);
     for (const entry of [...this.blocks, ...(isPreparation ? [] : this.labels)]) entry.lastLine = line;
@@ -90,7 +90,7 @@ class AssemblyReader {
     return first.text.startsWith(".") || this.names.some(({ name, role }) => role === "global" && name === first.text);
   }
 
-  private readStatement([operation, ...operands]: Found[]): void {
+  private readStatement([operation, ...operands]: Found[], code: string): void {
     const keyword = operation.text.toLowerCase();
     const isDefinition = SINGLE_LINE_MACRO.test(keyword) || /^(%i?macro|struc)$/.test(keyword);
     if (isDefinition && operands.length > 0) this.defineBy(keyword, operands.shift()!);
@@ -99,7 +99,11 @@ class AssemblyReader {
       this.labels = [];
       return;
     } else this.note(operation, "operation");
-    for (const operand of operands) this.note(operand, Object.hasOwn(LINKAGE, keyword) ? LINKAGE[keyword] : "use");
+    for (const operand of operands) {
+      // In `global stack:data (stack.end - stack)`, what follows the colon gives the type and the size.
+      const isListed = Object.hasOwn(LINKAGE, keyword) && !/:[^,]*$/.test(code.slice(operation.column, operand.column));
+      this.note(operand, isListed ? LINKAGE[keyword] : "use");
+    }
   }
 
   private defineLabel(word: Found, nextWord: string): void {

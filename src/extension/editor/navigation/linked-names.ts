@@ -93,7 +93,7 @@ function cppMentions(path: string, text: string, name: string): CppMention[] {
     if (token.text === name && before !== "." && before !== "->") {
       const qualifier = before === "::" && /^\w+$/.test(holder) && holder !== "return" ? holder : undefined;
       const isUse =
-        scope.kind === "code" || statement.some((word) => word === "=" || word === "[") || isInParentheses(statement);
+        scope.kind === "code" || statement.includes("=") || isInBrackets(statement);
       const isFunction = tokens[index + 1]?.text === "(";
       if (isUse) mentions.push({ ...token, path, role: "use", namespace: qualifier ?? "", isUnmangled: false });
       else if (scope.kind === "file") {
@@ -102,7 +102,7 @@ function cppMentions(path: string, text: string, name: string): CppMention[] {
         const namespace = qualifier ?? scope.namespace;
         const isPlain = namespace === "" && (!isFunction || name === "main");
         const isUnmangled = scope.isExternC || statement.includes("$C") || isPlain;
-        const isDefinition = isFunction ? hasBody(tokens, index) : !statement.includes("extern");
+        const isDefinition = isFunction ? hasBody(tokens, index) : !statement.includes("extern") || tokens[index + 1]?.text === "=";
         mentions.push({ ...token, path, role: isDefinition ? "definition" : "declaration", namespace, isUnmangled });
       }
     }
@@ -114,8 +114,8 @@ function cppMentions(path: string, text: string, name: string): CppMention[] {
   return mentions;
 }
 
-function isInParentheses(statement: readonly string[]): boolean {
-  return statement.filter((word) => word === "(").length > statement.filter((word) => word === ")").length;
+function isInBrackets(statement: readonly string[]): boolean {
+  return statement.filter((word) => /[([]/.test(word)).length > statement.filter((word) => /[)\]]/.test(word)).length;
 }
 
 function hasBody(tokens: readonly Found[], index: number): boolean {
