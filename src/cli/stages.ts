@@ -38,7 +38,11 @@ export function findStageTests(folder: string): StageTest[] {
 function readStageTest(folder: string, name: string): StageTest {
   const program = join(folder, `${name}.ts`);
   const text = decodeText(ENVIRONMENT.host.readFile(program) ?? new Uint8Array());
-  const tag = (word: string): string | undefined => new RegExp(`^ \\* @${word} (.+)$`, "m").exec(text)?.[1].trim();
+  // Editors indent and join a comment's lines in many ways.
+  const tag = (word: string): string | undefined =>
+    new RegExp(String.raw`^\s*(?:/?\*|//)(?:.*[\s*])?@${word}[^\S\n]+(.*?)(?=\s@\w+\s|\*/|$)`, "m")
+      .exec(text)?.[1]
+      .trim();
 
   const coreCounts = (tag("cores") ?? "1").split(",");
   const seeds = parseInteger(`${program}: @seeds`, tag("seeds") ?? "1", 1, MAX_SEEDS);

@@ -14,7 +14,7 @@ export type Project =
 export const ENTRY_FILE = "main.ts";
 
 const MAKEFILE = /^(GNUm|[Mm])akefile$/;
-const IMPORTS_STUBS = /^[ \t]*(import\s*|(import|export|\})[^"'\n]*\bfrom\s*)["']stubs["']/m;
+const IMPORTS_STUBS = /^[^\S\n]*(import\s*|(import|export|\})[^"'\n]*\bfrom\s*)["']stubs["']/m;
 const DEPENDS_ON_STUBS = /"stubs"\s*:\s*"[\^~]?\d/;
 /** The number, outside a comment. */
 const MULTIBOOT_MAGIC_IN_SOURCE = /^(?![ \t]*(\*|# ))((?!;|\/[/*]).)*1bad_?b002/im;
