@@ -1,5 +1,6 @@
 /** Remembers what was learned from a piece of code for as long as its bytes stay the same. */
 import type { AddressRange } from "../../debuginfo/types";
+import { areSameBytes } from "./memory";
 
 interface Entry<Result> {
   readonly result: Result;
@@ -43,12 +44,7 @@ export class CodeCache {
   }
 
   private isCurrent({ sources }: Entry<unknown>): boolean {
-    for (const { start, end, bytes } of sources) {
-      const now = this.read(start, end - start);
-      if (now.length !== bytes.length) return false;
-      for (let index = 0; index < now.length; index++) if (now[index] !== bytes[index]) return false;
-    }
-    return true;
+    return sources.every(({ start, end, bytes }) => areSameBytes(bytes, this.read(start, end - start)));
   }
 }
 

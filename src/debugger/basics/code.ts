@@ -48,12 +48,12 @@ export class Code {
   }
 
   /** Undefined if the bytes there are no instruction. */
-  readonly instructionAt = this.cache.memoize((address: number): Instruction | undefined => {
+  readonly instructionAt = (address: number): Instruction | undefined => {
     const instruction = decode(this.bytesAt(address, MAX_INSTRUCTION_BYTES), address, this.wordSize === 8 ? 64 : 32);
     const isValid = instruction.mnemonic !== "invalid";
     this.cache.dependOn({ start: address, end: isValid ? instruction.next : address + MAX_INSTRUCTION_BYTES });
     return isValid ? instruction : undefined;
-  });
+  };
 
   /** All the instructions of the routine around the address. */
   instructionsAround(address: number): readonly Instruction[] {

@@ -10,6 +10,7 @@ import {
   type MemoryOperand,
   type Operand,
 } from "./instructions";
+import { areSameBytes } from "./memory";
 import type { AddressSpace } from "./target";
 
 type Bits = Core["bits"];
@@ -35,6 +36,10 @@ const IMMEDIATE_SIZES = new Map([
   [OpKind.Immediate64, 8],
 ]); // prettier-ignore
 
+/** Stepping meets the same instructions again and again, and comparing their bytes is much cheaper than decoding. */
+const recent = new Map<number, DecodedInstruction>();
+const MAX_RECENT = 20_000;
+
 let infoFactory: iced.InstructionInfoFactory | undefined;
 let formatter: iced.Formatter | undefined;
 
@@ -54,7 +59,17 @@ export function instructionsIn(space: AddressSpace, start: number, end: number, 
 
 /** The instruction at the start of `bytes`. */
 export function decode(bytes: Uint8Array, address: number, bits: Bits): Instruction {
-  return withDecoded(bytes, address, bits, (decoded) => new DecodedInstruction(decoded, bytes, address, bits));
+  const known = recent.get(address);
+  if (known?.bits === bits && areSameBytes(known.bytes, bytes)) return known;
+  const instruction = withDecoded(
+    bytes,
+    address,
+    bits,
+    (decoded) => new DecodedInstruction(decoded, bytes, address, bits),
+  );
+  if (recent.size >= MAX_RECENT) recent.clear();
+  recent.set(address, instruction);
+  return instruction;
 }
 
 /** Most instructions are never asked for their effects or their text, so those are decoded on demand. */
@@ -68,7 +83,7 @@ class DecodedInstruction implements Instruction {
   readonly source: number | undefined;
   readonly immediate: number | undefined;
   readonly isAtomic: boolean;
-  private readonly bytes: Uint8Array;
+  readonly bytes: Uint8Array;
   private knownEffects: Effects | undefined;
 
   constructor(
@@ -77,7 +92,7 @@ class DecodedInstruction implements Instruction {
     readonly address: number,
     readonly bits: Bits,
   ) {
-    this.bytes = bytes.slice(0, MAX_INSTRUCTION_BYTES);
+    this.bytes = Uint8Array.from(bytes);
     this.mnemonic = iced.Mnemonic[decoded.mnemonic].toLowerCase();
     this.next = address + (this.mnemonic === "invalid" ? 1 : decoded.length);
     this.flow = FLOWS.get(decoded.flowControl) ?? "next";
