@@ -13,6 +13,7 @@ import { editorSuite } from "./editor";
 import { exampleSuite } from "./example";
 import { firstRunSuite } from "./first-run";
 import { lifetimeSuite } from "./lifetime";
+import { navigationSuite } from "./navigation";
 import { otherProjectsSuite } from "./other-projects";
 
 vi.setConfig({ testTimeout: 400_000, hookTimeout: 600_000 });
@@ -51,6 +52,7 @@ describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", ()
     exampleSuite,
     backwardsSuite,
     editorSuite,
+    navigationSuite,
     buildingSuite,
     otherProjectsSuite,
     assignmentSuite,

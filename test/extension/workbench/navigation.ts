@@ -1,0 +1,33 @@
+import { describe, expect, it } from "vitest";
+import { copyOfExample, eventually, type Shared } from "./support";
+
+export function navigationSuite(shared: Shared) {
+  describe("assembly navigation", () => {
+    it("has an outline, and leads from a label to its declaration, back, and to its uses", async () => {
+      const workbench = shared();
+      const { page } = workbench;
+      const activeFile = () => page.locator(".editor-group-container.active .tab.active .label-name").innerText();
+      await workbench.openKernel(copyOfExample("context-switch"));
+      await workbench.openFile("machine/context.asm", /^toc_go:/m);
+      await page.locator(".monaco-breadcrumbs", { hasText: "toc_go" }).waitFor();
+      await workbench.press("Control+Shift+O");
+      await eventually(() => workbench.rows(page.locator(".quick-input-list"))).toEqual(
+        ["StackPointer", ".vtable", ".kernel", "toc_go", "context_switch"].map((name) => expect.stringContaining(name)),
+      );
+      await workbench.press("Escape");
+
+      await workbench.press("F12");
+      await eventually(activeFile).toBe("context.ts");
+      await workbench.press("F12");
+      await eventually(activeFile).toBe("context.asm");
+      await page.locator("#status\\.editor\\.selection", { hasText: "Col 1" }).waitFor();
+
+      await workbench.press("Shift+F12");
+      await eventually(() => workbench.rows(page.locator(".peekview-widget .ref-tree"))).toEqual(
+        expect.arrayContaining(
+          [/context\.asm/, /context\.ts/, /thread\.ts/].map((file) => expect.stringMatching(file)),
+        ),
+      );
+    });
+  });
+}
