@@ -1,7 +1,7 @@
 /**
- * The debugger as the adapter and the command see it; `index.ts` creates these objects. Nothing here leads to the
- * machine, so every change of the guest goes through a method that records it in history. A method that is given bad
- * input throws a `UserError`. Addresses are signed numbers (see formats/addresses.ts).
+ * The debugger as the adapter and the command see it; `index.ts` creates these objects. A session does not hand
+ * out its machine, and its methods record every change of the guest in history. A method that is given bad input
+ * throws a `UserError`. Addresses are signed numbers (see formats/addresses.ts).
  */
 import type { FileHost } from "../formats/file-host";
 import type { Core, Moment, Screen } from "../machine/types";
