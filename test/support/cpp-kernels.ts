@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join, resolve } from "pathe";
+import { withCachedObjects } from "./object-cache";
 
 /** Found by search, because the benchmark runs this file from a bundle. */
 const ROOT = (function find(folder: string): string {
@@ -148,8 +149,10 @@ function buildInto(folder: string, sources: Map<string, string>, settings: CppSe
       writeFileSync(join(draft, file), text);
     }
     const variables = makeVariables(settings, `'-fdebug-prefix-map=${draft}=${folder}'`);
-    const make = spawnSync("make", ["-s", "-j2", ...variables], { cwd: draft, encoding: "utf8" });
-    if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.error ?? make.stderr}`);
+    withCachedObjects({ cache: join(CACHE, "objects"), draft, folder }, sources, makeVariables(settings, ""), () => {
+      const make = spawnSync("make", ["-s", "-j2", ...variables], { cwd: draft, encoding: "utf8" });
+      if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.error ?? make.stderr}`);
+    });
     renameSync(draft, folder);
   } catch (error) {
     if (!existsSync(folder)) throw error;
