@@ -7,8 +7,8 @@ import { join } from "pathe";
 
 const TEXT_MEMORY = 0xb8000;
 const SCREEN_BYTES = 80 * 25 * 2;
-const KEY_HOLD_MS = 20;
-const PATIENCE_MS = 60_000;
+/** Only a hang takes this long. It is less than the time limit of a test, so that the error can show the output. */
+export const PATIENCE_MS = 150_000;
 
 export interface QemuOptions {
   /** An ELF32, or an ELF whose Multiboot header has the address fields. */
@@ -89,12 +89,13 @@ export class Qemu {
     return new Uint8Array(readFileSync(filename));
   }
 
-  /** Presses and releases the key with this set-1 scancode. Some kernels lose a key that is released at once. */
+  /** Presses and releases the key with this set-1 scancode, which the kernel must echo on the serial port. */
   async pressKey(scancode: number) {
+    const before = this.serial();
     for (const down of [true, false]) {
       const key = { type: "number", data: scancode };
       await this.command("input-send-event", { events: [{ type: "key", data: { down, key } }] });
-      await sleep(KEY_HOLD_MS);
+      await this.waitUntil(() => this.serial() !== before);
     }
   }
 }

@@ -3,7 +3,7 @@ import { screenText } from "../../../src/formats/screen";
 import { bootElf } from "../../support/boot";
 import { CPP_VARIANTS, buildCppKernel, cppProgram, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
-import { COUNTED_TIME, Qemu } from "../../support/qemu";
+import { COUNTED_TIME, PATIENCE_MS, Qemu } from "../../support/qemu";
 
 const MILLISECOND = 1e6;
 const VARIANTS = Object.keys(CPP_VARIANTS) as CppVariant[];
@@ -39,7 +39,7 @@ describe.skipIf(lacks("qemu-system-x86_64", "g++", "clang++", "nasm", "make"))("
       await qemu.waitUntil(() => qemu.serial().length >= serial().length);
       expect(serial()).toBe(qemu.serial());
       await expect
-        .poll(async () => comparable(await qemu.screen()), { timeout: 30_000 })
+        .poll(async () => comparable(await qemu.screen()), { timeout: PATIENCE_MS })
         .toEqual(comparable(machine.screen().cells));
     });
   });
