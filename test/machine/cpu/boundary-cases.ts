@@ -49,22 +49,28 @@ function inData(bits: Bits, register: number, offset = 0) {
   return [...start, ...bigintToBytes(BigInt(DATA_ADDRESS + offset), 4)];
 }
 
+function decodeStart(bytes: number[], bits: Bits) {
+  const padded = new Uint8Array(32);
+  padded.set(bytes);
+  return decode(padded, bits === 64 ? MODE.code64 : MODE.code32 | MODE.stack32)!;
+}
+
+/** Byte sequences among which each encoding occurs with registers and with memory. */
 function* candidates(bits: Bits, random: Random) {
-  const prefixes = bits === 64 ? [[], [0x66], [0x48], [0x45]] : [[], [0x66]];
-  const endings = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((register) => [
-    [0xc0 | (register << 3) | register],
-    [0xc0 | (register << 3) | random.below(8)],
-    [0xc0 | (register << 3) | ((register + 6) % 8)],
-    inData(bits, register),
-  ]);
-  for (const prefix of prefixes) {
-    for (const start of [prefix, [...prefix, 0x0f], [0xf3, ...prefix, 0x0f], [...prefix, 0x0f, 0x38]]) {
-      const opcodes = Array.from({ length: 256 }, (_, opcode) => opcode);
-      const useful = start[0] === 0xf3 ? [0xb8, 0xbc, 0xbd] : start.at(-1) === 0x38 ? [0xf0, 0xf1] : opcodes;
-      for (const opcode of useful) for (const ending of endings) yield [...start, opcode, ...ending];
-      // The forms of `mov` whose address follows the opcode.
-      for (const opcode of [0xa0, 0xa1, 0xa2, 0xa3])
-        yield [...prefix, opcode, ...bigintToBytes(BigInt(DATA_ADDRESS), 8)];
+  const starts = (bits === 64 ? [[], [0x66], [0x48], [0x45]] : [[], [0x66]]).flatMap((prefix) =>
+    [prefix, [...prefix, 0x0f], [0xf3, ...prefix, 0x0f], [...prefix, 0x0f, 0x38]].flatMap((escape) =>
+      Array.from({ length: 256 }, (_, opcode) => [...escape, opcode]),
+    ),
+  );
+  for (const start of starts) {
+    // The forms of `mov` whose address follows the opcode.
+    yield [...start, ...bigintToBytes(BigInt(DATA_ADDRESS), 8)];
+    for (let register = 0; register < 8; register++) {
+      const withMemory = [...start, ...inData(bits, register)];
+      if (!DEFINITIONS.has(decodeStart(withMemory, bits).definition)) continue;
+      yield withMemory;
+      for (const other of [register, random.below(8), (register + 6) % 8])
+        yield [...start, 0xc0 | (register << 3) | other];
     }
   }
 }
@@ -87,8 +93,7 @@ function isComparable({ definition, mnemonic, opcode, operands, bits }: Decoded)
 function encodings(bits: Bits, random: Random) {
   const found = new Map<number, Map<string, Decoded[]>>();
   for (const bytes of candidates(bits, random)) {
-    const padded = Uint8Array.of(...bytes, ...new Uint8Array(15));
-    const instruction = decode(padded, bits === 64 ? MODE.code64 : MODE.code32 | MODE.stack32)!;
+    const instruction = decodeStart(bytes, bits);
     if (!isComparable(instruction)) continue;
     const registers = instruction.operands.flatMap((operand) => (operand.kind === "register" ? [operand] : []));
     const isTwice = new Set(registers.map(({ index }) => index)).size < registers.length;
