@@ -8,7 +8,8 @@ export default defineConfig({
     // The default spares one core, which on a small machine is half of them.
     maxWorkers: "100%",
     // Time limits only catch hangs: many tests compile and boot a kernel, or wait for an outside judge.
-    testTimeout: 180_000,
+    // A sweep takes as long as its size says.
+    testTimeout: process.env.STUBS_SWEEP ? 0 : 180_000,
     hookTimeout: 300_000,
   },
 });

@@ -9,9 +9,10 @@ import { buildCppKernel } from "../support/cpp-kernels";
 import { fingerprint, openSession, programAt } from "../support/debug-session";
 import { lacks } from "../support/judges";
 import { PROJECT_ROOT } from "../support/scratch";
+import { SWEEP } from "../support/sweep";
 
-/** STUBS_SWEEP=50 makes it a long sweep. */
-const RUNS = 3 * Number(process.env.STUBS_SWEEP ?? 1);
+const RUNS = 3 * SWEEP;
+const SWITCHES_UNTIL_PAUSE = 1000;
 const SCREEN = 0xb8000;
 const KEY_A = [0x1e, 0x9e];
 
@@ -52,11 +53,17 @@ function plainRun(program: Program, cores: number, seed: number, inputs: Input[]
   return { machine, serial };
 }
 
-/** Commands that could wait for ever, such as a step out of an endless loop, are paused. */
-async function runBriefly({ session, run }: Opened, command: Command) {
-  const timer = setTimeout(() => session.pause(), 100);
+/** Commands that could wait for ever, such as a step out of an endless loop, are paused after some switches. */
+async function runBriefly({ session, machine, run }: Opened, command: Command) {
+  let switches = 0;
+  let pausing: NodeJS.Immediate | undefined;
+  const dispose = machine.onStackLoad(() => {
+    if (++switches === SWITCHES_UNTIL_PAUSE) pausing = setImmediate(() => session.pause());
+    return false;
+  });
   const stop = await run(command);
-  clearTimeout(timer);
+  dispose();
+  clearImmediate(pausing);
   expect(stop.explanation ?? "").not.toContain("debugger itself");
   expect(stop.reason).not.toBe("finding");
 }

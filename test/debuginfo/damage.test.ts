@@ -1,29 +1,25 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { createTarget, type Target } from "../../src/debugger/basics/target";
 import { complete, evaluate } from "../../src/debugger/expressions";
 import { coreFrames } from "../../src/debugger/stack";
-import { createTarget, type Target } from "../../src/debugger/basics/target";
 import { scopesOf, stackSlots } from "../../src/debugger/values";
 import type { Children } from "../../src/debugger/values/types";
 import { UserError } from "../../src/formats/diagnostic";
 import { findSection } from "../../src/formats/elf";
 import { parseElf } from "../../src/formats/elf-reader";
 import { lacks } from "../support/judges";
+import { SWEEP } from "../support/sweep";
 import { bootTarget, debugInfoOf, runToMark } from "../support/target";
 import { buildValues, type ValuesBuild } from "./programs";
 
-/** FUZZ_SECONDS=600 runs the long search, with new seeds. */
-const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
 const BUILDS: ValuesBuild[] = [
   "g++ -O3, DWARF 2",
   "clang -O2, DWARF 5",
   "g++ -O2, DWARF 5, 32 bits",
   "g++ -O1, DWARF 4, type units",
 ];
-const effort = seconds
-  ? { numRuns: 1e9, interruptAfterTimeLimit: (1000 * seconds) / BUILDS.length, endOnFailure: true }
-  : { seed: 1, numRuns: 25 };
 
 function open(children: Children | undefined, depth: number) {
   for (const item of depth > 0 ? (children?.list({ count: depth > 2 ? 0 : 6 }) ?? []) : [])
@@ -60,7 +56,7 @@ function lookAtEverything(target: Target, source: string) {
 }
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("damaged debug information", () => {
-  it.each(BUILDS)("of %s never crashes or hangs the debugger", { timeout: 180_000 + 1000 * seconds }, (build) => {
+  it.each(BUILDS)("of %s never crashes or hangs the debugger", (build) => {
     const { elf, folder } = buildValues(build);
     const source = `${folder}/main.cc`;
     const { machine } = runToMark(bootTarget(elf), source, "forgets").target;
@@ -80,7 +76,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("damaged debug informat
         damaged.set(bytes.slice(0, size - (at % size)), offset + (at % size));
       expect(lookAtEverything(createTarget(machine, debugInfoOf(elf, damaged)), source).length).toBeGreaterThan(0);
     });
-    fc.assert(property, effort);
+    fc.assert(property, { seed: 1, numRuns: 25 * SWEEP, endOnFailure: true });
   });
 
   function withDamage(section: string, damage: (data: Uint8Array) => void) {

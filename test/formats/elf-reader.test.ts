@@ -11,6 +11,7 @@ import { loadKernel, ramSizeFor } from "../../src/machine/firmware";
 import { buildCppKernel } from "../support/cpp-kernels";
 import { lacks } from "../support/judges";
 import { scratchFolder } from "../support/scratch";
+import { SWEEP } from "../support/sweep";
 
 const text = (content: string) => new TextEncoder().encode(content);
 
@@ -125,48 +126,39 @@ describe.skipIf(lacks("g++", "nasm", "make"))("with the files of g++ and NASM", 
     expect(elf.symbols).toEqual(whole.symbols);
   });
 
-  // FUZZ_SECONDS=600 makes it a long run.
-  it.each(["example", "toc32"] as const)(
-    "loads a damaged %s or refuses it with a UserError",
-    { timeout: 0 },
-    (variant) => {
-      const original = kernel(variant);
-      const { offset } = findMultibootHeader(original)!;
-      const symbols = findSection(readElf(original, "k"), ".symtab")!.offset;
-      const near = (start: number, length: number) => fc.integer({ min: start, max: start + length - 4 });
-      const place = fc.oneof(
-        near(0, 64),
-        near(64, 300),
-        near(offset, 32),
-        near(symbols, 500),
-        near(original.length - 1200, 1200),
-      );
-      const word = fc.oneof(fc.nat(300), fc.integer(), fc.constantFrom(-1, 0x10000, 0x100000, 0x7fff_ffff));
-      const ram = new Uint8Array(32 << 20);
-      const survives = (damages: [number, number][], flags: number) => {
-        const image = original.slice();
-        const view = new DataView(image.buffer);
-        view.setInt32(offset + 4, flags, true);
-        view.setInt32(offset + 8, -0x1badb002 - flags, true);
-        for (const [at, value] of damages) view.setInt32(at, value, true);
-        try {
-          const options = { image, imageName: "k", cores: 8, seed: 0 };
-          expect(readElf(image, "k").symbols.length).toBeLessThan(image.length);
-          expect(ramSizeFor(options)).toBeLessThanOrEqual(2 ** 30);
-          expect(loadKernel(options, ram).entry).toBeLessThan(ram.length);
-        } catch (error) {
-          if (!(error instanceof UserError)) throw error;
-          expect(error.message).toMatch(/^k [a-z]/);
-        }
-      };
-      const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
-      const length = seconds
-        ? { numRuns: Infinity, interruptAfterTimeLimit: seconds * 500 }
-        : { numRuns: 1000, seed: 1 };
-      fc.assert(
-        fc.property(fc.array(fc.tuple(place, word), { maxLength: 6 }), fc.constantFrom(0, 0, 3, 0x10000), survives),
-        length,
-      );
-    },
-  );
+  it.each(["example", "toc32"] as const)("loads a damaged %s or refuses it with a UserError", (variant) => {
+    const original = kernel(variant);
+    const { offset } = findMultibootHeader(original)!;
+    const symbols = findSection(readElf(original, "k"), ".symtab")!.offset;
+    const near = (start: number, length: number) => fc.integer({ min: start, max: start + length - 4 });
+    const place = fc.oneof(
+      near(0, 64),
+      near(64, 300),
+      near(offset, 32),
+      near(symbols, 500),
+      near(original.length - 1200, 1200),
+    );
+    const word = fc.oneof(fc.nat(300), fc.integer(), fc.constantFrom(-1, 0x10000, 0x100000, 0x7fff_ffff));
+    const ram = new Uint8Array(32 << 20);
+    const survives = (damages: [number, number][], flags: number) => {
+      const image = original.slice();
+      const view = new DataView(image.buffer);
+      view.setInt32(offset + 4, flags, true);
+      view.setInt32(offset + 8, -0x1badb002 - flags, true);
+      for (const [at, value] of damages) view.setInt32(at, value, true);
+      try {
+        const options = { image, imageName: "k", cores: 8, seed: 0 };
+        expect(readElf(image, "k").symbols.length).toBeLessThan(image.length);
+        expect(ramSizeFor(options)).toBeLessThanOrEqual(2 ** 30);
+        expect(loadKernel(options, ram).entry).toBeLessThan(ram.length);
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        expect(error.message).toMatch(/^k [a-z]/);
+      }
+    };
+    fc.assert(
+      fc.property(fc.array(fc.tuple(place, word), { maxLength: 6 }), fc.constantFrom(0, 0, 3, 0x10000), survives),
+      { seed: 1, numRuns: 1000 * SWEEP },
+    );
+  });
 });

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import type { Dispose, Machine, Snapshot } from "../../src/machine/types";
+import { SWEEP } from "../support/sweep";
 import { guest, stateOf } from "./guests";
 
-const RUNS = 6 * Number(process.env.STUBS_SWEEP ?? 1);
+const RUNS = 6 * SWEEP;
 const END = 400_000;
 const KEY_MOMENTS = [90_000, 170_001, 290_500];
 

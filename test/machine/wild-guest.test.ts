@@ -1,11 +1,9 @@
 import { expect, test } from "vitest";
 import { asmKernel } from "../support/asm-kernel";
+import { seeds } from "../support/sweep";
 import { runWildGuest } from "./wild-guest";
 
-/** STUBS_SWEEP=500 fuzzes for about ten minutes. */
-const SEEDS = Array.from({ length: 3 * Number(process.env.STUBS_SWEEP ?? 1) }, (_, seed) => seed);
-
-test.each(SEEDS)("random code throws nothing, and runs alike however it is translated (seed %i)", (seed) => {
+test.each(seeds(3))("random code throws nothing, and runs alike however it is translated (seed %i)", (seed) => {
   const [first, ...others] = runWildGuest(seed);
   for (const other of others) expect(other).toEqual(first);
 });

@@ -3,13 +3,11 @@ import { runKernel } from "../../../src/debugger/checks";
 import { buildKernel, type PatchedKernel } from "../../kernels/broken/kernel";
 import { CPP_VARIANTS, type CppVariant } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
+import { seeds, SWEEP } from "../../support/sweep";
 
-/** `STUBS_SEEDS=200` makes this the full sweep: each seed on each number of cores. */
-const SEEDS = Number(process.env.STUBS_SEEDS ?? 0);
 const QUICK_RUNS = [[1, 0], [8, 1]]; // prettier-ignore
-const RUNS = SEEDS
-  ? [1, 2, 4, 8].flatMap((cores) => Array.from({ length: SEEDS }, (_, seed) => [cores, seed]))
-  : QUICK_RUNS;
+/** A sweep tries each of its seeds on each number of cores. */
+const RUNS = SWEEP > 1 ? [1, 2, 4, 8].flatMap((cores) => seeds(1).map((seed) => [cores, seed])) : QUICK_RUNS;
 
 async function expectSilence(base: PatchedKernel["base"]) {
   const { program } = await buildKernel({ base });
@@ -22,10 +20,10 @@ async function expectSilence(base: PatchedKernel["base"]) {
   }
 }
 
-it("finds nothing in the TypeScript example", () => expectSilence("typescript"), SEEDS ? 0 : undefined);
+it("finds nothing in the TypeScript example", () => expectSilence("typescript"));
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("finds nothing in the C++ kernel", () => {
-  it.each(Object.keys(CPP_VARIANTS) as CppVariant[])("%s", expectSilence, SEEDS ? 0 : undefined);
+  it.each(Object.keys(CPP_VARIANTS) as CppVariant[])("%s", expectSilence);
 });
 
 it("finds nothing when threads are made and end for ever, and shows only the latest that have ended", async () => {

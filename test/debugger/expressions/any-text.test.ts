@@ -7,12 +7,9 @@ import { UserError } from "../../../src/formats/diagnostic";
 import { GENERAL_REGISTERS } from "../../../src/machine/types";
 import { buildValues } from "../../debuginfo/programs";
 import { lacks } from "../../support/judges";
+import { SWEEP } from "../../support/sweep";
 import { bootTarget, runTo, runToMark } from "../../support/target";
 import { stoppedAt } from "../values/program";
-
-/** FUZZ_SECONDS=600 runs the long search, with new seeds. */
-const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
-const effort = seconds ? { numRuns: 1e9, interruptAfterTimeLimit: (1000 * seconds) / 3 } : { seed: 1, numRuns: 1500 };
 
 const words = (text: string) => fc.constantFrom(...text.split(" "));
 const ATOM = words(
@@ -85,25 +82,21 @@ function fuzz(context: Required<Pick<Context, "target" | "frame">>) {
     refusingPolitely(() => execute(context, text));
     machine.restore(start);
   });
-  fc.assert(property, effort);
+  fc.assert(property, { seed: 1, numRuns: 1500 * SWEEP });
   expect(answers).toBeGreaterThan(100);
 }
 
-describe(
-  "any text gets a value or a message, and only an assignment changes the guest",
-  { timeout: 180_000 + 1000 * seconds },
-  () => {
-    it("in TypeScript", () => fuzz(stoppedAt("area")));
+describe("any text gets a value or a message, and only an assignment changes the guest", () => {
+  it("in TypeScript", () => fuzz(stoppedAt("area")));
 
-    it.skipIf(lacks("g++", "nasm", "make"))("in C++", () => {
-      const { elf, folder } = buildValues("g++ -O3, DWARF 2");
-      fuzz(runToMark(bootTarget(elf), `${folder}/main.cc`, "area"));
-    });
+  it.skipIf(lacks("g++", "nasm", "make"))("in C++", () => {
+    const { elf, folder } = buildValues("g++ -O3, DWARF 2");
+    fuzz(runToMark(bootTarget(elf), `${folder}/main.cc`, "area"));
+  });
 
-    it.skipIf(lacks("g++", "nasm", "make"))("in assembly", () => {
-      const target = bootTarget(buildValues("g++ -O2, DWARF 5, 32 bits").elf);
-      runTo(target, [target.info.findSymbol("load_idt")!.address]);
-      fuzz({ target, frame: coreFrames(target, 0)[0] });
-    });
-  },
-);
+  it.skipIf(lacks("g++", "nasm", "make"))("in assembly", () => {
+    const target = bootTarget(buildValues("g++ -O2, DWARF 5, 32 bits").elf);
+    runTo(target, [target.info.findSymbol("load_idt")!.address]);
+    fuzz({ target, frame: coreFrames(target, 0)[0] });
+  });
+});

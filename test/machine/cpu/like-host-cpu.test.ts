@@ -9,6 +9,7 @@ import {
 } from "../../support/host-cpu";
 import { lacks } from "../../support/judges";
 import { Random } from "../../support/random";
+import { seeds } from "../../support/sweep";
 import { boundaryCases, COMPUTING_MNEMONICS } from "./boundary-cases";
 import {
   anySequence,
@@ -18,9 +19,6 @@ import {
   undefinedFlags,
   type JudgedCase,
 } from "./integer-cases";
-
-/** STUBS_SWEEP=20 runs twenty times as many cases. */
-const ROUNDS = Number(process.env.STUBS_SWEEP ?? 1);
 
 const DIVIDE_ERROR = 0;
 
@@ -72,23 +70,21 @@ describe.skipIf(lacksHostCpu() || lacks("qemu-system-x86_64")).each([
   [64, "the host CPU"],
   [32, "QEMU"],
 ] as const)("%i-bit integer code against %s", (bits) => {
-  const rounds = Array.from({ length: ROUNDS }, (_, round) => round);
-
-  test.each(rounds)("each instruction does the same (seed %i)", async (seed) => {
+  test.each(seeds(1))("each instruction does the same (seed %i)", async (seed) => {
     const random = new Random(seed);
     const operands = new Operands(random, bits);
     const sources = MNEMONIC_TEMPLATES.flatMap((template) => Array.from({ length: 5 }, () => template(operands)));
     await expectSameAsJudge(bits, assembled(bits, sources, random, 8));
   });
 
-  test.each(rounds)("sequences do the same (seed %i)", async (seed) => {
+  test.each(seeds(1))("sequences do the same (seed %i)", async (seed) => {
     const random = new Random(seed);
     const operands = new Operands(random, bits);
     const sources = Array.from({ length: 500 }, () => anySequence(operands));
     await expectSameAsJudge(bits, assembled(bits, sources, random, 4));
   });
 
-  test.each(rounds)("each encoding does the same at the boundaries of its operands (seed %i)", async (seed) => {
+  test.each(seeds(1))("each encoding does the same at the boundaries of its operands (seed %i)", async (seed) => {
     const { mnemonics, cases } = boundaryCases(bits, new Random(seed));
     const leftOut = bits === 64 ? ["Xlatb"] : ["Cmpxchg16b", "Movsxd", "Cdqe", "Cqo", "Xlatb"];
     expect(COMPUTING_MNEMONICS.filter((name) => !mnemonics.has(name))).toEqual(leftOut);

@@ -3,6 +3,7 @@ import { bootElf } from "../../support/boot";
 import { buildCppKernel, cppProgram } from "../../support/cpp-kernels";
 import { lacks } from "../../support/judges";
 import { Qemu } from "../../support/qemu";
+import { SWEEP } from "../../support/sweep";
 
 const QUICK = [
   ["g++", 64, "-O3"],
@@ -15,7 +16,7 @@ const ALL = (["g++", "clang++"] as const).flatMap((compiler) =>
   ),
 );
 
-it.skipIf(lacks("g++", "clang++", "nasm", "make", "qemu-system-x86_64")).each(process.env.FULL_SWEEP ? ALL : QUICK)(
+it.skipIf(lacks("g++", "clang++", "nasm", "make", "qemu-system-x86_64")).each(SWEEP > 1 ? ALL : QUICK)(
   "computes what QEMU does with code from %s -m%i %s",
   async (compiler, bits, flags) => {
     const files = { "main.cc": cppProgram("floats.cc") };

@@ -1,9 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { assembleCases, lacksHostCpu, runOnHost, runOnMachine, type CpuState } from "../../support/host-cpu";
 import { Random } from "../../support/random";
+import { SWEEP } from "../../support/sweep";
 import { floatBits, hex, vectorState } from "./operands";
 
-const CASES = process.env.FULL_SWEEP ? 500 : 12;
+const CASES = 12 * SWEEP;
 
 const words = (list: string) => list.split(/\s+/);
 const fromBoth = (mnemonics: string, extra = "") =>
@@ -116,7 +117,7 @@ describe.skipIf(lacksHostCpu())("SSE agrees with the host CPU", () => {
     [group, 32, "interpreted"] as const,
   ]);
 
-  it.each(runs)("in %s instructions of %i-bit code, %s", { timeout: 0 }, (group, bits, tier) => {
+  it.each(runs)("in %s instructions of %i-bit code, %s", (group, bits, tier) => {
     const [sources, width, lane] = GROUPS[group];
     const cases = casesOf(bits, [...sources], width, lane);
     const expected = runOnHost(cases.map((given) => ({ ...given, code: given.hostCode })));

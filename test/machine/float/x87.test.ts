@@ -10,9 +10,10 @@ import {
   type CpuState,
 } from "../../support/host-cpu";
 import { Random } from "../../support/random";
+import { SWEEP } from "../../support/sweep";
 import { floatBits, hex, store } from "./operands";
 
-const CASES = process.env.FULL_SWEEP ? 600 : 25;
+const CASES = 25 * SWEEP;
 const C1 = 0x200;
 const C0_AND_C3 = 0x4100;
 const C2 = 0x400;
@@ -111,7 +112,7 @@ function runBoth(bits: 32 | 64, sources: string[], tame = (_random: Random) => f
   });
 }
 
-describe.skipIf(lacksHostCpu())("the x87 agrees with the host CPU", { timeout: 0 }, () => {
+describe.skipIf(lacksHostCpu())("the x87 agrees with the host CPU", () => {
   describe.each([64, 32] as const)("in %i-bit code", (bits) => {
     it.each([
       ["arithmetic, loads and stores", COMPUTING, C0_AND_C3 | C2],

@@ -7,6 +7,7 @@ import { nodeHost } from "../../../src/host/node-host";
 import { assembleText } from "../../../src/toolchain/assembler";
 import { link } from "../../../src/toolchain/linker";
 import { PROJECT_ROOT } from "../../support/scratch";
+import { SWEEP } from "../../support/sweep";
 
 const SAMPLES = join(__dirname, "samples");
 const FILES = findFiles(nodeHost, [SAMPLES, join(PROJECT_ROOT, "kernel")], { name: /\.asm$/ }).paths.map((path) =>
@@ -65,9 +66,11 @@ function expectResultOrDiagnostic(text) {
   expect(linked.elf === undefined).toBe(linked.diagnostics.length > 0);
 }
 
-const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
-
-it("answers damaged sources with an object or a diagnostic", { timeout: 180_000 + 1000 * seconds }, () => {
-  const extent = seconds ? { numRuns: Infinity, interruptAfterTimeLimit: 1000 * seconds } : { seed: 1, numRuns: 600 };
-  fc.assert(fc.property(source, expectResultOrDiagnostic), { ...extent, unbiased: true, endOnFailure: true });
+it("answers damaged sources with an object or a diagnostic", () => {
+  fc.assert(fc.property(source, expectResultOrDiagnostic), {
+    seed: 1,
+    numRuns: 600 * SWEEP,
+    unbiased: true,
+    endOnFailure: true,
+  });
 });

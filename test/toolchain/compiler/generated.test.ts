@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
+import { SWEEP } from "../../support/sweep";
 import { generateProgram, SHARED } from "./generator";
 import { inMemory, outputOfKernel, outputOfNode } from "./harness";
 
-/** STUBS_SWEEP=100 tries 10,000 programs. */
-const BATCHES = Number(process.env.STUBS_SWEEP ?? 1);
+const BATCHES = SWEEP;
 /** The programs of a batch are modules of one kernel, so the runtime is compiled once for them all. */
 const BATCH_SIZE = 100;
 
