@@ -15,6 +15,8 @@ const PACKAGES = {
 
 /** For `describe.skipIf(lacks("nasm"))`: says how to get an absent judge. In CI an absent judge is a failure. */
 export function lacks(...judges: (keyof typeof PACKAGES)[]) {
+  if (process.env.STUBS_QUICK_TESTS)
+    throw new Error(`The quick tests must need only Node, but this file needs ${judges.join(", ")}.`);
   const absent = judges.filter((judge) => spawnSync(judge, ["--version"]).error);
   if (absent.length === 0) return false;
   const advice = `${absent.join(", ")} not found; on Debian: apt-get install ${absent.map((judge) => PACKAGES[judge]).join(" ")}`;
