@@ -146,7 +146,12 @@ describe("between assembly and TypeScript", () => {
 
 describe("between assembly and C++", () => {
   const { definitions, references } = navigate({
-    "toc.asm": ["[GLOBAL toc_go:function (end - toc_go)]", "[EXTERN kickoff]", "extern main, stack, init", "toc_go: call kickoff"],
+    "toc.asm": [
+      "[GLOBAL toc_go:function (end - toc_go)]",
+      "[EXTERN kickoff]",
+      "extern main, stack, init",
+      "toc_go: call kickoff",
+    ],
     "boot.S": [".globl start", "start: call main /* kickoff */"],
     "toc.h": [
       'extern "C" {',

@@ -47,7 +47,13 @@ export class Wine {
 
   /** Where the host has the file that Windows knows by this path. */
   onHost(path: string) {
-    return join(this.prefix, path.replace(/^C:\\Users/i, "C:\\users").replace(/^C:/i, "drive_c").replace(/^\\\\/, "dosdevices/unc/"));
+    return join(
+      this.prefix,
+      path
+        .replace(/^C:\\Users/i, "C:\\users")
+        .replace(/^C:/i, "drive_c")
+        .replace(/^\\\\/, "dosdevices/unc/"),
+    );
   }
 
   stubs(args: string[]) {

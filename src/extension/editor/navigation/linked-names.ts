@@ -92,8 +92,7 @@ function cppMentions(path: string, text: string, name: string): CppMention[] {
     const [holder, before] = [tokens[index - 2]?.text ?? "", tokens[index - 1]?.text];
     if (token.text === name && before !== "." && before !== "->") {
       const qualifier = before === "::" && /^\w+$/.test(holder) && holder !== "return" ? holder : undefined;
-      const isUse =
-        scope.kind === "code" || statement.includes("=") || isInBrackets(statement);
+      const isUse = scope.kind === "code" || statement.includes("=") || isInBrackets(statement);
       const isFunction = tokens[index + 1]?.text === "(";
       if (isUse) mentions.push({ ...token, path, role: "use", namespace: qualifier ?? "", isUnmangled: false });
       else if (scope.kind === "file") {
@@ -102,7 +101,9 @@ function cppMentions(path: string, text: string, name: string): CppMention[] {
         const namespace = qualifier ?? scope.namespace;
         const isPlain = namespace === "" && (!isFunction || name === "main");
         const isUnmangled = scope.isExternC || statement.includes("$C") || isPlain;
-        const isDefinition = isFunction ? hasBody(tokens, index) : !statement.includes("extern") || tokens[index + 1]?.text === "=";
+        const isDefinition = isFunction
+          ? hasBody(tokens, index)
+          : !statement.includes("extern") || tokens[index + 1]?.text === "=";
         mentions.push({ ...token, path, role: isDefinition ? "definition" : "declaration", namespace, isUnmangled });
       }
     }
