@@ -56,9 +56,12 @@ function nativeProjects(root: string, files: readonly string[]): Extract<Project
   const makeFolders = new Set(files.filter((file) => MAKEFILE.test(basename(file))).map((file) => dirname(file)));
   const makeFolderOf = (file: string): string | undefined =>
     foldersAbove(file).find((folder) => makeFolders.has(folder));
-  const sources = files.filter((file) => ASSEMBLY_SOURCE.test(file) || INCLUDED_SOURCE.test(file));
+  const sources = new Map<string | undefined, string[]>([...makeFolders].map((folder) => [folder, []]));
+  for (const file of files) {
+    if (ASSEMBLY_SOURCE.test(file) || INCLUDED_SOURCE.test(file)) sources.get(makeFolderOf(file))?.push(file);
+  }
   const folders = [
-    ...[...makeFolders].filter((folder) => hasMultibootHeader(sources.filter((file) => makeFolderOf(file) === folder))),
+    ...[...makeFolders].filter((folder) => hasMultibootHeader(sources.get(folder)!)),
     ...files.filter(isKernel).map((file) => makeFolderOf(file) ?? root),
   ];
   return [...new Set(folders)].map((folder) => ({ kind: "native", folder, hasMakefile: makeFolders.has(folder) }));
