@@ -24,12 +24,13 @@ interface Arrival {
 
 export function registerGettingStarted(context: vscode.ExtensionContext, projects: Projects): vscode.Disposable[] {
   const firstOpening = new FirstOpening(projects, context.workspaceState);
-  const openWalkthrough = (step?: string): Thenable<unknown> =>
-    vscode.commands.executeCommand(
-      "workbench.action.openWalkthrough",
-      { category: `${context.extension.id}#start`, step },
-      step !== undefined,
-    );
+
+  async function openWalkthrough(step?: string): Promise<void> {
+    // VS Code opens no walkthrough while another is in front, as its own is for every new user.
+    await vscode.commands.executeCommand("welcome.goBack");
+    const walkthrough = { category: `${context.extension.id}#start`, step };
+    await vscode.commands.executeCommand("workbench.action.openWalkthrough", walkthrough, step !== undefined);
+  }
 
   function arrive(arrival: Arrival): void {
     projects.scan();
