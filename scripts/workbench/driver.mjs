@@ -212,6 +212,17 @@ export class Workbench {
     });
   }
 
+  /** Waits for the box that explains a finding. On a busy machine, an editor adds it only once the mouse has come by. */
+  async findingShown(text = "") {
+    const box = this.page.locator(".exception-widget", { hasText: text });
+    const editor = this.page.locator(".editor-instance .monaco-editor:has(.debug-top-stack-frame-line)").first();
+    await repeatUntil(
+      "the finding",
+      () => editor.hover({ position: { x: 300, y: 5 } }),
+      () => box.isVisible(),
+    );
+  }
+
   /** Presses a stepping key and waits for the stop on another line. */
   async step(key) {
     const before = await this.stoppedAt();

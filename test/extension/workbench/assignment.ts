@@ -17,7 +17,7 @@ export function assignmentSuite(shared: Shared) {
       const notification = workbench.notification(/seed \d+ on \d cores/);
       const [message] = (await notification.locator(".notification-list-item-message").innerText()).split(" (seed");
       await notification.getByRole("button", { name: "Replay" }).click();
-      await workbench.page.locator(".exception-widget", { hasText: message }).waitFor();
+      await workbench.findingShown(message);
       await workbench.rowMatching(workbench.pane("Race Search"), /^Replay seed \d+/);
       await workbench.stopDebugging();
     });
@@ -64,7 +64,7 @@ export function assignmentSuite(shared: Shared) {
       await stage.locator(".codicon-testing-failed-icon").waitFor();
 
       await workbench.chooseFromMenu(stage, "Debug Test");
-      await workbench.page.locator(".exception-widget").waitFor();
+      await workbench.findingShown();
       await workbench.stopDebugging();
 
       await workbench.run("Terminal: Create New Terminal");

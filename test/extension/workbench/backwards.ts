@@ -9,7 +9,7 @@ export function backwardsSuite(shared: Shared) {
       await workbench.openKernel(join(__dirname, "kernels/overflow"));
       await workbench.press("F5");
       await workbench.stopAt(/^ret/);
-      await workbench.page.locator(".exception-widget", { hasText: "0x414141414141" }).waitFor();
+      await workbench.findingShown("0x414141414141");
 
       const variables = workbench.pane("Variables");
       await workbench.fold("Watch", "Breakpoints", "Call Stack");
