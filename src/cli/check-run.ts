@@ -33,7 +33,7 @@ export function timeToFirstSwitch(time: number): number {
 }
 
 /** Keeps the program of the latest run, as the next is most likely of the same one. */
-export class Runner {
+export class KernelChecker {
   private loaded: { readonly path: string; readonly program: Program } | undefined;
 
   async run({ program: path, cores, seed, time, initrd }: Run): Promise<Outcome> {

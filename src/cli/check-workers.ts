@@ -1,6 +1,6 @@
 /** Spreads runs over the host's cores. A kernel that hangs or breaks its worker costs only that run. */
 import { parentPort, Worker } from "node:worker_threads";
-import { type Outcome, type Run, Runner, timeToFirstSwitch } from "./check-run";
+import { type Outcome, type Run, KernelChecker, timeToFirstSwitch } from "./check-run";
 import type { Search } from "./check-search";
 import { EXIT_FINE } from "./options";
 
@@ -29,8 +29,8 @@ export async function runInWorkers(search: Search, jobs: number): Promise<void> 
 
 /** The worker's side. */
 export function serveRuns(): number {
-  const runner = new Runner();
-  parentPort?.on("message", (run: Run) => void runner.run(run).then((outcome) => parentPort?.postMessage(outcome)));
+  const checker = new KernelChecker();
+  parentPort?.on("message", (run: Run) => void checker.run(run).then((outcome) => parentPort?.postMessage(outcome)));
   return EXIT_FINE;
 }
 

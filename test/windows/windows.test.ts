@@ -2,11 +2,12 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { win32 } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { launcherScripts } from "../../src/extension/course/launcher-scripts";
 import { buildCppKernel } from "../support/cpp-kernels";
 import { FULL_CLIENT, lineOf } from "../support/dap-client";
 import { lacks } from "../support/judges";
 import { EXAMPLE } from "../support/typescript-kernels";
-import { HOME, Wine } from "./wine";
+import { CLI, HOME, Wine } from "./wine";
 
 describe.skipIf(lacks("wine", "g++", "nasm", "make"))("on Windows", () => {
   let wine: Wine;
@@ -88,6 +89,14 @@ describe.skipIf(lacks("wine", "g++", "nasm", "make"))("on Windows", () => {
       const paths = await stopAt(file("main.ts"), source, "toc_go(this", "uri", asUri);
       expect(paths.slice(0, 2)).toEqual([asUri(source), asUri(source)]);
     });
+  });
+
+  it("runs the terminal's launcher, which passes on arguments and the exit status", () => {
+    const launcher = `${HOME}\\stubs.cmd`;
+    writeFileSync(wine.onHost(launcher), launcherScripts("C:\\node.exe", CLI, "win32")["stubs.cmd"]);
+    const run = `child_process.spawnSync('stubs run "no such.ts"', { shell: true, stdio: "inherit" }).status`;
+    const { stdout, stderr } = wine.node(["--print", run]);
+    expect([stdout.trim(), stderr]).toEqual(["2", expect.stringContaining("no such.ts")]);
   });
 
   it("finds the sources of a C++ kernel that was built in WSL", async () => {

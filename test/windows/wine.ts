@@ -7,6 +7,7 @@ import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
 
 export const HOME = "C:\\Users\\anna";
 const INSTALLATION = `${HOME}\\.vscode\\extensions\\stubs-debugger`;
+export const CLI = `${INSTALLATION}\\dist\\cli.js`;
 const SHARES = ["server/home", "wsl.localhost/Ubuntu"];
 
 /** A Windows of its own in a scratch folder, with the built command installed. It has drive C and `SHARES`. */
@@ -57,17 +58,21 @@ export class Wine {
   }
 
   stubs(args: string[]) {
+    return this.node([CLI, ...args]);
+  }
+
+  node(args: string[]) {
     const options = { ...this.spawnOptions(), encoding: "utf8", timeout: 150_000 } as const;
     const { status, stdout, stderr } = spawnSync("wine", this.commandLine(args), options);
     return { status, stdout, stderr };
   }
 
   adapter() {
-    return DapClient.spawnCommand("wine", this.commandLine(["dap"]), this.spawnOptions());
+    return DapClient.spawnCommand("wine", this.commandLine([CLI, "dap"]), this.spawnOptions());
   }
 
   private commandLine(args: string[]) {
-    return ["C:\\node.exe", "C:\\relay.mjs", HOME, `${INSTALLATION}\\dist\\cli.js`, ...args];
+    return ["C:\\node.exe", "C:\\relay.mjs", HOME, ...args];
   }
 
   private spawnOptions() {

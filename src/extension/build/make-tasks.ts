@@ -51,7 +51,8 @@ export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
         // Two runs of make in one folder would write the same files, and the earlier one may have missed an edit.
         const isRival = ({ task: { definition } }: vscode.TaskExecution): boolean =>
           definition.type === TASK_TYPE && definition.folder === task.definition.folder;
-        for (const rival of vscode.tasks.taskExecutions.filter(isRival)) await endOf(rival.task);
+        const findRival = (): vscode.TaskExecution | undefined => vscode.tasks.taskExecutions.find(isRival);
+        for (let rival = findRival(); rival; rival = findRival()) await endOf(rival.task);
         if (token.isCancellationRequested) return false;
 
         const status = endOf(task);

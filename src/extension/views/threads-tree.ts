@@ -2,7 +2,7 @@ import type * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
 import { command, messageOf } from "../commands";
 import { chooseThread, type ThreadArgument } from "../debug/choose-thread";
-import { Follower } from "../debug/follower";
+import { ViewRefresher } from "../debug/view-refresher";
 import type { KernelLink } from "../debug/kernel-link";
 import { showPlace } from "../places";
 import { RowTree } from "./row-tree";
@@ -13,13 +13,13 @@ const INTERVAL_MS = 500;
 
 export function registerThreadsTree(link: KernelLink): vscode.Disposable[] {
   const tree = new RowTree<Row>("threads", ({ place }) => place && showPlace(place));
-  const follower = new Follower(link, INTERVAL_MS, async () => {
+  const refresher = new ViewRefresher(link, INTERVAL_MS, async () => {
     if (tree.view.visible) tree.show(await loadRows(link));
   });
   return [
     tree,
-    follower,
-    tree.view.onDidChangeVisibility(() => follower.update()),
+    refresher,
+    tree.view.onDidChangeVisibility(() => refresher.update()),
     command("goToThread", async (argument?: ThreadArgument) => {
       const { name, place } = await chooseThread(link, argument, "Go to which thread's source?");
       if (!place) throw new UserError(`No source line is known for ${name}.`);

@@ -2,7 +2,7 @@
 import { join } from "../../formats/paths";
 import * as vscode from "vscode";
 import { messageOf } from "../commands";
-import { Follower } from "../debug/follower";
+import { ViewRefresher } from "../debug/view-refresher";
 import type { KernelLink } from "../debug/kernel-link";
 import { EXTENSION_FOLDER } from "../installation";
 import { codeColumn } from "../places";
@@ -53,11 +53,11 @@ async function nextMessage(link: KernelLink, source: AnySource): Promise<ToWebvi
   return { type: "empty", text: source.purpose, offerStart: true };
 }
 
-function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel | vscode.WebviewView): Follower {
+function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel | vscode.WebviewView): ViewRefresher {
   const { webview } = host;
   let shown: string | undefined;
   let isDisposed = false;
-  const follower = new Follower(link, source.intervalMs, async () => {
+  const refresher = new ViewRefresher(link, source.intervalMs, async () => {
     if (!host.visible) return;
     const message = await nextMessage(link, source);
     const text = JSON.stringify(message);
@@ -70,7 +70,7 @@ function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel 
     if (message.type === "loaded") shown = undefined;
     if (message.type === "start") await vscode.commands.executeCommand("stubs.debug");
     if (message.type === "action") await source.act(message.action);
-    follower.update();
+    refresher.update();
   }
 
   const messages = webview.onDidReceiveMessage((message: FromWebview<never>) =>
@@ -78,11 +78,11 @@ function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel 
   );
   host.onDidDispose(() => {
     isDisposed = true;
-    vscode.Disposable.from(follower, messages).dispose();
+    vscode.Disposable.from(refresher, messages).dispose();
   });
   webview.options = { enableScripts: true, localResourceRoots: [fileUri("media"), fileUri("dist", "webviews")] };
   webview.html = page(webview, source);
-  return follower;
+  return refresher;
 }
 
 /** A view in the bottom panel, which the manifest declares as `stubs.<name>`. */
@@ -99,7 +99,7 @@ interface ShowOptions {
 
 /** Views that need the room of an editor. They share a group beside the code. */
 export class SidePanels {
-  private readonly open = new Map<AnySource, { panel: vscode.WebviewPanel; follower: Follower }>();
+  private readonly open = new Map<AnySource, { panel: vscode.WebviewPanel; refresher: ViewRefresher }>();
 
   constructor(private readonly link: KernelLink) {}
 
@@ -110,7 +110,7 @@ export class SidePanels {
     const viewColumn = place === "beside" ? this.sideColumn(shown?.panel) : codeColumn();
     if (shown) {
       shown.panel.reveal(viewColumn, preserveFocus);
-      shown.follower.update();
+      shown.refresher.update();
       return;
     }
     this.adopt(
@@ -135,6 +135,6 @@ export class SidePanels {
   private adopt(source: AnySource, panel: vscode.WebviewPanel): void {
     panel.iconPath = fileUri("media", "icon.png");
     panel.onDidDispose(() => this.open.delete(source));
-    this.open.set(source, { panel, follower: connect(this.link, source, panel) });
+    this.open.set(source, { panel, refresher: connect(this.link, source, panel) });
   }
 }

@@ -5,7 +5,7 @@ import type { KernelLink } from "./kernel-link";
  * Keeps a view up to date: at every stop, and at intervals while the kernel runs. There is one refresh at a time, so
  * that a slow adapter gets no backlog. A quick step causes just one, at its end.
  */
-export class Follower implements vscode.Disposable {
+export class ViewRefresher implements vscode.Disposable {
   private readonly subscriptions: vscode.Disposable;
   private timer?: NodeJS.Timeout;
   private state: "idle" | "refreshing" | "outdated" | "disposed" = "idle";
