@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../../support/scratch";
-import { configure, copyOfExample, eventually, terminalText, type Shared } from "./support";
+import { configure, copyOfExample, eventually, type Shared } from "./support";
 
 export function assignmentSuite(shared: Shared) {
   describe("the race search", () => {
@@ -68,10 +68,11 @@ export function assignmentSuite(shared: Shared) {
       await workbench.stopDebugging();
 
       await workbench.run("Terminal: Create New Terminal");
-      await eventually(() => terminalText(workbench)).toMatch(/[$#]\s/);
-      // Only the PATH's first folder is left, so there is no Node.
-      await workbench.page.keyboard.type('clear; PATH="${PATH%%:*}" stubs test --stage 1; echo "status $?"\n');
-      await eventually(() => terminalText(workbench)).toMatch(/TODO[^]*status\s1/);
+      await workbench.page.locator(".terminal-wrapper.active .xterm.focus").waitFor();
+      // Only the PATH's first folder is left, so there is no Node. The terminal draws on a canvas, hence the file.
+      await workbench.page.keyboard.type('(PATH="${PATH%%:*}" stubs test --stage 1; echo "status $?") >result 2>&1\n');
+      const result = join(folder, "result");
+      await eventually(() => (existsSync(result) ? readFileSync(result, "utf8") : "")).toMatch(/TODO[^]*status 1/);
     });
   });
 }

@@ -58,10 +58,6 @@ export async function problems(workbench: Workbench) {
   return (await workbench.rows(workbench.page.locator(".markers-panel"))).filter((row) => row.includes("[Ln"));
 }
 
-export function terminalText(workbench: Workbench) {
-  return workbench.page.locator(".terminal-wrapper.active .xterm-rows").innerText();
-}
-
 /** Whether the element's text, or the part that matches, can be read: inside the window, not cut off and not covered. */
 export function isWhollyInView(element: Locator, part = /[^]+/) {
   return element.evaluate((node, source) => {
