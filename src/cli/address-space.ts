@@ -41,6 +41,15 @@ export function maxWorkersWithinCap(): number {
   return Math.max(1, Math.floor((capInBytes() - THREAD_BYTES) / workerBytes));
 }
 
+/** With less than this, V8 is likely to abort in mid-run and print its own stack. `ulimit -v` counts in KiB. */
+export function refuseTooSmallCap(neededKib: number): void {
+  const capKib = capInBytes() / 1024;
+  if (capKib >= neededKib) return;
+  throw new UserError(
+    `"ulimit -v" allows ${capKib} KiB of address space, and this command needs at least ${neededKib}. Raise the limit.`,
+  );
+}
+
 export function needsRestartWithinCap(): boolean {
   const canUseFlag = process.allowedNodeEnvironmentFlags.has(WITHOUT_RESERVATIONS);
   return capInBytes() < Infinity && canUseFlag && !process.execArgv.includes(WITHOUT_RESERVATIONS);

@@ -12,7 +12,10 @@ import { loadAndReport } from "./program";
 /** `stubs build`: compiles a TypeScript kernel to a Multiboot ELF. */
 export async function buildCommand(args: string[]): Promise<number> {
   const { values, positionals } = parseCommandLine(args, BUILD_OPTIONS);
-  const entry = findProgram(onePositional(positionals, "entry file"));
+  const named = onePositional(positionals, "entry file");
+  const entry = findProgram(named);
+  const isFound = named === undefined || entry !== fromNative(named);
+  if (isFound && extname(entry) !== ".ts") throw new UserError("This kernel is not in TypeScript. Build it with make.");
   if (extname(entry).toLowerCase() !== ".ts") throw new UsageError(`The entry file must be a .ts file, not ${entry}.`);
   if (!values.output) throw new UsageError("Name the file to write with -o.");
   const output = fromNative(values.output);

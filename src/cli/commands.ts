@@ -9,11 +9,16 @@ export interface Command {
   readonly summary: string;
   readonly options: Options;
   readonly closedPipe?: ClosedPipe;
+  /** The least address space with which it was seen to work, in KiB. */
+  readonly addressSpace?: number;
   /** Each command loads only its own code, which keeps starts short. */
   run(args: string[]): Promise<number>;
 }
 
 export const DEFAULT_RUN_TIME = "2s";
+
+const ONE_MACHINE_KIB = 1_600_000;
+const WITH_WORKER_KIB = 3_000_000;
 
 const initrd = { type: "string", value: "FILE", meaning: "A file to load as a Multiboot module." } as const;
 
@@ -72,6 +77,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       operands: "[program]",
       summary: "Run a kernel, copying its serial port to stdout.",
       options: RUN_OPTIONS,
+      addressSpace: ONE_MACHINE_KIB,
       // `stubs run | head` is a usual way to see how a kernel starts.
       closedPipe: "quiet error",
       run: async (args) => (await import("./run")).runCommand(args),
@@ -80,6 +86,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       operands: "[program]...",
       summary: "Search kernels for mistakes and races, over many interleavings.",
       options: CHECK_OPTIONS,
+      addressSpace: WITH_WORKER_KIB,
       run: async (args) => (await import("./check")).checkCommand(args),
     },
     init: {
@@ -92,6 +99,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       operands: "[folder]",
       summary: "Run an assignment's stage tests.",
       options: TEST_OPTIONS,
+      addressSpace: ONE_MACHINE_KIB,
       run: async (args) => (await import("./test")).testCommand(args),
     },
     dap: {
@@ -99,6 +107,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       summary: "Speak the Debug Adapter Protocol on stdin and stdout.",
       options: {},
       closedPipe: "normal end",
+      addressSpace: ONE_MACHINE_KIB,
       run: async (args) => (await import("./dap")).dapCommand(args),
     },
   } satisfies Record<string, Command>),

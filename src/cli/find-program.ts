@@ -1,10 +1,12 @@
 /** Finds the program that the user means by a folder, or by naming none. F5 makes the same choice. */
 import { UserError } from "../formats/diagnostic";
-import { foldersAbove, join, fromNative } from "../formats/paths";
+import { foldersAbove, join, fromNative, relative } from "../formats/paths";
 import { ENTRY_FILE, findProjects, isProjectMarker, programOf, type Project } from "../host/discovery";
 import { nodeHost } from "../host/node-host";
+import { filesUnder } from "../host/project-files";
 
 const MAX_LISTED_KERNELS = 10;
+const NATIVE_SOURCE = /\.(cc?|cpp|h|hpp|n?asm|inc|s)$/i;
 
 /** The absolute path of the program. A file is taken as it is. */
 export function findProgram(argument: string | undefined): string {
@@ -15,7 +17,18 @@ export function findProgram(argument: string | undefined): string {
   if (!project) return plainProgram(path);
   const program = programOf(project);
   if (!program) throw new UserError(`The kernel in ${project.folder} is not built yet. Run make there first.`);
+  // A build folder that is named by itself has its Makefile and sources above it.
+  const owner = project.kind === "native" && !project.hasMakefile ? projectAround(project.folder) : project;
+  if (owner?.kind === "native") warnIfOutdated(program, owner.folder);
   return program;
+}
+
+/** Unlike F5, the command does not run make, and its verdict would be about the code from before the last edit. */
+function warnIfOutdated(program: string, folder: string): void {
+  const modifiedAt = (path: string): number => nodeHost.stat(path)?.modifiedMs ?? 0;
+  const builtAt = modifiedAt(program);
+  const newer = filesUnder(folder).find((path) => NATIVE_SOURCE.test(path) && modifiedAt(path) > builtAt);
+  if (newer) console.error(`stubs: warning: ${program} is older than ${relative(folder, newer)}. Run make first.`);
 }
 
 /** The folder's own project goes before those in its subfolders. */

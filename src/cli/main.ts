@@ -3,7 +3,7 @@ import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { explainOutOfMemory } from "../formats/out-of-memory";
 import { join } from "../formats/paths";
 import { cacheCompiledCode } from "../host/code-cache";
-import { needsRestartWithinCap, restartWithinCap } from "./address-space";
+import { needsRestartWithinCap, refuseTooSmallCap, restartWithinCap } from "./address-space";
 import { COMMANDS } from "./commands";
 import { commandHelp, describeUnknownCommand, fullHelp, shortHelp, usageOf } from "./help";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";
@@ -45,6 +45,7 @@ async function main([name, ...args]: string[]): Promise<number> {
   }
 
   try {
+    refuseTooSmallCap(command.addressSpace ?? 0);
     return await (needsRestartWithinCap() ? restartWithinCap() : command.run(args));
   } catch (error) {
     console.error(describeFailure(explainOutOfMemory(error)));

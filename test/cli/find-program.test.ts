@@ -1,6 +1,8 @@
+import { utimesSync } from "node:fs";
 import { join } from "pathe";
 import { afterEach, expect, it, vi } from "vitest";
 import { findProgram } from "../../src/cli/find-program";
+import { elfHeader } from "../support/elf-header";
 import { scratchFolder } from "../support/scratch";
 
 const KERNEL = 'import { Core } from "stubs";';
@@ -31,4 +33,18 @@ it.each([
   [{ Makefile: "", "main.c": "" }, /has no StuBS kernel/],
 ])("says why it finds none in %o", (files, message) => {
   expect(() => programFor(files, ".")).toThrow(message);
+});
+
+it("warns if the kernel that it has found is older than a source", () => {
+  const root = scratchFolder({ Makefile: "", "thread/scheduler.cc": "", "build/system": elfHeader() });
+  const warn = vi.spyOn(console, "error").mockImplementation(() => {});
+  const editAt = (seconds: number) => utimesSync(join(root, "thread/scheduler.cc"), seconds, seconds);
+  utimesSync(join(root, "build/system"), 2000, 2000);
+
+  editAt(1000);
+  expect(findProgram(root)).toBe(join(root, "build/system"));
+  expect(warn).not.toHaveBeenCalled();
+  editAt(3000);
+  for (const folder of [root, join(root, "build")]) findProgram(folder);
+  expect(warn.mock.calls).toEqual(Array(2).fill([expect.stringContaining("is older than thread/scheduler.cc")]));
 });

@@ -86,6 +86,9 @@ describe.skipIf(process.platform !== "linux")("at a limit", () => {
 
   it.each(["run", "check"])("%s names the cap if it is too small", (command) => {
     const { status, stderr } = shell(`ulimit -c 0 -v 1300000; stubs ${command} good.elf`);
-    expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining('"ulimit -v"') });
+    expect({ status, stderr }).toEqual({
+      status: 2,
+      stderr: expect.stringMatching(/^stubs: "ulimit -v" allows 1300000 .*\n$/),
+    });
   });
 });
