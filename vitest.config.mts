@@ -1,8 +1,18 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
+
+/** The workbench's tests take turns and last longest. If they began late, the other cores would idle at the end. */
+class WorkbenchFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const isWorkbench = ({ moduleId }: TestSpecification) => Number(moduleId.endsWith("workbench.test.ts"));
+    return (await super.sort(files)).sort((a, b) => isWorkbench(b) - isWorkbench(a));
+  }
+}
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    sequence: { sequencer: WorkbenchFirst },
     // Commands that the tests start must not fill the user's cache folder.
     env: { STUBS_CACHE: `${import.meta.dirname}/.cache/results` },
     // The default spares one core, which on a small machine is half of them.
