@@ -47,7 +47,8 @@ async function load(
       ...adapter.environment,
       path,
       sourceFileMap: Object.fromEntries(mappings),
-      onWarning: (warning) => print(adapter, warning),
+      // These say that lines or variables may be wrong, which the user must not miss.
+      onWarning: (warning) => adapter.onMessage({ kind: "warning", text: formatDiagnostic(warning) }),
     });
     reportDiagnostics(adapter, diagnostics);
     if (program) return program;

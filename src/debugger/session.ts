@@ -207,7 +207,7 @@ export class DebugSession implements Session {
     if (newer.length === 0) return;
     const others = newer.length > STALE_FILES_NAMED ? ` and ${newer.length - STALE_FILES_NAMED} more` : "";
     const names = newer.slice(0, STALE_FILES_NAMED).join(", ") + others;
-    const text = `The kernel is older than its sources (${names}), so its code and lines may not match them. Run make, then restart.`;
+    const text = `The kernel is older than its sources (${names}), so its code and lines may not match them. Run make, then restart. If make misses the change, run "make clean" first.`;
     this.listener.onMessage({ kind: "warning", text });
   }
 }

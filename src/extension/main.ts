@@ -30,7 +30,7 @@ export function activate(context: vscode.ExtensionContext): void {
     problems,
     tasks,
     new vscode.Disposable(stopCommands),
-    ...registerLaunching(projects, programs, tasks),
+    ...registerLaunching(projects, programs),
     ...registerSwitchCommands(link),
     ...registerMemoryView(link),
     ...registerViews(link),

@@ -95,7 +95,7 @@ export function projectOf(projects: readonly Project[], file: string): Project |
 /** The kernel that was built last. Of its copies in one folder, the largest has the debug information. */
 export function findBuiltKernel(folder: string, isWanted = (_path: string): boolean => true): string | undefined {
   const kernels = filesUnder(folder)
-    .filter((path) => isWanted(path) && isKernel(path))
+    .filter((path) => isKernel(path) && isWanted(path))
     .map((path) => ({ path, ...nodeHost.stat(path)! }));
   const [newest] = kernels.sort((a, b) => b.modifiedMs - a.modifiedMs);
   const copies = kernels.filter(({ path }) => dirname(path) === dirname(newest.path));

@@ -47,7 +47,7 @@ describe("the names of the cores", () => {
   it("are fetched again when a running kernel has made them untrue, and then name no thread", async () => {
     await launch(2);
     const names = async () => (await client.request("threads")).threads.map(({ name }) => name);
-    expect(await names()).toEqual(["Core 0", "Core 1 (not started)"]);
+    expect(await names()).toEqual(["Core 0", "Core 1 (off)"]);
     const from = client.messages.length;
     await client.request("configurationDone");
     await client.waitFor(({ event }) => event === "thread", from);

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { join, relative } from "pathe";
 import { describe, expect, it } from "vitest";
 import { failedOnlyAtBootImage, problemsIn } from "../../src/extension/build/make-output";
-import { unoptimisedTarget } from "../../src/extension/build/makefile";
+import { targetThatBuilds, unoptimisedTarget } from "../../src/extension/build/makefile";
 import { findSwitch } from "../../src/extension/course/find-switch";
 import { launcherScripts } from "../../src/extension/course/launcher-scripts";
 import { lacks } from "../support/judges";
@@ -31,7 +31,12 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("the problems in the ou
         [/^error Übung 4\/b\.h:2 .*y/, /^warning a\.cc:2 unused variable/],
       ],
     ),
-    ["a missing header", "g++ -c a.cc", { "a.cc": '\n#include "gone.h"\n' }, [/^error a\.cc:2 gone\.h/]],
+    [
+      "a missing header, met twice",
+      "g++ -MM a.cc; g++ -c a.cc",
+      { "a.cc": '\n#include "gone.h"\n' },
+      [/^error a\.cc:2 gone\.h/],
+    ],
     ["NASM", "nasm -f elf64 m/a.asm", { "m/a.asm": "nop\npush rzx\n" }, [/^error m\/a\.asm:2 .*rzx/]],
     ["GNU as", "as a.s", { "a.s": "nop\npusch %rax\n" }, [/^error a\.s:2 no such instruction/]],
     [
@@ -40,12 +45,12 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("the problems in the ou
       { "t/a.cc": CALLS_ABSENT },
       [/^error t\/a\.cc:3 undefined/],
     ],
-    ["the same without lines", `g++ -c t/a.cc && ${LINK}`, { "t/a.cc": CALLS_ABSENT }, [/^error t\/a\.cc:1 undefined/]],
+    ["the same without lines", `g++ -c t/a.cc && ${LINK}`, { "t/a.cc": CALLS_ABSENT }, [/^error t\/a\.cc:3 undefined/]],
     [
       "an undefined symbol in assembly",
       `nasm -f elf64 -o a.o m/a.asm && ${LINK}`,
       { "m/a.asm": "extern absent\ngo: call absent\n" },
-      [/^error m\/a\.asm:1 undefined reference to .absent/],
+      [/^error m\/a\.asm:2 undefined reference to .absent/],
     ],
     [
       "a double definition",
@@ -91,6 +96,18 @@ it.each<[string | undefined, Record<string, string>]>([
   [undefined, { Makefile: "# all-noopt: gone\nnoopt := 1\nall: x\nqemu-noopt: all\n", "unused.mk": "%-noopt:\n" }],
 ])("the unoptimised target is %s", (target, files) => {
   expect(unoptimisedTarget(scratchFolder(files))).toBe(target);
+});
+
+it("a kernel's build folder tells which target builds it", () => {
+  const folder = scratchFolder({ Makefile: "DBG = -dbg\nall: x\n%$(DBG):\n%-opt:\n%-noopt:\nqemu-iso:\n" });
+  const folders = [".build", ".build-dbg", "build-opt", ".build-noopt", "build-iso"];
+  expect(folders.map((name) => targetThatBuilds(folder, join(folder, name, "system")))).toEqual([
+    undefined,
+    "all-dbg",
+    "all-opt",
+    "all-noopt",
+    undefined,
+  ]);
 });
 
 it("a switch is told from boot code, which loads a stack pointer but saves none", () => {

@@ -168,8 +168,8 @@ export class CachedScene {
   }
 
   private describeCore({ id, state }: Core): string {
+    if (!this.stop) return `Core ${id}${{ off: " (off)", running: "", halted: "", dead: " (halted)" }[state]}`;
     if (state === "off") return `Core ${id} (not started)`;
-    if (!this.stop) return state === "dead" ? `Core ${id} (halted)` : `Core ${id}`;
     const name = this.threadWithId(this.debuggee.kernel.threadOn(id))?.name ?? "boot stack";
     const suffix = { running: "", halted: " (idle)", dead: " (halted)" }[state];
     return `Core ${id}: ${name}${suffix}`;

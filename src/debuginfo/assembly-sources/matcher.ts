@@ -80,7 +80,7 @@ export class SourceMatcher {
     if (address !== undefined && hasLines(address)) return;
     const [source, kernel] = [basename(path), basename(imagePath)];
     const message = match
-      ? `${source} no longer matches its code in ${kernel}, so that is shown as disassembly. Build the kernel again.`
+      ? `${source} no longer matches its code in ${kernel}, so that is shown as disassembly. If it, or a file that it includes, has changed, build the kernel again. If make misses the change, run "make clean" first.`
       : `${source} cannot be assembled, so its code in ${kernel} is shown as disassembly: ${error.message}`;
     const position = (match ? match.difference?.position : error.position) ?? { file: path, line: 1, column: 1 };
     warn({ severity: "warning", message, position: { ...position, file: locate(position.file) } });

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
-import { basename, dirname, relative } from "../../formats/paths";
+import { basename } from "../../formats/paths";
 import type { Build } from "./make-tasks";
-import { UNOPTIMISED, unoptimisedTarget } from "./makefile";
+import { targetThatBuilds, unoptimisedTarget } from "./makefile";
 
 type Choice = "default" | "unoptimised" | "never";
 
@@ -13,9 +13,8 @@ export class BuildChoices {
   async buildFor(folder: string, program?: string): Promise<Build | undefined> {
     const choice = this.memory.get<Choice>(keyOf(folder)) ?? (await this.ask(folder, program));
     if (choice === "never") return undefined;
-    // Each target has its own build folder, and the named file is the one that must be up to date.
-    const isUnoptimised = program ? UNOPTIMISED.test(relative(folder, dirname(program))) : choice === "unoptimised";
-    return { folder, target: isUnoptimised ? unoptimisedTarget(folder) : undefined };
+    if (program) return { folder, target: targetThatBuilds(folder, program) };
+    return { folder, target: choice === "unoptimised" ? unoptimisedTarget(folder) : undefined };
   }
 
   /** The question is modal, as F5 would seem to do nothing if it were missed. */
@@ -30,7 +29,10 @@ export class BuildChoices {
     const detail = [
       "Then F5 and Restart always debug what you have just written.",
       offered && `"make ${offered}" builds without optimisation, so lines run in order and all variables have values.`,
-      target && !offered && `To debug without optimisation ("make ${target}"), remove "program" from launch.json.`,
+      target &&
+        program &&
+        !targetThatBuilds(folder, program) &&
+        `To debug without optimisation ("make ${target}"), remove "program" from launch.json.`,
       'The answer is kept for this folder. "StuBS: Choose How to Build" changes it.',
     ];
     const answer = await vscode.window.showInformationMessage(

@@ -1,8 +1,9 @@
 /** Finds the errors and warnings of g++, clang, NASM, the linker and make in what a build has printed. */
 import { basename, resolve } from "../../formats/paths";
 import { nodeHost } from "../../host/node-host";
-import { filesUnder } from "../../host/project-files";
+import { filesUnder, readSource } from "../../host/project-files";
 import type { Problem } from "../editor/problem-list";
+import { codeLines } from "../editor/source-text";
 
 const PLACE = String.raw`(?<file>(?:[A-Za-z]:)?[^:]+):(?<line>\d+)`;
 const LINKER = String.raw`(?:.*?\b(?:ld|lld)(?:\.\w+)?: ?)`;
@@ -43,16 +44,34 @@ export function problemsIn(output: string, folder: string): Problem[] {
     problems.push({
       severity: found.severity?.toLowerCase() === "warning" ? "warning" : "error",
       message: found.tool ? `The build needs ${found.tool}, which was not found.` : found.message,
-      place: path ? { path, line: Number(found.line ?? 1), column: Number(found.column ?? 1) } : undefined,
+      place: path
+        ? {
+            path,
+            line: found.line ? Number(found.line) : lineOfUse(path, found.message),
+            column: Number(found.column ?? 1),
+          }
+        : undefined,
     });
   }
-  return problems;
+  // A Makefile that also asks the compiler for dependencies meets a missing header twice.
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
 }
 
 /** OOStuBS links its kernel and then packs it into a boot image. That takes GRUB's tools, and we need no such image. */
 export function failedOnlyAtBootImage(output: string): boolean {
   const targets = [...output.matchAll(FAILED_TARGET)].map(([, target]) => target);
   return targets.length > 0 && targets.every((target) => target.endsWith(".iso"));
+}
+
+/** The line that the linker means when it names only a file and a symbol: a use of the symbol, or else the file's start. */
+function lineOfUse(path: string, message: string): number {
+  const symbol = /[`'‘](?:[\w:]+::)?(\w+)/.exec(message)?.[1];
+  const isAssembly = /\.n?asm$/i.test(path);
+  const uses = codeLines(readSource(path), isAssembly ? "assembly" : "braces").flatMap((code, index) =>
+    code.split(/\W+/).includes(symbol ?? " ") && !/\b(extern|global)\b/i.test(code) ? index + 1 : [],
+  );
+  // In C++ the first is often its declaration.
+  return uses.at(isAssembly ? 0 : -1) ?? 1;
 }
 
 /** Without line information, the linker knows only a file's name and not its folder. */

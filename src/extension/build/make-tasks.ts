@@ -20,6 +20,12 @@ export interface Build {
 
 export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
   private readonly registration = vscode.tasks.registerTaskProvider(TASK_TYPE, this);
+  // An assembly file is checked again while it is edited, and what make said about it may no longer be true.
+  private readonly edits = vscode.workspace.onDidChangeTextDocument(({ document: { uri }, contentChanges }) => {
+    const project = contentChanges.length > 0 && uri.path.endsWith(".asm") ? this.projects.of(uri) : undefined;
+    if (project) this.problems.forgetFile(makefileOf(project.folder), pathOf(uri));
+  });
+
   private readonly terminals = new Set<MakeTerminal>();
 
   constructor(
@@ -40,7 +46,7 @@ export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
   }
 
   /** Whether it succeeded. If not, the user has been shown why, or has cancelled it. */
-  async run(build: Build): Promise<boolean> {
+  async run(build: Build, signal?: AbortSignal): Promise<boolean> {
     const task = this.taskFor(build);
     // The terminal would take the place of the Threads view at every start.
     task.presentationOptions = { ...task.presentationOptions, reveal: vscode.TaskRevealKind.Never };
@@ -53,12 +59,15 @@ export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
           definition.type === TASK_TYPE && definition.folder === task.definition.folder;
         const findRival = (): vscode.TaskExecution | undefined => vscode.tasks.taskExecutions.find(isRival);
         for (let rival = findRival(); rival; rival = findRival()) await endOf(rival.task);
-        if (token.isCancellationRequested) return false;
+        const isCancelled = (): boolean => token.isCancellationRequested || !!signal?.aborted;
+        if (isCancelled()) return false;
 
         const status = endOf(task);
         const execution = await vscode.tasks.executeTask(task);
         token.onCancellationRequested(() => execution.terminate());
-        return (await status) === 0 && !token.isCancellationRequested;
+        signal?.addEventListener("abort", () => execution.terminate());
+        if (isCancelled()) execution.terminate();
+        return (await status) === 0 && !isCancelled();
       },
     );
   }
@@ -103,7 +112,7 @@ export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
   }
 
   dispose(): void {
-    this.registration.dispose();
+    vscode.Disposable.from(this.registration, this.edits).dispose();
     for (const terminal of this.terminals) terminal.close();
   }
 }

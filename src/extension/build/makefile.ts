@@ -1,13 +1,14 @@
 /** Reads a Makefile as text. Asking make itself would run the Makefile's commands before the user has agreed to that. */
-import { join, resolve } from "../../formats/paths";
+import { join, relative, resolve } from "../../formats/paths";
 import { nodeHost } from "../../host/node-host";
 import { filesUnder, readSource } from "../../host/project-files";
 
 /** In the order in which make looks for them. */
 const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
 
-/** Matches the name of a target, or of the folder into which it builds. */
-export const UNOPTIMISED = /no[-_]?opt|unopt|(^|[-_])O0$/;
+/** A target such as qemu-noopt would also start something. */
+const UNOPTIMISED = /^((all|build|kernel|system)[-_])?(no[-_]?opt|unopt\w*|O0)$/;
+const FLAVOUR_TARGET = /^(?:(?:all|build|kernel|system)[-_])?(?!all$)(\w+)$/;
 
 export function makefileOf(folder: string): string {
   const names = nodeHost.listDirectory(folder);
@@ -16,16 +17,24 @@ export function makefileOf(folder: string): string {
 
 /** Such as `all-noopt`, which MPStuBS has as a pattern rule in an included file. */
 export function unoptimisedTarget(folder: string): string | undefined {
+  return targetsOf(folder).find((target) => UNOPTIMISED.test(target));
+}
+
+/** Each flavour has its own build folder: `all-dbg` builds `.build-dbg/system`. Undefined means make's default. */
+export function targetThatBuilds(folder: string, program: string): string | undefined {
+  const flavour = /^\.?[a-z]+[-_](\w+)\//i.exec(relative(folder, program))?.[1];
+  return flavour && targetsOf(folder).find((target) => FLAVOUR_TARGET.exec(target)?.[1] === flavour);
+}
+
+/** A pattern rule counts as the target that it makes of the default goal. */
+function targetsOf(folder: string): string[] {
   const text = withIncludes(folder);
   const variables = new Map([...text.matchAll(/^([\w.]+)[ \t]*[:?]?=[ \t]*(\S*)/gm)].map(([, name, to]) => [name, to]));
   const targets = [...text.matchAll(/^([^\s#=:][^\n#=:]*):(?!:?=)/gm)].flatMap(([, names]) =>
     names.replace(/\$[({](\w+)[)}]/g, (use, name) => variables.get(name) ?? use).split(/\s+/),
   );
   const goal = variables.get(".DEFAULT_GOAL") ?? targets.find((target) => target === "all");
-  // A target such as qemu-noopt would also start something.
-  return targets
-    .map((target) => (goal ? target.replace(/^%/, goal) : target))
-    .find((target) => /^((all|build|kernel|system)[-_])?(no[-_]?opt|unopt\w*|O0)$/.test(target));
+  return targets.map((target) => (goal ? target.replace(/^%/, goal) : target));
 }
 
 /** Included files are looked for by their names, as their folders are often computed. */

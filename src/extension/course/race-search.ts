@@ -23,7 +23,7 @@ export function registerRaceSearch(programs: Programs): vscode.Disposable[] {
     tree,
     command("searchRaces", async () => {
       await vscode.workspace.saveAll(false);
-      const { program } = await programs.prepare(await programs.choose());
+      const program = await programs.prepare(await programs.choose());
       const report = await search(program);
       show(report);
       void announce(report);

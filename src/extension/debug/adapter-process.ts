@@ -37,14 +37,19 @@ export class AdapterProcess implements vscode.DebugAdapter {
   /** VS Code's requests that have no answer yet, by their numbers. */
   private readonly unanswered = new Map<number, DebugProtocol.Request>();
   private buildErrors: Problem[] = [];
+  /** Set while a restart waits for its build. */
+  private cancelRestart?: () => void;
   private errorOutput = "";
   private isEnding = false;
   private hasExited = false;
 
-  /** `rebuild` resolves to false if the build failed, and has then shown why. */
+  /** `rebuild` gives the configuration with which to restart. */
   constructor(
     private readonly session: vscode.DebugSession,
-    private readonly rebuild: (configuration: vscode.DebugConfiguration) => Promise<boolean>,
+    private readonly rebuild: (
+      configuration: vscode.DebugConfiguration,
+      signal: AbortSignal,
+    ) => Promise<vscode.DebugConfiguration>,
   ) {
     const reader = new MessageReader(
       (message) => this.receive(message as DebugProtocol.ProtocolMessage),
@@ -64,6 +69,8 @@ export class AdapterProcess implements vscode.DebugAdapter {
     const request = message as DebugProtocol.Request;
     if (request.type === "request") this.unanswered.set(request.seq, request);
     if (request.command === "terminate" || request.command === "disconnect") this.isEnding = true;
+    // VS Code never finishes ending a session while its restart is unanswered.
+    if (this.isEnding || request.command === "restart") this.cancelRestart?.();
     if (request.command === "initialize") this.sendSilencedFindings();
     if (this.hasExited) this.answerForAdapter(request);
     else if (request.command === "restart") void this.restart(request);
@@ -71,9 +78,17 @@ export class AdapterProcess implements vscode.DebugAdapter {
   }
 
   private async restart(request: DebugProtocol.Request): Promise<void> {
-    const isBuilt = await this.rebuild(request.arguments?.arguments ?? this.session.configuration).catch(showFailure);
-    if (isBuilt && !this.isEnding) this.send(request);
-    else this.answer(request, { success: true, body: NOT_RESTARTED });
+    const build = new AbortController();
+    this.cancelRestart = () => {
+      build.abort();
+      this.answer(request, { success: true, body: NOT_RESTARTED });
+    };
+    const given = request.arguments?.arguments ?? this.session.configuration;
+    const configuration = await this.rebuild(given, build.signal).catch(showFailure);
+    if (build.signal.aborted) return;
+    if (configuration) this.send({ ...request, arguments: { arguments: configuration } });
+    else this.cancelRestart?.();
+    this.cancelRestart = undefined;
   }
 
   private receive(message: DebugProtocol.ProtocolMessage): void {
@@ -104,6 +119,7 @@ export class AdapterProcess implements vscode.DebugAdapter {
   private onExit(reason: string): void {
     if (this.hasExited) return;
     this.hasExited = true;
+    this.cancelRestart?.();
     for (const request of this.unanswered.values()) this.answerForAdapter(request);
     if (this.isEnding) return;
     void vscode.window.showErrorMessage(plainText(`The StuBS debug adapter has ended unexpectedly (${reason}).`));

@@ -3,7 +3,6 @@ import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
 import { isInside, relative, resolve } from "../../formats/paths";
 import { ENTRY_FILE, type Project } from "../../host/discovery";
-import type { MakeTasks } from "../build/make-tasks";
 import { command, showFailure } from "../commands";
 import { pathOf } from "../places";
 import type { Programs } from "../project/choose-program";
@@ -13,8 +12,9 @@ import { DEBUG_TYPE } from "./kernel-link";
 
 const BASE = { type: DEBUG_TYPE, request: "launch", name: "StuBS" };
 
-export function registerLaunching(projects: Projects, programs: Programs, tasks: MakeTasks): vscode.Disposable[] {
-  const rebuild = async ({ __build }: vscode.DebugConfiguration): Promise<boolean> => !__build || tasks.run(__build);
+export function registerLaunching(projects: Projects, programs: Programs): vscode.Disposable[] {
+  const rebuild = (configuration: vscode.DebugConfiguration, signal: AbortSignal): Promise<vscode.DebugConfiguration> =>
+    withProgram(programs, configuration, signal);
   return [
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, {
       createDebugAdapterDescriptor: (session) =>
@@ -84,10 +84,20 @@ async function complete(
 ): Promise<vscode.DebugConfiguration> {
   const { cwd = folder && pathOf(folder.uri), program: given = await programs.choose() } = configuration;
   if (typeof given !== "string" || typeof cwd !== "string" || !given) return { ...configuration, cwd, program: given };
-  const { program, build } = await programs.prepare(resolve(cwd, given), { mayBuild: !configuration.preLaunchTask });
   // The Debug Console would take the place of the Threads view in the panel.
   const console = showsThreadsOnStart(configuration) ? { internalConsoleOptions: "neverOpen" } : {};
-  return { ...configuration, ...console, cwd, program, __build: build };
+  return withProgram(programs, { ...configuration, ...console, cwd, __askedFor: resolve(cwd, given) });
+}
+
+/** A restart begins again from the file or folder that was asked for, as another target may be chosen by then. */
+async function withProgram(
+  programs: Programs,
+  configuration: vscode.DebugConfiguration,
+  signal?: AbortSignal,
+): Promise<vscode.DebugConfiguration> {
+  const { __askedFor: path, preLaunchTask } = configuration;
+  if (!path) return configuration;
+  return { ...configuration, program: await programs.prepare(path, { mayBuild: !preLaunchTask, signal }) };
 }
 
 /** Not if the configuration asks for the Debug Console, which shares the panel with it. */

@@ -18,6 +18,15 @@ export class ProblemList implements vscode.Disposable {
     this.publish();
   }
 
+  forgetFile(program: string, file: string): void {
+    const problems = this.byProgram.get(program);
+    if (problems)
+      this.set(
+        program,
+        problems.filter(({ place }) => place?.path !== file),
+      );
+  }
+
   keepOnly(isKept: (program: string) => boolean): void {
     for (const program of this.byProgram.keys()) if (!isKept(program)) this.byProgram.delete(program);
     this.publish();

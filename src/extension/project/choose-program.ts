@@ -1,20 +1,21 @@
 /** Finds the kernel that the user means, and has make bring it up to date. */
 import * as vscode from "vscode";
 import { UserError } from "../../formats/diagnostic";
-import { basename, join, relative } from "../../formats/paths";
+import { basename, join } from "../../formats/paths";
 import { ENTRY_FILE, findBuiltKernel, type Project } from "../../host/discovery";
 import { nodeHost } from "../../host/node-host";
 import type { BuildChoices } from "../build/build-choice";
 import type { Build, MakeTasks } from "../build/make-tasks";
-import { UNOPTIMISED } from "../build/makefile";
+import { targetThatBuilds } from "../build/makefile";
 import { pathOf } from "../places";
 import { plainText } from "../plain-text";
 import type { Projects } from "./projects";
 
-export interface ReadyProgram {
-  readonly program: string;
-  /** What has built it, to be run again at a restart. */
-  readonly build?: Build;
+export interface Preparation {
+  /** False if something else builds the kernel. */
+  readonly mayBuild?: boolean;
+  /** Stops the build. */
+  readonly signal?: AbortSignal;
 }
 
 /** All methods throw `CancellationError` if the user backs out, or has already been shown what failed. */
@@ -33,16 +34,16 @@ export class Programs {
     return project.kind === "typescript" ? project.entry : project.folder;
   }
 
-  /** `path` is a kernel, or a project's folder. */
-  async prepare(path: string, { mayBuild = true } = {}): Promise<ReadyProgram> {
+  /** `path` is a kernel, or a project's folder. Gives the file to start. */
+  async prepare(path: string, { mayBuild = true, signal }: Preparation = {}): Promise<string> {
     const project = this.projects.of(vscode.Uri.file(path));
     const isFolder = nodeHost.stat(path)?.kind === "directory";
-    if (project?.kind === "typescript" && isFolder) return { program: project.entry };
+    if (project?.kind === "typescript" && isFolder) return project.entry;
 
     const isMade = mayBuild && project?.kind === "native" && project.hasMakefile && !path.endsWith(".ts");
     const build = isMade ? await this.choices.buildFor(project.folder, isFolder ? undefined : path) : undefined;
-    if (build && !(await this.tasks.run(build))) throw new vscode.CancellationError();
-    return { program: isFolder ? builtKernel(path, build) : path, build };
+    if (build && !(await this.tasks.run(build, signal))) throw new vscode.CancellationError();
+    return isFolder ? builtKernel(path, build) : path;
   }
 
   async chooseHowToBuild(): Promise<void> {
@@ -70,7 +71,7 @@ export class Programs {
 
 /** The newest kernel may be another target's, if make had nothing to do. So the target's own folder comes first. */
 function builtKernel(folder: string, build: Build | undefined): string {
-  const fitsTarget = (path: string): boolean => UNOPTIMISED.test(relative(folder, path)) === !!build?.target;
+  const fitsTarget = (path: string): boolean => targetThatBuilds(folder, path) === build?.target;
   const program = (build && findBuiltKernel(folder, fitsTarget)) ?? findBuiltKernel(folder);
   if (program) return program;
   throw new UserError(
