@@ -18,7 +18,7 @@ export interface Command {
 export const DEFAULT_RUN_TIME = "2s";
 
 const ONE_MACHINE_KIB = 1_600_000;
-const WITH_WORKER_KIB = 3_000_000;
+const WITH_WORKER_KIB = 2_000_000;
 
 const initrd = { type: "string", value: "FILE", meaning: "A file to load as a Multiboot module." } as const;
 

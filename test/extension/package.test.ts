@@ -41,7 +41,7 @@ describe("the .vsix", () => {
 
   it("credits the packages that it bundles", () => {
     const notices = strFromU8(files["extension/dist/THIRD-PARTY-NOTICES.txt"]).split(/\r?\n/);
-    expect(notices).toEqual(expect.arrayContaining(["typescript", "iced-x86", "@vscode/debugadapter", "pathe"]));
+    expect(notices).toEqual(expect.arrayContaining(["typescript", "iced-x86", "@vscode/debugadapter", "valibot"]));
   });
 });
 
