@@ -139,14 +139,15 @@ async function takeGallery(workbench) {
 
 mkdirSync(target, { recursive: true });
 // This is the default theme of VS Code on the desktop; in a browser it is a light one.
-const vsCode = await startVsCode({ vsix: options.vsix, settings: { "workbench.colorTheme": "Default Dark Modern" } });
+const settings = { "workbench.colorTheme": "Default Dark Modern" };
+const vsCode = await startVsCode({ vsix: options.vsix, scale: options.gallery ? 1 : 1.5 });
 try {
-  if (options.gallery) await takeGallery(await vsCode.newWindow());
+  if (options.gallery) await takeGallery(await vsCode.newWindow({ settings }));
   else {
-    const laptop = await vsCode.newWindow({ viewport: LAPTOP, scale: 1.5 });
+    const laptop = await vsCode.newWindow({ viewport: LAPTOP, settings });
     await takeOverview(laptop);
     await laptop.close();
-    await takeDetails(await vsCode.newWindow({ viewport: { width: 1600, height: 1000 }, scale: 1.5 }));
+    await takeDetails(await vsCode.newWindow({ viewport: { width: 1600, height: 1000 }, settings }));
   }
 } finally {
   await vsCode.close();

@@ -12,11 +12,20 @@ const OFFLINE = [
   "--disable-sync",
 ];
 
-/** Starts the `chromium` on the PATH, headless. */
-export function launchChromium() {
+function findChromium() {
   const executablePath = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, "chromium"))
     .find((path) => existsSync(path));
   if (!executablePath) throw new Error("chromium not found; on Debian: apt-get install chromium");
-  return chromium.launch({ executablePath, args: OFFLINE });
+  return executablePath;
+}
+
+/** Starts the `chromium` on the PATH, headless. */
+export function launchChromium() {
+  return chromium.launch({ executablePath: findChromium(), args: OFFLINE });
+}
+
+/** The same with a profile on disk. Only then does Chromium keep the workbench's compiled code from page to page. */
+export function launchChromiumWithProfile(folder, options) {
+  return chromium.launchPersistentContext(folder, { executablePath: findChromium(), args: OFFLINE, ...options });
 }

@@ -1,9 +1,9 @@
 // Uses a real VS Code workbench as a user does, for the tests and for the manual's pictures.
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { launchChromium } from "./browser.mjs";
+import { launchChromiumWithProfile } from "./browser.mjs";
 import { startServer } from "./server.mjs";
 
 /** Only catches hangs, also on a busy machine. */
@@ -30,19 +30,25 @@ async function repeatUntil(what, action, probe) {
 
 const tidy = (text) => text.replace(/\s+/g, " ").trim();
 
-/** VS Code's server with the extension installed, and a browser. Without `settings`, all are at their defaults. */
-export async function startVsCode({ vsix, settings }) {
+/** VS Code's server with the extension installed, and a browser. */
+export async function startVsCode({ vsix, scale = 1 }) {
   const profile = mkdtempSync(join(tmpdir(), "stubs-workbench-"));
-  const server = await startServer({ profile, vsix, settings });
-  const browser = await launchChromium();
+  const server = await startServer({ profile, vsix });
+  const options = { deviceScaleFactor: scale, viewport: LAPTOP, locale: "en-US", reducedMotion: "reduce" };
+  const browser = await launchChromiumWithProfile(join(profile, "browser"), options);
+  browser.setDefaultTimeout(PATIENCE_MS);
   return {
-    /** The browser keeps VS Code's state, so each window is that of a new user. */
-    async newWindow({ viewport = LAPTOP, scale = 1 } = {}) {
-      const context = await browser.newContext({ viewport, deviceScaleFactor: scale, locale: "en-US" });
-      context.setDefaultTimeout(PATIENCE_MS);
-      const page = await context.newPage();
+    /** A new user's window. There can be one at a time. */
+    async newWindow({ viewport = LAPTOP, settings = {} } = {}) {
+      const page = await browser.newPage();
+      await page.setViewportSize(viewport);
       page.on("dialog", (dialog) => dialog.accept().catch(() => {}));
-      return Object.assign(new Workbench(), { profile, server, page });
+      // VS Code keeps its layout and all that it remembers in the browser.
+      const storage = { origin: server.url, storageTypes: "indexeddb,local_storage" };
+      await (await browser.newCDPSession(page)).send("Storage.clearDataForOrigin", storage);
+      const workbench = Object.assign(new Workbench(), { profile, server, page });
+      workbench.useSettings(settings);
+      return workbench;
     },
     async close() {
       await browser.close();
@@ -54,10 +60,15 @@ export async function startVsCode({ vsix, settings }) {
 
 /** One window. */
 export class Workbench {
+  /** Replaces the user's settings. Call it before opening a folder. */
+  useSettings(settings) {
+    writeFileSync(this.server.settingsFile, JSON.stringify(settings));
+  }
+
   async close() {
     // Leaving the page tells the server to end the window's extension host, which would otherwise wait for hours.
     await this.page.goto("about:blank");
-    await this.page.context().close();
+    await this.page.close();
   }
 
   async openFolder(folder) {

@@ -13,13 +13,12 @@ const QUIET = ["telemetry", "update-check", "workspace-trust", "getting-started-
  * `profile` is the folder for the workbench's settings and state. Without a `password` everyone on this computer can
  * use the workbench, so only tests leave it out. Resolves to the server's address and a function that stops it.
  */
-export async function startServer({ profile, vsix, password, settings, env: extraEnv }) {
+export async function startServer({ profile, vsix, password, env: extraEnv }) {
   const config = join(profile, "config.yaml");
   const extensions = join(profile, "extensions");
   const userData = join(profile, "data");
   mkdirSync(join(userData, "User"), { recursive: true, mode: 0o700 });
   writeFileSync(config, password ? `auth: password\npassword: "${password}"\n` : "auth: none\n", { mode: 0o600 });
-  if (settings) writeFileSync(join(userData, "User", "settings.json"), JSON.stringify(settings));
 
   const args = [installWorkbench(), "--config", config, "--user-data-dir", userData, "--extensions-dir", extensions];
   // These would override the password and the address, or hand the command to the editor in whose terminal we run.
@@ -49,7 +48,7 @@ export async function startServer({ profile, vsix, password, settings, env: extr
     return exited;
   };
   process.once("exit", stop);
-  return { url: await addressOf(server), pid: server.pid, stop };
+  return { url: await addressOf(server), pid: server.pid, settingsFile: join(userData, "User", "settings.json"), stop };
 }
 
 function addressOf(server) {

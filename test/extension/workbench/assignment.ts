@@ -28,6 +28,8 @@ export function assignmentSuite(shared: Shared) {
       const workbench = shared();
       const { page } = workbench;
       const folder = scratchFolder();
+      // By default, VS Code's own walkthrough is in front.
+      workbench.useSettings({ "stubs.checkWhileTyping": false });
       await workbench.openFolder(folder);
       await workbench.run("StuBS: Getting Started");
       await page.getByRole("button", { name: "Open Example", exact: true }).click();

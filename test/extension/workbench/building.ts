@@ -57,6 +57,8 @@ export function buildingSuite(shared: Shared) {
 
     it("leads to the first error of a failed restart, and can then be stepped, restarted and stopped", async () => {
       const workbench = shared();
+      // The check while typing finds the error in assembly too, and Problems must have it once.
+      workbench.useSettings({ "editor.cursorBlinking": "solid", "workbench.startupEditor": "none" });
       await workbench.openKernel(copyOfExample("cpp"));
       await workbench.addBreakpoint("main.cc", /clearScreen/);
       await workbench.press("F5");

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { configure, copyOfExample, eventually, problems, type Shared } from "./support";
+import { copyOfExample, eventually, problems, type Shared } from "./support";
 
 /** In a browser, VS Code saves every change by itself. */
 const AS_ON_THE_DESKTOP = { "files.autoSave": "off" };
@@ -10,7 +10,8 @@ export function editorSuite(shared: Shared) {
   describe("the editor", () => {
     it('completes names from "stubs" without a tsconfig.json, and shows each error once while one types', async () => {
       const workbench = shared();
-      await workbench.openKernel(configure(copyOfExample("context-switch"), { settings: AS_ON_THE_DESKTOP }));
+      workbench.useSettings(AS_ON_THE_DESKTOP);
+      await workbench.openKernel(copyOfExample("context-switch"));
       await workbench.run("View: Focus Problems");
       await workbench.openFile("main.ts", /\n\n/);
       await workbench.page.keyboard.insertText("Core.pau");

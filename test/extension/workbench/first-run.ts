@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../../support/scratch";
-import { configure, copyOfExample, eventually, isWhollyInView, stepInUntil, threadsTree, type Shared } from "./support";
+import { copyOfExample, eventually, isWhollyInView, stepInUntil, threadsTree, type Shared } from "./support";
 
 export function firstRunSuite(shared: Shared) {
   /** Each of these can be read, with nothing dragged, folded or scrolled. */
@@ -32,6 +32,7 @@ export function firstRunSuite(shared: Shared) {
     it("is shown the example's switch, presses F9 and F5, and sees the scheduler through a switch", async () => {
       const workbench = shared();
       const { page } = workbench;
+      workbench.useSettings({});
       const folder = scratchFolder();
       await workbench.openFolder(folder);
       await workbench.run("StuBS: Open Example");
@@ -73,7 +74,7 @@ export function firstRunSuite(shared: Shared) {
 
       // The views come back after a reload, rather than an empty locked group.
       await workbench.stopDebugging();
-      await page.reload();
+      await Promise.all([page.waitForEvent("load"), workbench.run("Developer: Reload Window").catch(() => {})]);
       await (await workbench.webview("Stacks")).getByRole("button", { name: "Debug Kernel" }).waitFor();
       expect(await page.locator(".editor-group-container.empty").count()).toBe(0);
     });
@@ -82,7 +83,8 @@ export function firstRunSuite(shared: Shared) {
       const workbench = shared();
       const swapped: [string, string] = ["thread\n    pop r15\n    pop r14", "thread\n    pop r14\n    pop r15"];
       const folder = copyOfExample("context-switch", { "machine/context.asm": swapped });
-      await workbench.openFolder(configure(folder, { settings: { "stubs.silencedFindings": ["switch"] } }));
+      workbench.useSettings({ "stubs.silencedFindings": ["switch"], "stubs.checkWhileTyping": false });
+      await workbench.openFolder(folder);
       await workbench.page.locator(".codelens-decoration a", { hasText: /F9.*F5/ }).click();
       await workbench.stopAt(/^mov rsp, \[rdi/);
 

@@ -34,19 +34,18 @@ export function lifetimeSuite(shared: Shared) {
       expect(policy).not.toMatch(/unsafe/);
     });
 
-    it("leaves no process behind, even if VS Code is killed", async () => {
-      await startKeyboardKernel();
-      await eventually(adapters).toHaveLength(1);
-      process.kill(adapters()[0].extensionHost, "SIGKILL");
-      await eventually(adapters).toEqual([]);
-    });
-
-    it("ends its session with a message if the adapter dies", async () => {
+    it("ends its session with a message if the adapter dies, and leaves no adapter if VS Code is killed", async () => {
       const workbench = await startKeyboardKernel();
       await eventually(adapters).toHaveLength(1);
       process.kill(adapters()[0].pid, "SIGKILL");
       await workbench.notification("ended unexpectedly").waitFor();
       await workbench.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
+
+      await workbench.press("F5");
+      await workbench.toolbarButton("Pause").waitFor();
+      await eventually(adapters).toHaveLength(1);
+      process.kill(adapters()[0].extensionHost, "SIGKILL");
+      await eventually(adapters).toEqual([]);
     });
   });
 }

@@ -4,14 +4,16 @@ import { eventually, problems, type Shared } from "./support";
 
 export function otherProjectsSuite(shared: Shared) {
   describe("a folder that is no StuBS kernel", () => {
-    it("in C keeps its F5 and its .inc files", async () => {
+    it("keeps its F5, its .inc files and TypeScript's own errors", async () => {
       const workbench = shared();
       const { page } = workbench;
       const files = {
         Makefile: "hello: hello.c\n",
         "hello.c": '#include "table.inc"\nint main(void) { return 0; }\n',
         "table.inc": "1\n",
+        "web/main.ts": "localStorage.ratio = 0.5;\nlet wrong: string = 1;\n",
       };
+      workbench.useSettings({});
       await workbench.openFolder(scratchFolder(files));
       // Running one of its commands makes sure that the extension is active.
       await workbench.run("StuBS: Open Example");
@@ -24,12 +26,9 @@ export function otherProjectsSuite(shared: Shared) {
       await workbench.press("F5");
       await page.locator(".quick-input-list", { hasText: "Install an extension for C" }).waitFor();
       expect(await page.locator(".monaco-workbench").innerText()).not.toMatch(/StuBS/);
-    });
+      await workbench.press("Escape");
 
-    it("in TypeScript gets TypeScript's errors alone", async () => {
-      const workbench = shared();
-      await workbench.openFolder(scratchFolder({ "main.ts": "localStorage.ratio = 0.5;\nlet wrong: string = 1;\n" }));
-      await workbench.openFile("main.ts");
+      await workbench.openFile("web/main.ts");
       await workbench.run("View: Focus Problems");
       await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/not assignable.* ts /)]);
     });

@@ -1,4 +1,4 @@
-/** The packaged extension in a real VS Code. Each test gets a new user's window: 1366×768, with default settings. */
+/** The packaged extension in a real VS Code. Each test gets a new user's window: 1366×768, with nothing arranged. */
 import { execFileSync } from "node:child_process";
 import { join } from "pathe";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, vi } from "vitest";
@@ -18,6 +18,16 @@ import { otherProjectsSuite } from "./other-projects";
 
 vi.setConfig({ testTimeout: 400_000, hookTimeout: 600_000 });
 
+/** These spare the host's cores and leave the layout alone. A test that needs the defaults takes them back. */
+const FRUGAL = {
+  "editor.cursorBlinking": "solid",
+  "git.enabled": false,
+  "stubs.checkWhileTyping": false,
+  "typescript.disableAutomaticTypeAcquisition": true,
+  "typescript.tsserver.useSyntaxServer": "always",
+  "workbench.startupEditor": "none",
+};
+
 describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", () => {
   let vsCode: Awaited<ReturnType<typeof startVsCode>>;
   let workbench: Workbench;
@@ -31,7 +41,7 @@ describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", ()
   });
 
   beforeEach(async () => {
-    workbench = await vsCode.newWindow();
+    workbench = await vsCode.newWindow({ settings: FRUGAL });
   });
 
   afterEach(async ({ task }) => {
