@@ -32,9 +32,9 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel ge
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {
   const all = BROKEN_CPP_KERNELS.filter(({ base }) => !base.includes("32"));
-  // `STUBS_SEEDS` asks for the full sweep. Otherwise the first kernel of each kind stands for the rest.
+  // `STUBS_SWEEP` asks for the full sweep. Otherwise the first kernel of each kind stands for the rest.
   const firsts = all.filter((kernel) => kernel === all.find(({ kind }) => kind === kernel.kind));
-  for (const kernel of process.env.STUBS_SEEDS ? all : firsts) {
+  for (const kernel of process.env.STUBS_SWEEP ? all : firsts) {
     it(kernel.name, () => expectFinding({ ...kernel, linkedAt: "0xffffffff80000000" }));
   }
 });
