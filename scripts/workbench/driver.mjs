@@ -1,5 +1,5 @@
 // Uses a real VS Code workbench as a user does, for the tests and for the manual's pictures.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -82,6 +82,8 @@ export class Workbench {
     await this.openFolder(folder);
     await this.offered("F1", ">Focus on Threads View", "Focus on Threads View");
     await this.press("Escape");
+    // An example's switch is opened by the extension, which must not overtake the next file that we open.
+    if (existsSync(join(folder, "machine", "context.asm"))) await this.page.locator(".codelens-decoration").waitFor();
   }
 
   /** Types into the quick input that `key` opens, until it has an entry with `label`. */

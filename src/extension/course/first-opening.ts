@@ -34,11 +34,10 @@ export class FirstOpening implements vscode.Disposable {
   async greetOnce(): Promise<void> {
     if (this.workspaceState.get(WAS_OPENED) || this.projects.all.length !== 1) return;
     void this.workspaceState.update(WAS_OPENED, true);
-    const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
-    if (tabs.every(({ input }) => input === undefined)) await this.greet();
+    await this.greet(() => vscode.window.tabGroups.all.every(({ tabs }) => tabs.every(({ input }) => !input)));
   }
 
-  async greet(): Promise<void> {
+  async greet(isWelcome = (): boolean => true): Promise<void> {
     const files = this.projects.all.flatMap(({ folder }) => filesUnder(folder)).filter((path) => path.endsWith(".asm"));
     const [found] = files.flatMap((path) => {
       const routine = findSwitch(readSource(path));
@@ -46,6 +45,9 @@ export class FirstOpening implements vscode.Disposable {
     });
     if (!found) return;
     const place = { path: found.path, line: found.line, column: 1 };
+    // Reading the file takes a while, in which the user may open another.
+    await vscode.workspace.openTextDocument(locationOf(place).uri);
+    if (!isWelcome()) return;
     // The user may already be typing somewhere, so the focus stays there. The manifest lets F9 work all the same.
     await showPlace(place);
     void setContext("isGreeting", true);
