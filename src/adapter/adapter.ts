@@ -130,7 +130,6 @@ export class Adapter implements SessionListener {
 
   onStop(stop: Stop): void {
     const { session, configuration, locations } = this.run;
-    this.threadList.stopWatching();
     this.progress.end();
     this.expireReferences();
     if (stop.explanation) this.onMessage({ kind: "note", text: stop.explanation });

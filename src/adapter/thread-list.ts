@@ -10,7 +10,8 @@ const CHECK_INTERVAL_MS = 400;
 export class ThreadList {
   /** What the client shows; undefined once it has been told to ask again. */
   private shown: string | undefined;
-  private timer: ReturnType<typeof setInterval> | undefined;
+  private session: Session | undefined;
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly connection: Connection) {}
 
@@ -20,18 +21,24 @@ export class ThreadList {
     return threads;
   }
 
+  /** Call it whenever the machine is set in motion. One timer serves all steps, as a new one would slow each down. */
   watch(session: Session): void {
-    this.stopWatching();
-    this.timer = setInterval(() => {
-      if (this.shown === undefined || this.shown === JSON.stringify(threadsOf(session))) return;
-      this.shown = undefined;
-      // The protocol has no event for a new name. This is the only one that makes VS Code ask while the program runs.
-      this.connection.event("thread", { reason: "started", threadId: threadIdOf({ kind: "core", id: 0 }) });
-    }, CHECK_INTERVAL_MS);
+    this.session = session;
+    this.timer = this.timer?.refresh() ?? setTimeout(() => this.check(), CHECK_INTERVAL_MS);
   }
 
   stopWatching(): void {
-    clearInterval(this.timer);
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  private check(): void {
+    if (!this.session?.isRunning) return;
+    this.timer?.refresh();
+    if (this.shown === undefined || this.shown === JSON.stringify(threadsOf(this.session))) return;
+    this.shown = undefined;
+    // The protocol has no event for a new name. This is the only one that makes VS Code ask while the program runs.
+    this.connection.event("thread", { reason: "started", threadId: threadIdOf({ kind: "core", id: 0 }) });
   }
 }
 

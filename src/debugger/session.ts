@@ -9,12 +9,13 @@ import { createChecks } from "./checks";
 import { Controller } from "./control/controller";
 import { FindingLog } from "./control/finding-log";
 import { Pacer } from "./control/pacer";
-import type { Command, Debuggee, Stop } from "./control/types";
+import type { Command, Debuggee, Stop, Subject } from "./control/types";
 import { Driver } from "./driver";
 import { createEvaluator, createMemoryView } from "./guest-access";
 import { History } from "./history/history";
 import { createKernelModel } from "./kernel";
 import { Sources } from "./sources";
+import { liveRegisters } from "./stack";
 import type { Registers } from "./stack/types";
 import type {
   Debugger,
@@ -122,9 +123,9 @@ export class DebugSession implements Session {
 
   run(command: Command): void {
     if (command.kind === "step" && !this.stop) throw new NotStopped();
-    const stepped = command.kind === "step" ? this.scene.framesOf(command.subject).at(0) : undefined;
+    const registers = command.kind === "step" ? this.registersOf(command.subject) : undefined;
     this.begin(this.controller.plan(command, !this.hasStarted));
-    this.registersBeforeStep = stepped?.registers;
+    this.registersBeforeStep = registers;
     this.isTravelling = goesBack(command);
     this.deliverKeys();
   }
@@ -180,6 +181,12 @@ export class DebugSession implements Session {
 
   dispose(): void {
     this.driver.abandon();
+  }
+
+  /** A core's are read directly, as unwinding its stack would take longer than the step itself. */
+  private registersOf(subject: Subject): Registers | undefined {
+    if (subject.kind === "thread") return this.scene.framesOf(subject).at(0)?.registers;
+    return liveRegisters(this.debuggee.machine.cores[subject.id]);
   }
 
   private begin(work: Work<Stop>): void {

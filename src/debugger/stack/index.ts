@@ -1,1 +1,1 @@
-export { coreFrames, unwind } from "./unwind";
+export { coreFrames, liveRegisters, unwind } from "./unwind";

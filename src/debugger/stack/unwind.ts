@@ -3,7 +3,7 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import { addressOf, wordOf, formatAddress } from "../../formats/addresses";
 import type { SourcePosition } from "../../formats/diagnostic";
-import type { RegisterName } from "../../machine/types";
+import type { Core, RegisterName } from "../../machine/types";
 import { REGISTERS, type WordSize } from "../basics/calling-convention";
 import { Code } from "../basics/code";
 import type { Target } from "../basics/target";
@@ -19,11 +19,17 @@ const MAX_FRAMES = 10_000;
 export function coreFrames(target: Target, core: number, limit?: number): Frame[] {
   const live = target.machine.cores[core];
   const wordSize = live.bits === 64 ? 8 : 4;
-  const registers: Partial<Record<RegisterName, bigint>> = { rip: wordOf(live.pc), rflags: live.get("rflags") };
-  for (const name of REGISTERS[wordSize]) registers[name] = BigInt.asUintN(8 * wordSize, live.get(name));
+  const registers = liveRegisters(live);
   const frames = framesFrom(target, { state: "running", pc: live.pc, registers, savedAt: {} }, core, wordSize);
   // Real mode is only the trampoline of a starting core, which has no stack.
   return take(frames, live.bits === 16 ? 1 : limit);
+}
+
+export function liveRegisters(core: Core): Registers {
+  const wordSize = core.bits === 64 ? 8 : 4;
+  const registers: Partial<Record<RegisterName, bigint>> = { rip: wordOf(core.pc), rflags: core.get("rflags") };
+  for (const name of REGISTERS[wordSize]) registers[name] = BigInt.asUintN(8 * wordSize, core.get(name));
+  return registers;
 }
 
 /** The call stack for any registers, such as those of a parked thread. Empty without `rip`. */
