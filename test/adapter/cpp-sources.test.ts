@@ -49,10 +49,10 @@ describe.skipIf(lacks("g++", "nasm", "make"))("a C++ kernel", () => {
     expect(await client.breakAt(source, "push rbp")).toMatchObject([
       { verified: false, message: expect.stringMatching(/match/) },
     ]);
-    expect(client.output("important")).toMatch(/context\.asm no longer matches.*a file that it includes.*make clean/);
     await client.breakIn("context_switch");
     await client.run();
     expect((await client.top()).source).toBeUndefined();
+    expect(client.output("important")).toMatch(/context\.asm no longer matches.*a file that it includes.*make clean/);
   });
 
   it("is debugged by instruction when it is stripped", async () => {
