@@ -1,6 +1,8 @@
+import { formatAddress } from "../formats/addresses";
 import { basename, isInside } from "../formats/paths";
 import { createMachine } from "../machine";
 import type { Moment, Screen } from "../machine/types";
+import { CodeCopies } from "./basics/code-copies";
 import { describeError, NotStopped } from "./basics/errors";
 import { createTarget } from "./basics/target";
 import { immediately, type Work } from "./basics/work";
@@ -45,12 +47,14 @@ export class DebugSession implements Session {
   readonly memory: MemoryView;
   stop: Stop | undefined;
 
+  private readonly copies: CodeCopies;
   private readonly recorder: Timeline;
   private readonly findings: FindingLog;
   private readonly origins: SwitchOrigins;
   private readonly controller: Controller;
   private readonly driver: Driver<Stop>;
   private hasStarted = false;
+  private hasWarnedOfUnknownCode = false;
   private isTravelling = false;
   private heldKeys: number[] = [];
   private stoppedScene: CachedScene | undefined;
@@ -62,7 +66,9 @@ export class DebugSession implements Session {
   ) {
     const { program, host, libraryFolder, cores, seed, initrd, breakpoints } = options;
     const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
-    const target = createTarget(machine, program.info);
+    this.copies = new CodeCopies(machine, program.info);
+    this.copies.onUnknownRealModeCode = (address) => this.warnOfUnknownCode(address);
+    const target = createTarget(machine, this.copies.info);
     const kernel = createKernelModel(target, options.hints ?? {});
     const checks = createChecks(target, kernel);
     this.recorder = createTimeline(target, kernel);
@@ -112,8 +118,8 @@ export class DebugSession implements Session {
   }
 
   attachBreakpoints(build: number): void {
-    const { debuggee, sources } = this;
-    debuggee.breakpoints.attach({ target: debuggee, kernel: debuggee.kernel, sources, build });
+    const { debuggee, sources, copies } = this;
+    debuggee.breakpoints.attach({ target: debuggee, kernel: debuggee.kernel, sources, copies, build });
   }
 
   start(stopOnEntry: boolean): void {
@@ -207,6 +213,13 @@ export class DebugSession implements Session {
     this.isTravelling = false;
     this.deliverKeys();
     this.listener.onStop(stop);
+  }
+
+  private warnOfUnknownCode(address: number): void {
+    if (this.hasWarnedOfUnknownCode || !this.debuggee.breakpoints.hasOneInAssembly) return;
+    this.hasWarnedOfUnknownCode = true;
+    const text = `A core runs real-mode code at ${formatAddress(address)}, and the debugger cannot tell which part of the kernel that is a copy of. So breakpoints on lines and labels do not stop in that code. Check that the kernel copies its start-up code there, that this code begins with a label, and that the kernel's symbols are not stripped.`;
+    this.listener.onMessage({ kind: "warning", text });
   }
 
   private warnOfStaleKernel(): void {

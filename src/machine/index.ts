@@ -47,6 +47,7 @@ class EmulatedMachine implements Machine {
   readonly onException: Probes["onException"] = (probe) => this.loop.probes.onException(probe);
   readonly onInterrupt: Probes["onInterrupt"] = (probe) => this.loop.probes.onInterrupt(probe);
   readonly onSerial: Probes["onSerial"] = (listener) => this.loop.probes.onSerial(listener);
+  readonly onDecode: Probes["onDecode"] = (listener) => this.loop.probes.onDecode(listener);
 
   constructor(private readonly loop: RunLoop) {
     this.cores = loop.cores;

@@ -43,8 +43,12 @@ export class ProbeRegistry implements Probes {
   private readonly exception = new ProbeList<ProbeOf<"onException">>();
   private readonly interrupt = new ProbeList<ProbeOf<"onInterrupt">>();
   private readonly serial = new ProbeList<ProbeOf<"onSerial">>();
+  private readonly decode = new ProbeList<ProbeOf<"onDecode">>();
 
   constructor(protected readonly engine: Engine) {
+    engine.code.onDecode = (pc) => {
+      for (const { probe, active } of this.decode.entries) if (active) probe(pc, engine.cpu.core);
+    };
     engine.onStackLoad = (pc) => this.fireStackLoad(pc);
     this.stackLoad = new ProbeList((isUsed) => engine.store.setWord(RUN.watchStackLoads, Number(isUsed)));
     this.stackLimit = new ProbeList(() => engine.code.regions.checkStackLimit());
@@ -87,6 +91,10 @@ export class ProbeRegistry implements Probes {
 
   onSerial(listener: ProbeOf<"onSerial">): Dispose {
     return this.serial.add(listener);
+  }
+
+  onDecode(listener: ProbeOf<"onDecode">): Dispose {
+    return this.decode.add(listener);
   }
 
   fireSerial(byte: number): void {

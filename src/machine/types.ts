@@ -130,6 +130,11 @@ export interface Probes {
   /** After the entry into any handler; `core.sp` points at the hardware's frame, or at its error code. */
   onInterrupt(probe: (core: Core, vector: number, interruptedPc: number) => boolean): Dispose;
   onSerial(listener: (byte: number) => void): Dispose;
+  /**
+   * Before an instruction first runs, and again after its bytes have changed, in time to add a probe to it. It depends
+   * on a cache, so it can come early or often, is not repeated by a replay, and must not decide anything about the run.
+   */
+  onDecode(listener: (address: number, core: Core) => void): Dispose;
 }
 
 export interface Snapshot {

@@ -202,3 +202,13 @@ describe("data breakpoints", () => {
     expect(breakpoints).toMatchObject([{ verified: false }]);
   });
 });
+
+it("a breakpoint in the library's trampoline stops the core that runs its copy", async () => {
+  const own = await DapClient.launch({ program: join(PROJECT_ROOT, "examples/context-switch/main.ts"), cores: 2 });
+  await own.breakIn("stubs_trampoline");
+  expect(await own.run()).toMatchObject({ reason: "function breakpoint", threadId: 2 });
+  expect(await own.top()).toMatchObject({ file: "boot.asm", text: "cli" });
+  await own.move("next");
+  expect((await own.top()).text).toBe("cld");
+  await own.close();
+});

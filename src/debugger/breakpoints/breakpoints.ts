@@ -1,5 +1,6 @@
 import { UserError } from "../../formats/diagnostic";
 import type { Core, Dispose, MemoryAccess, Moment } from "../../machine/types";
+import type { CodeCopies } from "../basics/code-copies";
 import { compileCondition, compileMessage } from "../expressions";
 import type { KernelModel } from "../kernel/types";
 import { HitTally, parseHitCondition } from "./hit-tally";
@@ -8,6 +9,7 @@ import type { Binding, Breakpoint, BreakpointRequest, Hit } from "./types";
 
 export interface BreakpointScope extends LocationScope {
   readonly kernel: KernelModel;
+  readonly copies: CodeCopies;
 }
 
 interface Entry extends Breakpoint {
@@ -31,6 +33,16 @@ export class Breakpoints {
 
   get all(): Breakpoint[] {
     return this.entries();
+  }
+
+  /** Whether a line or function breakpoint is bound to code that no compiler has written. */
+  get hasOneInAssembly(): boolean {
+    const isAssembly = (address: number): boolean =>
+      (this.scope?.target.info.functionsAt(address).at(0)?.language ?? "assembly") === "assembly";
+    return this.entries().some(
+      ({ binding, request: { location } }) =>
+        binding.kind === "bound" && ["line", "function"].includes(location.kind) && binding.addresses.some(isAssembly),
+    );
   }
 
   replace(group: string, requests: readonly BreakpointRequest[]): Breakpoint[] {
@@ -92,7 +104,11 @@ export class Breakpoints {
     }
   }
 
-  private addProbes({ target, kernel }: BreakpointScope, entry: Entry, addresses: readonly number[]): Dispose[] {
+  private addProbes(
+    { target, kernel, copies }: BreakpointScope,
+    entry: Entry,
+    addresses: readonly number[],
+  ): Dispose[] {
     const { location, condition, hitCondition, logMessage } = entry.request;
     const threadOn = (core: number): number | undefined => kernel.threadOn(core);
     const acceptsNumber = hitCondition ? parseHitCondition(hitCondition) : () => true;
@@ -117,7 +133,7 @@ export class Breakpoints {
     };
 
     if (location.kind !== "data") {
-      return addresses.map((address, index) => target.machine.onExecute(address, probeAt(index)));
+      return addresses.map((address, index) => copies.onExecute(address, probeAt(index)));
     }
     const { address, size, access } = location;
     return [target.machine.onAccess({ address, size, read: access !== "write", write: access !== "read" }, probeAt(0))];

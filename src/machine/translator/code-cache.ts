@@ -22,6 +22,8 @@ interface CodePage {
 /** Holds the decoded instructions, and drops them when their bytes or their page's mapping change. */
 export class CodeCache {
   readonly regions: Regions;
+  /** Called before an instruction joins the cache. */
+  onDecode: (pc: number) => void = () => undefined;
   private sites: Site[] = [];
   /** The key is the number of the linear page. */
   private readonly pages = new Map<number, CodePage>();
@@ -62,7 +64,9 @@ export class CodeCache {
     const known = this.find(pc, mode);
     if (known) return known;
     if (!this.hasRoom) this.clear();
-    return this.add(pc, this.decodeAt(pc, mode));
+    const instruction = this.decodeAt(pc, mode);
+    this.onDecode(pc);
+    return this.add(pc, instruction);
   }
 
   /** Like `fetch`, but undefined where that would throw. */
