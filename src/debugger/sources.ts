@@ -66,6 +66,11 @@ export class Sources {
     return file && decodeText(file.built);
   }
 
+  /** Of any file, also one that the debug information does not name. Empty if it cannot be read. */
+  currentText(path: string): string {
+    return decodeText(this.read(path) ?? new Uint8Array());
+  }
+
   /** What a line of the file as it is now was in the build; undefined if it is new or changed. */
   builtLine(path: string, line: number): number | undefined {
     const edits = this.editsOf(path);

@@ -10,11 +10,11 @@ import { KernelLink } from "./debug/kernel-link";
 import { registerLaunching } from "./debug/launching";
 import { registerMemoryView } from "./debug/memory-view";
 import { registerSwitchCommands } from "./debug/switch-commands";
+import { registerAssemblyFiles } from "./editor/assembly-files";
 import { registerEditorSupport } from "./editor/providers";
 import { registerProblems } from "./editor/problems";
 import { ProblemList } from "./editor/problem-list";
 import { Programs } from "./project/choose-program";
-import { registerIncludeFiles } from "./project/include-files";
 import { Projects } from "./project/projects";
 import { registerViews } from "./views";
 
@@ -36,7 +36,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerViews(link),
     ...registerProblems(link, projects, problems),
     ...registerEditorSupport(link, projects),
-    ...registerIncludeFiles(projects),
+    ...registerAssemblyFiles(projects),
     registerTerminalCommand(context, projects),
     ...registerRaceSearch(programs),
     new StageTests(projects),

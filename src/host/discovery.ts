@@ -1,5 +1,6 @@
 /** Recognises StuBS projects by what is in their files. */
 import { closeSync, openSync, readSync } from "node:fs";
+import { ASSEMBLY_FILE } from "../formats/assembly-files";
 import { basename, dirname, foldersAbove, isInside, join } from "../formats/paths";
 import { ELF_MAGIC, ELF_TYPE } from "../formats/elf";
 import { MULTIBOOT_SEARCH_BYTES, findMultibootHeader } from "../formats/multiboot";
@@ -18,7 +19,6 @@ const IMPORTS_STUBS = /^[^\S\n]*(import\s*|(import|export|\})[^"'\n]*\bfrom\s*)[
 const DEPENDS_ON_STUBS = /"stubs"\s*:\s*"[\^~]?\d/;
 /** The number, outside a comment. */
 const MULTIBOOT_MAGIC_IN_SOURCE = /^(?![ \t]*(\*|# ))((?!;|\/[/*]).)*1bad_?b002/im;
-const ASSEMBLY_SOURCE = /\.(n?asm|s)$/i;
 const INCLUDED_SOURCE = /\.inc$|multiboot[^/]*\.h$/i;
 const USES_MULTIBOOT = /multiboot/i;
 const KERNEL_NAME = /^[^.]+(\.(elf|bin|img|dbg|debug)\d*)?$/i;
@@ -58,7 +58,7 @@ function nativeProjects(root: string, files: readonly string[]): Extract<Project
     foldersAbove(file).find((folder) => makeFolders.has(folder));
   const sources = new Map<string | undefined, string[]>([...makeFolders].map((folder) => [folder, []]));
   for (const file of files) {
-    if (ASSEMBLY_SOURCE.test(file) || INCLUDED_SOURCE.test(file)) sources.get(makeFolderOf(file))?.push(file);
+    if (ASSEMBLY_FILE.test(file) || INCLUDED_SOURCE.test(file)) sources.get(makeFolderOf(file))?.push(file);
   }
   const folders = [
     ...[...makeFolders].filter((folder) => hasMultibootHeader(sources.get(folder)!)),
@@ -69,7 +69,7 @@ function nativeProjects(root: string, files: readonly string[]): Extract<Project
 
 /** The header is written in assembly. A file that merely defines its magic number may be a boot loader's or a tool's. */
 function hasMultibootHeader(sources: readonly string[]): boolean {
-  const assembly = sources.filter((file) => ASSEMBLY_SOURCE.test(file)).map(readSource);
+  const assembly = sources.filter((file) => ASSEMBLY_FILE.test(file)).map(readSource);
   if (assembly.some((text) => MULTIBOOT_MAGIC_IN_SOURCE.test(text))) return true;
   return (
     assembly.some((text) => USES_MULTIBOOT.test(text)) &&

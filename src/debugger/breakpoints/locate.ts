@@ -1,3 +1,4 @@
+import { assemblerOf } from "../../formats/assembly-files";
 import { basename } from "../../formats/paths";
 import type { DebugInfo } from "../../debuginfo/types";
 import { type SourcePosition, UserError } from "../../formats/diagnostic";
@@ -17,9 +18,6 @@ interface Located {
   readonly addresses: readonly number[];
   readonly position?: SourcePosition;
 }
-
-/** Assembly files are matched against the machine code, so they have lines even without debug information. */
-const ASSEMBLY_FILE = /\.(asm|inc)$/i;
 
 /** Finds a breakpoint's addresses, or throws a `UserError` that says why it has none. */
 export function locate(scope: LocationScope, location: BreakpointLocation): Located {
@@ -43,10 +41,11 @@ export function locate(scope: LocationScope, location: BreakpointLocation): Loca
   }
 }
 
-function locateLine({ target, sources }: LocationScope, location: BreakpointLocation & { kind: "line" }): Located {
+function locateLine(scope: LocationScope, location: BreakpointLocation & { kind: "line" }): Located {
+  const { target, sources } = scope;
   const name = basename(location.file);
   const file = sources.find(location.file);
-  if (!file) throw new UserError(explainMissingFile(target.info, location.file));
+  if (!file) throw new UserError(explainMissingFile(scope, location.file));
   const line = location.asBuilt ? location.line : sources.builtLine(file, location.line);
   if (line === undefined) {
     throw new UserError(`This line of ${name} was changed after the kernel was built. Restart to use it.`);
@@ -54,15 +53,34 @@ function locateLine({ target, sources }: LocationScope, location: BreakpointLoca
   const resolved = target.info.resolveLine(file, line);
   if (!resolved) {
     const warning = target.info.warnings.find(({ position }) => position?.file === file);
-    throw new UserError(warning?.message ?? `The kernel has no code for ${name} at or after line ${location.line}.`);
+    const reason = warning?.message ?? (target.info.resolveLine(file, 1) ? undefined : explainGnuSource(scope, file));
+    throw new UserError(reason ?? `The kernel has no code for ${name} at or after line ${location.line}.`);
   }
   return { addresses: resolved.addresses, position: { file, line: resolved.line, column: 1 } };
 }
 
-function explainMissingFile(info: DebugInfo, file: string): string {
+/** Only NASM's sources can be matched against the machine code, and so have lines without debug information. */
+function explainGnuSource({ target: { info }, sources }: LocationScope, file: string): string | undefined {
+  const text = sources.currentText(file);
+  if (assemblerOf(text) !== "gnu") return undefined;
+  const labels = [...text.matchAll(/^[ \t]*([A-Za-z_]\w*):/gm)].map(([, label]) => label);
+  const addressOfLabel = (label: string): number => info.findSymbol(label)?.address ?? NaN;
+  const routines = labels.filter((label) => info.isCode(addressOfLabel(label)));
+  const withoutLines = routines.find((label) => !info.lineAt(addressOfLabel(label)));
+  if (routines.length > 0 && !withoutLines) return undefined;
+  const rule = `The kernel has no lines for ${basename(file)}. A file for the GNU assembler has them only if it is built with -g.`;
+  const remedy = 'add -g to the command that assembles it, run "make clean", and build again.';
+  return withoutLines
+    ? `${rule} So ${remedy} A function breakpoint on a label, such as ${withoutLines}, works without that.`
+    : `${rule} If this file is part of the kernel, ${remedy}`;
+}
+
+function explainMissingFile(scope: LocationScope, file: string): string {
+  const { info } = scope.target;
   const name = basename(file);
-  if (info.sourceFiles.every((source) => ASSEMBLY_FILE.test(source)))
-    return "The kernel has no line information. Build it with -g, and do not strip it.";
+  const gnuReason = info.symbols.length > 0 ? explainGnuSource(scope, file) : undefined;
+  if (gnuReason) return gnuReason;
+  if (info.language === "assembly") return "The kernel has no line information. Build it with -g, and do not strip it.";
   const namesake = info.sourceFiles.find((source) => basename(source) === name);
   return namesake
     ? `The kernel was built from ${namesake}, not from this file. If that is the same file, set "sourceFileMap".`

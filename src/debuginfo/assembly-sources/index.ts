@@ -3,6 +3,7 @@
  * A source gives lines only if all its code is there, byte for byte.
  */
 
+import { ASSEMBLY_FILE, assemblerOf } from "../../formats/assembly-files";
 import { basename } from "../../formats/paths";
 import { type ElfSymbol, SYMBOL_TYPE } from "../../formats/elf";
 import type { FileHost } from "../../formats/file-host";
@@ -10,7 +11,7 @@ import { sourceWithIncludes } from "../../toolchain/assembler";
 import { firstAnswer, lazy, memoize } from "../lazy";
 import { lastIndexAtOrBefore, RangeMap } from "../ranges";
 import type { LineRow } from "../types";
-import { LinkedCode, type RecordedFile } from "./linked-code";
+import { COMPILED_FILE, LinkedCode, type RecordedFile } from "./linked-code";
 import { SourceMatcher } from "./matcher";
 import type { PlacedSection } from "./object-match";
 import { Project } from "./project";
@@ -24,8 +25,6 @@ interface SourceUnit {
   readonly rows: () => readonly LineRow[];
   readonly rowMap: () => RangeMap<LineRow>;
 }
-
-const MAY_BE_INCLUDED = /\.(n?asm|inc|mac|s)$/i;
 
 export function matchAssemblySources(options: AssemblySourceOptions): AssemblySources {
   return new MatchedSources(options);
@@ -51,7 +50,10 @@ class MatchedSources implements AssemblySources {
     this.project = new Project(this.host, options.imagePath, options.locate);
     this.locate = memoize(options.locate);
     const matcher = new SourceMatcher({ ...options, host: this.host }, this.code, this.project);
-    const { recordedFiles } = this.code;
+    // With an unusual name, only the text can tell NASM's source from that of some other compiler.
+    const recordedFiles = this.code.recordedFiles.filter(
+      ({ name }) => ASSEMBLY_FILE.test(name) || assemblerOf(this.project.textOf(this.locate(name))) === "nasm",
+    );
     this.units =
       recordedFiles.length === 0
         ? [this.unit(() => matcher.matchUnrecorded())]
@@ -69,7 +71,7 @@ class MatchedSources implements AssemblySources {
   rowsAround(file: string): readonly LineRow[] {
     const name = basename(file).toLowerCase();
     const named = this.units.filter(({ recorded }) => recorded && basename(recorded.name).toLowerCase() === name);
-    return (named.length > 0 || !MAY_BE_INCLUDED.test(name) ? named : this.units).flatMap((unit) => unit.rows());
+    return (named.length > 0 || COMPILED_FILE.test(name) ? named : this.units).flatMap((unit) => unit.rows());
   }
 
   files(): string[] {

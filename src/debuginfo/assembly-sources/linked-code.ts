@@ -9,9 +9,10 @@ import {
 } from "../../formats/elf";
 import type { LoadedBytes } from "../dwarf/frame-records";
 
-export const ASSEMBLY_FILE = /\.n?asm$/i;
+/** Any other file may be NASM's. For an object that names no source, the linker records the object's own name. */
+export const COMPILED_FILE = /\.(c|cc|cp|cpp|cxx|c\+\+|h|hh|hpp|ts|o|obj)$|^<|^$/i;
 
-/** An assembly file as the ELF records it: nasm writes its name, and then its local symbols. */
+/** A file that may be assembly, as the ELF records it: nasm writes its name, and then its local symbols. */
 export interface RecordedFile {
   readonly name: string;
   readonly locals: readonly ElfSymbol[];
@@ -45,7 +46,7 @@ export class LinkedCode {
     for (const symbol of elf.symbols) {
       const { name, type, binding } = symbol;
       if (type === SYMBOL_TYPE.file) {
-        owned = ASSEMBLY_FILE.test(name) ? [] : undefined;
+        owned = COMPILED_FILE.test(name) ? undefined : [];
         if (owned) this.recordedFiles.push({ name, locals: owned });
         continue;
       }

@@ -24,7 +24,8 @@ export class SourceMatcher {
   }
 
   matchRecorded(recorded: RecordedFile): PlacedSection[] {
-    const candidates = this.project.candidatesFor(recorded.name).slice(0, MAX_CANDIDATES);
+    const namesakes = this.project.candidatesFor(recorded.name).slice(0, MAX_CANDIDATES);
+    const candidates = namesakes.filter((path) => !this.project.isForGnuAssembler(path));
     let closest: Attempt | undefined;
     for (const path of candidates) {
       const attempt = this.search(path, recorded);
@@ -32,7 +33,7 @@ export class SourceMatcher {
       closest ??= attempt;
     }
     if (closest) this.warnAbout(candidates[0], closest);
-    else {
+    else if (namesakes.length === 0) {
       const advice = "If the sources are elsewhere, name their folder in `sourceFileMap`.";
       const message = `Cannot find ${recorded.name}, so its code is shown as disassembly. ${advice}`;
       this.options.warn({ severity: "warning", message });
@@ -45,7 +46,10 @@ export class SourceMatcher {
    * kernel.
    */
   matchUnrecorded(): PlacedSection[] {
-    const paths = this.project.sources().slice(0, MAX_CANDIDATES);
+    const paths = this.project
+      .sources()
+      .filter((path) => !this.project.isForGnuAssembler(path))
+      .slice(0, MAX_CANDIDATES);
     const attempts = paths.map((path) => this.search(path));
     const placed = attempts.filter(isMatch).flatMap((attempt) => this.accept(attempt));
     attempts.forEach((attempt, index) => {

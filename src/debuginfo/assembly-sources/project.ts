@@ -1,14 +1,14 @@
+import { ASSEMBLY_FILE, assemblerOf } from "../../formats/assembly-files";
 import { basename, dirname, resolve, splitPath } from "../../formats/paths";
 import { UserError } from "../../formats/diagnostic";
 import type { FileHost } from "../../formats/file-host";
 import { findFiles } from "../../formats/find-files";
 import { decodeText } from "../../formats/text";
 import { lazy, memoize } from "../lazy";
-import { ASSEMBLY_FILE } from "./linked-code";
 
 /** A StuBS has a few hundred files; a folder with many more is not a project's. */
 const MAX_ENTRIES = 10_000;
-const INCLUDED_FILE = /\.(n?asm|inc|mac|h)$/i;
+const INCLUDED_FILE = new RegExp(`${ASSEMBLY_FILE.source}|\\.(inc|mac|h)$`, "i");
 const MAKEFILE = /^(gnu)?makefile$|\.mk$|^CMakeLists\.txt$/i;
 const MAX_VARIABLE_DEPTH = 4;
 
@@ -37,6 +37,11 @@ export class Project {
   });
 
   readonly sources = lazy(() => this.files().filter((path) => ASSEMBLY_FILE.test(path)));
+
+  /** Such a file has lines only from its own debug information. */
+  isForGnuAssembler(path: string): boolean {
+    return assemblerOf(this.textOf(path)) === "gnu";
+  }
 
   readonly includeFolders = lazy(() => [
     ...new Set(

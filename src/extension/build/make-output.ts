@@ -1,4 +1,5 @@
 /** Finds the errors and warnings of g++, clang, NASM, the linker and make in what a build has printed. */
+import { ASSEMBLY_FILE } from "../../formats/assembly-files";
 import { basename, resolve } from "../../formats/paths";
 import { nodeHost } from "../../host/node-host";
 import { filesUnder, readSource } from "../../host/project-files";
@@ -66,7 +67,7 @@ export function failedOnlyAtBootImage(output: string): boolean {
 /** The line that the linker means when it names only a file and a symbol: a use of the symbol, or else the file's start. */
 function lineOfUse(path: string, message: string): number {
   const symbol = /[`'‘](?:[\w:]+::)?(\w+)/.exec(message)?.[1];
-  const isAssembly = /\.n?asm$/i.test(path);
+  const isAssembly = ASSEMBLY_FILE.test(path);
   const uses = codeLines(readSource(path), isAssembly ? "assembly" : "braces").flatMap((code, index) =>
     code.split(/\W+/).includes(symbol ?? " ") && !/\b(extern|global)\b/i.test(code) ? index + 1 : [],
   );

@@ -1,6 +1,8 @@
 /** The build task of a kernel that has a Makefile. It serves F5, Restart, Ctrl+Shift+B and tasks.json alike. */
 import * as vscode from "vscode";
+import { isNasmSource } from "../../formats/assembly-files";
 import { relative, resolve } from "../../formats/paths";
+import { readSource } from "../../host/project-files";
 import type { ProblemList } from "../editor/problem-list";
 import { pathOf } from "../places";
 import { plainText } from "../plain-text";
@@ -22,8 +24,9 @@ export class MakeTasks implements vscode.TaskProvider, vscode.Disposable {
   private readonly registration = vscode.tasks.registerTaskProvider(TASK_TYPE, this);
   // An assembly file is checked again while it is edited, and what make said about it may no longer be true.
   private readonly edits = vscode.workspace.onDidChangeTextDocument(({ document: { uri }, contentChanges }) => {
-    const project = contentChanges.length > 0 && uri.path.endsWith(".asm") ? this.projects.of(uri) : undefined;
-    if (project) this.problems.forgetFile(makefileOf(project.folder), pathOf(uri));
+    const project = contentChanges.length > 0 ? this.projects.of(uri) : undefined;
+    if (project && isNasmSource(pathOf(uri), readSource))
+      this.problems.forgetFile(makefileOf(project.folder), pathOf(uri));
   });
 
   private readonly terminals = new Set<MakeTerminal>();

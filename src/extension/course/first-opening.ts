@@ -1,6 +1,7 @@
 /** When a kernel's folder is opened for the first time, shows its context switch and says what to press. */
 import * as vscode from "vscode";
 import type { Place } from "../../adapter/protocol";
+import { isNasmSource } from "../../formats/assembly-files";
 import { filesUnder, readSource } from "../../host/project-files";
 import { command, setContext } from "../commands";
 import { DEBUG_TYPE } from "../debug/kernel-link";
@@ -38,7 +39,9 @@ export class FirstOpening implements vscode.Disposable {
   }
 
   async greet(isWelcome = (): boolean => true): Promise<void> {
-    const files = this.projects.all.flatMap(({ folder }) => filesUnder(folder)).filter((path) => path.endsWith(".asm"));
+    const files = this.projects.all
+      .flatMap(({ folder }) => filesUnder(folder))
+      .filter((path) => isNasmSource(path, readSource));
     const [found] = files.flatMap((path) => {
       const routine = findSwitch(readSource(path));
       return routine ? [{ ...routine, path }] : [];
@@ -74,7 +77,7 @@ export class FirstOpening implements vscode.Disposable {
     const lens = new vscode.CodeLens(range, { title, command: "stubs.breakAndStart", arguments: [place] });
     this.hint?.dispose();
     this.hint = vscode.languages.registerCodeLensProvider(
-      { pattern: "**/*.asm" },
+      { scheme: "file" },
       { provideCodeLenses: (document) => (document.uri.path === uri.path ? [lens] : []) },
     );
   }

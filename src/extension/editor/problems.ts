@@ -1,8 +1,10 @@
 /** Fills Problems: from every build, and while the user types in a StuBS project. */
+import { ASSEMBLY_ENDINGS, ASSEMBLY_FILE, isNasmSource } from "../../formats/assembly-files";
 import { normalize } from "../../formats/paths";
 import * as vscode from "vscode";
 import type { Diagnostic } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";
+import { readSource } from "../../host/project-files";
 import { messageOf } from "../commands";
 import type { KernelLink } from "../debug/kernel-link";
 import { pathOf } from "../places";
@@ -11,7 +13,7 @@ import { Checker } from "./checker";
 import type { Problem, ProblemList } from "./problem-list";
 
 const TYPING_PAUSE_MS = 400;
-const SOURCE_FILE = /\.(ts|asm|inc)$/i;
+const SOURCE_FILE = new RegExp(`\\.(ts|inc)$|${ASSEMBLY_FILE.source}`, "i");
 const SETTING = "stubs.checkWhileTyping";
 
 export function registerProblems(link: KernelLink, projects: Projects, problems: ProblemList): vscode.Disposable[] {
@@ -20,10 +22,10 @@ export function registerProblems(link: KernelLink, projects: Projects, problems:
     const project = SOURCE_FILE.test(uri.path) ? projects.of(uri) : undefined;
     if (!project || !vscode.workspace.getConfiguration().get(SETTING)) return;
     if (project.kind === "typescript") checks.add(project.entry);
-    else if (uri.path.endsWith(".asm")) checks.add(pathOf(uri));
+    else if (isNasmSource(pathOf(uri), readSource)) checks.add(pathOf(uri));
   };
   const checkOpenFiles = (): void => vscode.workspace.textDocuments.forEach(({ uri }) => check(uri));
-  const sources = vscode.workspace.createFileSystemWatcher("**/*.{ts,asm,inc}");
+  const sources = vscode.workspace.createFileSystemWatcher(`**/*.{ts,inc,${ASSEMBLY_ENDINGS.join()}}`);
   checkOpenFiles();
   return [
     checks,

@@ -2,7 +2,8 @@
 import * as vscode from "vscode";
 import type { KernelLink } from "../debug/kernel-link";
 import type { Projects } from "../project/projects";
-import { ASSEMBLY_LANGUAGES, LANGUAGES, rangeOf } from "./documents";
+import { rangeOf } from "./documents";
+import { ASSEMBLY_LANGUAGES, LANGUAGES } from "./languages";
 import { registerNavigation } from "./navigation";
 import { bitsAt, describeRegister } from "./registers";
 import { codeLines, expressionAt, valuesUpTo, type Found, type Syntax } from "./source-text";

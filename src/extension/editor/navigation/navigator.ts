@@ -1,4 +1,5 @@
 /** Definitions and references among a kernel's assembly, and between it and its TypeScript or C++. */
+import { ASSEMBLY_FILE, assemblerOf } from "../../../formats/assembly-files";
 import { basename, extname, foldersAbove, isSamePath, resolve } from "../../../formats/paths";
 import type { Found } from "../source-text";
 import { type AssemblyFile, type AssemblyName, readAssembly } from "./assembly-names";
@@ -17,16 +18,15 @@ export interface ProjectFiles {
   textOf(path: string): string;
 }
 
-const ASSEMBLED_FILE = /\.(n?asm|s)$/i;
 const TYPESCRIPT_FILE = /(?<!\.d)\.ts$/;
 const CPP_FILE = /\.(c|cc|cpp|cxx|h|hh|hpp)$/i;
 
 export function readAssemblyFile(path: string, text: string): AssemblyFile {
-  return readAssembly(text, isGnuSource(path) ? "gnu" : "nasm");
+  return readAssembly(text, isGnuSource(path, text) ? "gnu" : "nasm");
 }
 
-function isGnuSource(path: string): boolean {
-  return extname(path).toLowerCase() === ".s";
+function isGnuSource(path: string, text: string): boolean {
+  return extname(path).toLowerCase() === ".s" && assemblerOf(text) !== "nasm";
 }
 
 function isAt({ text, line, column }: Found, cursor: Cursor): boolean {
@@ -44,7 +44,7 @@ export class Navigator {
   private readonly units: readonly (readonly string[])[];
 
   constructor(private readonly files: ProjectFiles) {
-    this.units = files.paths.filter((path) => ASSEMBLED_FILE.test(path)).map((path) => this.unitOf(path));
+    this.units = files.paths.filter((path) => ASSEMBLY_FILE.test(path)).map((path) => this.unitOf(path));
   }
 
   /** From a label itself, this leads to its declarations in the other language. */
@@ -96,7 +96,7 @@ export class Navigator {
         .map(({ role }) => role),
     );
     if (roles.includes("global") || roles.includes("extern")) return true;
-    return isGnuSource(unit[0]) && roles.includes("use") && !roles.includes("definition");
+    return roles.includes("use") && !roles.includes("definition") && isGnuSource(unit[0], this.files.textOf(unit[0]));
   }
 
   private sharedMentions(name: string): Mention[] {
