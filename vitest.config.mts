@@ -9,17 +9,31 @@ class WorkbenchFirst extends BaseSequencer {
   }
 }
 
+export const COMMON = {
+  setupFiles: ["test/support/setup.ts"],
+  // Test files share a process, as loading and warming up the compiler anew for each would take minutes.
+  isolate: false,
+  restoreMocks: true,
+  unstubEnvs: true,
+  // Commands that the tests start must not fill the user's cache folder.
+  env: { STUBS_CACHE: `${import.meta.dirname}/.cache/results` },
+  // The default spares one core, which on a small machine is half of them.
+  maxWorkers: "100%",
+  // Time limits only catch hangs: many tests compile and boot a kernel, or wait for an outside judge.
+  // A sweep takes as long as its size says.
+  testTimeout: process.env.STUBS_SWEEP ? 0 : 180_000,
+  hookTimeout: 300_000,
+};
+
+/** The first replaces modules with `vi.mock`, and the second leaves handlers on its process. */
+const NEED_OWN_PROCESS = ["test/cli/init.test.ts", "test/extension/workbench/workbench.test.ts"];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     sequence: { sequencer: WorkbenchFirst },
-    // Commands that the tests start must not fill the user's cache folder.
-    env: { STUBS_CACHE: `${import.meta.dirname}/.cache/results` },
-    // The default spares one core, which on a small machine is half of them.
-    maxWorkers: "100%",
-    // Time limits only catch hangs: many tests compile and boot a kernel, or wait for an outside judge.
-    // A sweep takes as long as its size says.
-    testTimeout: process.env.STUBS_SWEEP ? 0 : 180_000,
-    hookTimeout: 300_000,
+    projects: [
+      { test: { ...COMMON, name: "alone", include: NEED_OWN_PROCESS, isolate: true } },
+      { test: { ...COMMON, name: "shared", include: ["test/**/*.test.ts"], exclude: NEED_OWN_PROCESS } },
+    ],
   },
 });

@@ -1,5 +1,5 @@
 import { defineConfig } from "vitest/config";
-import all from "./vitest.config.mjs";
+import { COMMON } from "./vitest.config.mjs";
 
 /**
  * A sample of every layer's tests that needs no judge and no build. They must end within 90 seconds on two cores, so
@@ -20,8 +20,8 @@ const QUICK = [
 
 export default defineConfig({
   test: {
-    ...all.test,
+    ...COMMON,
     include: QUICK.map((files) => `test/${files}.test.ts`),
-    env: { ...all.test?.env, STUBS_QUICK_TESTS: "1" },
+    env: { ...COMMON.env, STUBS_QUICK_TESTS: "1" },
   },
 });

@@ -225,15 +225,19 @@ export class Workbench {
     });
   }
 
-  /** Waits for the box that explains a finding. On a busy machine, an editor adds it only once the mouse has come by. */
+  /**
+   * Waits for the box that explains a finding. On a busy machine, an editor adds it only once the mouse has come by.
+   * If VS Code has meanwhile fetched the call stack a second time, it also waits until a frame is chosen again.
+   */
   async findingShown(text = "") {
     const box = this.page.locator(".exception-widget", { hasText: text });
     const editor = this.page.locator(".editor-instance .monaco-editor:has(.debug-top-stack-frame-line)").first();
-    await repeatUntil(
-      "the finding",
-      () => editor.hover({ position: { x: 300, y: 5 } }),
-      () => box.isVisible(),
-    );
+    let tries = 0;
+    const lookAtStop = async () => {
+      await editor.hover({ position: { x: 300, y: 5 } });
+      if (++tries > 2) await this.run("Debug: Navigate to Top of Call Stack");
+    };
+    await repeatUntil("the finding", lookAtStop, () => box.isVisible());
   }
 
   /** Presses a stepping key and waits for the stop on another line. */

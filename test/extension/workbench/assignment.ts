@@ -66,7 +66,7 @@ export function assignmentSuite(shared: Shared) {
       await stage.locator(".codicon-testing-failed-icon").waitFor();
 
       await workbench.chooseFromMenu(stage, "Debug Test");
-      await workbench.findingShown();
+      await workbench.stopAt(/TODO: prepareContext/);
       await workbench.stopDebugging();
 
       await workbench.run("Terminal: Create New Terminal");
