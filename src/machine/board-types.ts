@@ -15,6 +15,8 @@ export interface Board {
   nextEvent(): number;
   /** Fires the timers that are due at `wiring.now()`. */
   advance(): void;
+  /** See `Machine.timerPeriodOf`. */
+  timerPeriodOf(core: number): number | undefined;
   hasInterrupt(core: number): boolean;
   /** Takes the pending interrupt and returns its vector. */
   acknowledgeInterrupt(core: number): number;

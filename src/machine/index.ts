@@ -44,6 +44,7 @@ class EmulatedMachine implements Machine {
   readonly onAccess: Probes["onAccess"] = (range, probe) => this.loop.probes.onAccess(range, probe);
   readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.loop.probes.onStackLoad(probe);
   readonly onStackLimit: Probes["onStackLimit"] = (probe) => this.loop.probes.onStackLimit(probe);
+  readonly onHalt: Probes["onHalt"] = (probe) => this.loop.probes.onHalt(probe);
   readonly onException: Probes["onException"] = (probe) => this.loop.probes.onException(probe);
   readonly onInterrupt: Probes["onInterrupt"] = (probe) => this.loop.probes.onInterrupt(probe);
   readonly onSerial: Probes["onSerial"] = (listener) => this.loop.probes.onSerial(listener);
@@ -64,6 +65,10 @@ class EmulatedMachine implements Machine {
 
   run(limits: RunLimits): MachineStop {
     return this.loop.run(limits);
+  }
+
+  timerPeriodOf(core: number): number | undefined {
+    return this.loop.board.timerPeriodOf(core);
   }
 
   screen(): Screen {

@@ -42,6 +42,7 @@ export class ProbeRegistry implements Probes {
   private readonly stackLimit: ProbeList<ProbeOf<"onStackLimit">>;
   private readonly exception = new ProbeList<ProbeOf<"onException">>();
   private readonly interrupt = new ProbeList<ProbeOf<"onInterrupt">>();
+  private readonly halt = new ProbeList<ProbeOf<"onHalt">>();
   private readonly serial = new ProbeList<ProbeOf<"onSerial">>();
   private readonly decode = new ProbeList<ProbeOf<"onDecode">>();
 
@@ -87,6 +88,10 @@ export class ProbeRegistry implements Probes {
 
   onInterrupt(probe: ProbeOf<"onInterrupt">): Dispose {
     return this.interrupt.add(probe);
+  }
+
+  onHalt(probe: ProbeOf<"onHalt">): Dispose {
+    return this.halt.add(probe);
   }
 
   onSerial(listener: ProbeOf<"onSerial">): Dispose {
@@ -135,6 +140,9 @@ export class ProbeRegistry implements Probes {
     if (events & EVENT.stackLoad && this.fireStackLoad(pc)) stops = true;
     if (events & EVENT.stackLimit) {
       for (const { probe, active } of this.stackLimit.entries) if (active && probe(core, pc)) stops = true;
+    }
+    if (events & EVENT.reschedule && core.state === "dead") {
+      for (const { probe, active } of this.halt.entries) if (active && probe(core, pc)) stops = true;
     }
     if (entered) {
       cpu.entered = undefined;

@@ -129,6 +129,8 @@ export interface Probes {
   onException(probe: (core: Core, exception: CpuException) => boolean): Dispose;
   /** After the entry into any handler; `core.sp` points at the hardware's frame, or at its error code. */
   onInterrupt(probe: (core: Core, vector: number, interruptedPc: number) => boolean): Dispose;
+  /** After a `hlt` at `pc` with interrupts off, which leaves the core "dead". */
+  onHalt(probe: (core: Core, pc: number) => boolean): Dispose;
   onSerial(listener: (byte: number) => void): Dispose;
   /**
    * Before an instruction first runs, and again after its bytes have changed, in time to add a probe to it. It depends
@@ -164,6 +166,8 @@ export interface Machine extends Probes {
   /** Nanoseconds of machine time. */
   readonly time: number;
   run(limits: RunLimits): MachineStop;
+  /** The nanoseconds between two interrupts of the core's local APIC timer; undefined while it is stopped or masked. */
+  timerPeriodOf(core: number): number | undefined;
   screen(): Screen;
   /** Queues set-1 scancodes at the PS/2 keyboard. Call it between runs. */
   sendScancodes(codes: readonly number[]): void;

@@ -21,6 +21,10 @@ function tickNanoseconds({ divideConfiguration }: ApicTimer): number {
   return 1 << ((selector + 1) & 7);
 }
 
+export function periodOf(timer: ApicTimer): number {
+  return timer.initialCount * tickNanoseconds(timer);
+}
+
 export function startTimer(timer: ApicTimer, count: number, now: number): void {
   timer.initialCount = count;
   resumeAt(timer, count, now);
@@ -34,7 +38,7 @@ export function setDivisor(timer: ApicTimer, configuration: number, periodic: bo
 }
 
 export function expireTimer(timer: ApicTimer, periodic: boolean, now: number): void {
-  timer.dueTime = periodic ? endOfPeriod(timer.startTime, timer.initialCount * tickNanoseconds(timer), now) : Infinity;
+  timer.dueTime = periodic ? endOfPeriod(timer.startTime, periodOf(timer), now) : Infinity;
 }
 
 export function currentCount(timer: ApicTimer, periodic: boolean, now: number): number {

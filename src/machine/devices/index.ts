@@ -95,6 +95,10 @@ class PcBoard implements Board {
     if (this.wiring.now() >= this.firstInterrupt) this.catchUp();
   }
 
+  timerPeriodOf(core: number): number | undefined {
+    return this.interrupts.localApics[core].timerPeriod();
+  }
+
   hasInterrupt(core: number): boolean {
     return this.interrupts.isPending(core);
   }

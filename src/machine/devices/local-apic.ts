@@ -1,7 +1,15 @@
 /** A core's local APIC in xAPIC mode (Intel SDM volume 3, "Advanced Programmable Interrupt Controller"). */
 
 import { APIC_BIT, decodeMessage, DELIVERY, type ApicMessage } from "./apic-message";
-import { currentCount, expireTimer, setDivisor, startTimer, stoppedTimer, type ApicTimer } from "./apic-timer";
+import {
+  currentCount,
+  expireTimer,
+  periodOf,
+  setDivisor,
+  startTimer,
+  stoppedTimer,
+  type ApicTimer,
+} from "./apic-timer";
 import { withBits, type Clock, type Device, type Timer } from "./device";
 
 export const LOCAL_APIC_ADDRESS = 0xfee00000;
@@ -121,6 +129,11 @@ export class LocalApic implements Device, Timer {
 
   dueTime(): number {
     return this.state.timer.dueTime;
+  }
+
+  timerPeriod(): number | undefined {
+    const isOn = this.dueTime() !== Infinity && (this.get(REGISTER.timerEntry) & APIC_BIT.masked) === 0;
+    return isOn ? periodOf(this.state.timer) : undefined;
   }
 
   canInterrupt(): boolean {
