@@ -51,6 +51,8 @@ export interface StateBody {
     place?: Place;
   }[];
   readyList: number[];
+  /** If it is false, `readyList` is empty, although threads may be ready. */
+  isReadyListKnown?: boolean;
   readyListProblem?: string;
   waitingQueues: { name: string; threads: number[]; problem?: string }[];
   notes: string[];

@@ -2,13 +2,13 @@
 import type { CheckReport, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
 import { formatFinding } from "../formats/finding-text";
-import { counted } from "./check-tally";
+import { counted } from "../formats/wording";
 
 const STATUS_TEXT = { passed: "passed", failed: "FAILED", "not-started": "NOT STARTED" };
 
 export function formatText({ programs }: CheckReport): string {
   const sections = programs.map(({ program, status, summary, findings }) =>
-    [...findings.map(describeFinding), `${program}: ${STATUS_TEXT[status]}. ${summary}`].join("\n\n"),
+    [...findings.map(describeFinding), `${program}: ${verdictOf(status, findings)}. ${summary}`].join("\n\n"),
   );
   if (programs.length !== 1) {
     const count = (wanted: ProgramReport["status"]): number =>
@@ -18,6 +18,12 @@ export function formatText({ programs }: CheckReport): string {
     );
   }
   return sections.join("\n\n");
+}
+
+function verdictOf(status: ProgramReport["status"], findings: readonly ReportedFinding[]): string {
+  return status === "passed" && findings.length > 0
+    ? `passed with ${counted(findings.length, "warning")}`
+    : STATUS_TEXT[status];
 }
 
 /** A test case for each program, in the dialect that GitLab and Jenkins read. */
@@ -58,7 +64,7 @@ function describeFinding({ severity, message, advice, place, cause, runs, launch
   return `${text}\n  ${seen} To replay it, add this to launch.json:\n  ${JSON.stringify(launch)}`;
 }
 
-function positionOf(place: ReportedPlace | undefined): SourcePosition | undefined {
+export function positionOf(place: ReportedPlace | undefined): SourcePosition | undefined {
   return place && { file: place.path, line: place.line, column: place.column };
 }
 

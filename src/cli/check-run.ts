@@ -1,5 +1,5 @@
 /** One run of a race search. */
-import type { Finding, Program, RunResult } from "../debugger/types";
+import type { Patience, Program, RunResult } from "../debugger/types";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { explainOutOfMemory } from "../formats/out-of-memory";
 import { findProgram } from "./find-program";
@@ -9,18 +9,15 @@ export interface Run {
   readonly program: string;
   readonly cores: number;
   readonly seed: number;
-  /** Nanoseconds, from the first switch between two threads. */
-  readonly time: number;
+  /** Nanoseconds, from the first switch between two threads. Without it, the run takes as long as the kernel needs. */
+  readonly time: number | undefined;
+  /** Only the first run on each number of cores waits for blocked threads, as that can take long and is often in vain. */
+  readonly isFirst: boolean;
   readonly initrd: string | undefined;
 }
 
 export type Outcome =
-  | {
-      readonly kind: "ran";
-      readonly findings: readonly Finding[];
-      readonly exercised: RunResult["exercised"];
-      readonly time: number;
-    }
+  | ({ readonly kind: "ran" } & Pick<RunResult, "findings" | "exercised" | "time" | "gaps" | "noSwitch">)
   | { readonly kind: "not-started"; readonly problem: string }
   /** The host could not finish it. */
   | { readonly kind: "abandoned"; readonly problem: string };
@@ -28,22 +25,31 @@ export type Outcome =
 /** Enough for any boot, and for the first time slice of most kernels that only a timer makes switch. */
 const MIN_TIME_TO_FIRST_SWITCH = 2e9;
 
-export function timeToFirstSwitch(time: number): number {
-  return Math.max(MIN_TIME_TO_FIRST_SWITCH, time);
+/** A run without a time from the user goes on this long after the last core has joined. */
+const USUAL_TIME = 50e6;
+/** Ten threads get three slices of 40 ms each in this time, and cores that start 0.2 s apart have all joined. */
+export const MAX_TIME_FOR_TURNS = 2e9;
+
+export function limitsOf({ time, isFirst }: Run): { readonly time: number; readonly patience: Patience } {
+  const firstSwitch = Math.max(MIN_TIME_TO_FIRST_SWITCH, time ?? 0);
+  return time === undefined
+    ? { time: USUAL_TIME, patience: { firstSwitch, turns: MAX_TIME_FOR_TURNS, waitsForBlocked: isFirst } }
+    : { time, patience: { firstSwitch } };
 }
 
 /** Keeps the program of the latest run, as the next is most likely of the same one. */
 export class KernelChecker {
   private loaded: { readonly path: string; readonly program: Program } | undefined;
 
-  async run({ program: path, cores, seed, time, initrd }: Run): Promise<Outcome> {
+  async run(run: Run): Promise<Outcome> {
+    const { program: path, cores, seed, initrd } = run;
     try {
       const { runKernel } = await loadDebugger();
       const program = this.loaded?.path === path ? this.loaded.program : await load(path);
       this.loaded = { path, program };
-      const options = { cores, seed, time, timeToFirstSwitch: timeToFirstSwitch(time), initrd: readInitrd(initrd) };
-      const { findings, exercised, time: elapsed } = runKernel(program, { ...options, checks: "all" });
-      return { kind: "ran", findings, exercised, time: elapsed };
+      const options = { cores, seed, ...limitsOf(run), initrd: readInitrd(initrd) };
+      const { findings, exercised, time, gaps, noSwitch } = runKernel(program, { ...options, checks: "all" });
+      return { kind: "ran", findings, exercised, time, gaps, noSwitch };
     } catch (thrown) {
       const error = explainOutOfMemory(thrown);
       if (!(error instanceof UserError))

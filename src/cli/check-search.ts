@@ -7,7 +7,7 @@ export interface Plan {
   readonly programs: readonly string[];
   readonly cores: readonly number[];
   readonly seeds: { readonly first: number; readonly step: number; readonly end: number };
-  readonly time: number;
+  readonly time: number | undefined;
   readonly initrd: string | undefined;
 }
 
@@ -71,7 +71,8 @@ export class Search {
         : (programs.find(isUntouched) ?? programs.find((path) => open(path).length > 0));
     if (program === undefined) return undefined;
     const series = open(program).reduce((least, other) => (other.begun < least.begun ? other : least));
-    return { program, cores: series.cores, seed: seeds.first + seeds.step * series.begun++, time, initrd };
+    const index = series.begun++;
+    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, isFirst: index === 0, initrd };
   }
 
   record(run: Run, outcome: Outcome): void {
@@ -98,6 +99,13 @@ export class Search {
 
 function isConclusive(series: Series, outcome: Outcome): boolean {
   if (outcome.kind !== "ran") return true;
-  if (outcome.findings.some(({ severity }) => severity === "error")) return ++series.failures === MAX_FAILURES;
-  return series.counted === 1 && outcome.exercised.switches === 0;
+  const { findings, gaps, exercised } = outcome;
+  // A run that has used up its patience is a long one, and the next would be too.
+  if (findings.some(({ severity }) => severity === "error") || gaps?.isCutShort) series.failures++;
+  // A seed changes nothing while only one core is on.
+  return (
+    series.failures === MAX_FAILURES ||
+    gaps?.startedCores === 1 ||
+    (series.counted === 1 && !!gaps && exercised.switches === 0)
+  );
 }

@@ -3,9 +3,20 @@ import { basename } from "../formats/paths";
 import type { Finding } from "../debugger/types";
 import type { Exercised, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
+import { counted, listed, milliseconds } from "../formats/wording";
+import { GapTally } from "./check-gaps";
 import type { Outcome, Run } from "./check-run";
 
 type Observation = Omit<ReportedFinding, "runs" | "launch">;
+type Entry = { readonly observation: Observation; readonly first: Run; readonly runs: number };
+
+/** A run that has made no switch between two threads, and has met no error. */
+interface IdleRun {
+  readonly run: Run;
+  readonly time: number;
+  readonly threads: number;
+  readonly end: Finding | undefined;
+}
 
 export class Tally {
   private problem: string | undefined;
@@ -14,8 +25,9 @@ export class Tally {
   private switches = 0;
   private readonly seeds = new Set<number>();
   /** By number of cores: a run without a switch or an error, until one has had either. */
-  private readonly idleRuns = new Map<number, { run: Run; time: number; threads: number } | undefined>();
-  private readonly findings = new Map<string, { observation: Observation; first: Run; runs: number }>();
+  private readonly idleRuns = new Map<number, IdleRun | undefined>();
+  private readonly findings = new Map<string, Entry>();
+  private readonly gaps = new GapTally();
 
   constructor(private readonly program: string) {}
 
@@ -31,13 +43,18 @@ export class Tally {
       this.note(run, { kind: "abandoned", severity: "error", message: `The run was given up, as ${outcome.problem}.` });
       return;
     }
-    const { findings, exercised, time } = outcome;
+    const { findings, exercised, time, gaps, noSwitch } = outcome;
     this.threads = Math.max(this.threads, exercised.threads);
     this.switches += exercised.switches;
-    for (const finding of findings) this.note(run, observationOf(finding));
-    const isIdle = exercised.switches === 0 && findings.every(({ severity }) => severity !== "error");
+    if (gaps) this.gaps.add(run.cores, gaps);
+    // Waiting for cores that this machine does not have is no mistake, so it counts like any lack of switches.
+    const wait = exercised.threads === 0 ? findings.find(({ kind }) => kind === "endless-wait") : undefined;
+    const others = findings.filter((finding) => finding !== wait && !(noSwitch && finding.kind === "starvation"));
+    for (const finding of others) this.note(run, observationOf(finding));
+    const isIdle = exercised.switches === 0 && others.every(({ severity }) => severity !== "error");
     if (!isIdle) this.idleRuns.set(run.cores, undefined);
-    else if (!this.idleRuns.has(run.cores)) this.idleRuns.set(run.cores, { run, time, threads: exercised.threads });
+    else if (!this.idleRuns.has(run.cores))
+      this.idleRuns.set(run.cores, { run, time, threads: exercised.threads, end: wait ?? noSwitch });
   }
 
   report(): ProgramReport {
@@ -51,29 +68,38 @@ export class Tally {
       .sort((a, b) => compareRuns(a.first, b.first) || a.observation.kind.localeCompare(b.observation.kind))
       .map(({ observation, first, runs }) => ({ ...observation, runs, launch: launchOf(first) }));
     const status = findings.some(({ severity }) => severity === "error") ? "failed" : "passed";
-    return { program, status, summary: summaryOf(exercised), exercised, findings };
+    const untested = status === "passed" ? this.gaps.sentences() : [];
+    return { program, status, summary: [summaryOf(exercised), ...untested].join(" "), untested, exercised, findings };
   }
 
   /** The same mistake hits other threads in other runs, so it is known by its kind and place. */
   private note(run: Run, observation: Observation): void {
-    const key = JSON.stringify([observation.kind, observation.place?.path, observation.place?.line]);
+    // A thread that keeps its core is at another line in each run.
+    const place = observation.kind === "starvation" ? undefined : observation.place;
+    const key = JSON.stringify([observation.kind, place?.path, place?.line]);
     const known = this.findings.get(key);
     const earliest = known && compareRuns(known.first, run) <= 0 ? known : { observation, first: run };
     this.findings.set(key, { ...earliest, runs: (known?.runs ?? 0) + 1 });
   }
 
   /** A kernel that is built for four cores may wait for all of them, so only never switching at all is an error. */
-  private lackOfSwitches(cores: readonly number[]): { observation: Observation; first: Run; runs: number }[] {
+  private lackOfSwitches(cores: readonly number[]): Entry[] {
     const idle = cores.flatMap((count) => this.idleRuns.get(count) ?? []);
     const last = idle.at(-1);
     if (!last) return [];
-    const how = last.threads > 0 ? "starts a thread but never switches to another" : "never starts a thread";
+    const end = last.end && observationOf(last.end);
+    const on = `On ${coreCounts(idle.map(({ run }) => run.cores))}`;
+    const seen =
+      last.threads > 0 ? "a thread starts, but no switch to another one was seen" : "no switch to a thread was seen";
+    const lack =
+      end?.kind === "endless-wait"
+        ? `${on}, no thread gets started.`
+        : `${on}, ${seen} in ${milliseconds(last.time)} of machine time, so no switch was checked.`;
     const observation: Observation = {
       kind: "no-switch",
+      ...end,
       severity: idle.length === cores.length ? "error" : "warning",
-      message: `On ${coreCounts(idle.map(({ run }) => run.cores))}, the kernel ${how} in ${Math.ceil(last.time / 1e6)} ms of machine time, so no switch was checked.`,
-      advice:
-        "Check that it gets to its scheduler. If a slow timer or a key makes it switch, give it a longer --time or use the debugger.",
+      message: [lack, end?.message].join(" ").trim(),
     };
     return [{ observation, first: last.run, runs: idle.length }];
   }
@@ -94,7 +120,7 @@ function observationOf({ kind, severity, message, advice, position, cause }: Fin
   };
 }
 
-function placeOf(position: SourcePosition | undefined): ReportedPlace | undefined {
+export function placeOf(position: SourcePosition | undefined): ReportedPlace | undefined {
   return position && { path: position.file, line: position.line, column: position.column };
 }
 
@@ -115,9 +141,5 @@ function summaryOf({ runs, seeds, cores, threads, switches }: Exercised): string
 }
 
 function coreCounts(cores: readonly number[]): string {
-  return `${new Intl.ListFormat("en-GB").format(cores.map(String))} ${cores.join() === "1" ? "core" : "cores"}`;
-}
-
-export function counted(count: number, singular: string, plural = `${singular}s`): string {
-  return `${count.toLocaleString("en")} ${count === 1 ? singular : plural}`;
+  return `${listed(cores.map(String), Infinity)} ${cores.join() === "1" ? "core" : "cores"}`;
 }

@@ -1,6 +1,6 @@
 /** Spreads runs over the host's cores. A kernel that hangs or breaks its worker costs only that run. */
 import { parentPort, Worker } from "node:worker_threads";
-import { type Outcome, type Run, KernelChecker, timeToFirstSwitch } from "./check-run";
+import { type Outcome, type Run, KernelChecker, limitsOf } from "./check-run";
 import type { Search } from "./check-search";
 import { EXIT_FINE } from "./options";
 
@@ -35,7 +35,8 @@ export function serveRuns(): number {
 }
 
 function outcomeIn(worker: Worker, run: Run): Promise<Outcome> {
-  const machineMs = (run.cores * (run.time + timeToFirstSwitch(run.time))) / 1e6;
+  const { time, patience } = limitsOf(run);
+  const machineMs = (run.cores * (time + patience.firstSwitch + (patience.turns ?? 0))) / 1e6;
   const timeoutMs = Math.min(MAX_TIMEOUT_MS, BASE_TIMEOUT_MS + SLOWEST_PACE * machineMs);
   return new Promise((resolve) => {
     const settle = (outcome: Outcome): void => {

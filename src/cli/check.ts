@@ -36,7 +36,7 @@ export async function checkCommand(args: string[]): Promise<number> {
     programs: [...new Set(positionals.length > 0 ? positionals.map(programOrFolder) : [findProgram(undefined)])],
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
-    time: parseDuration("--time", values.time),
+    time: values.time === undefined ? undefined : parseDuration("--time", values.time),
     initrd: values.initrd === undefined ? undefined : fromNative(values.initrd),
   });
 

@@ -51,7 +51,11 @@ export const RUN_OPTIONS = {
 export const CHECK_OPTIONS = {
   cores: { type: "string", value: "N,N,...", default: "1,2,4", meaning: "The numbers of cores to try." },
   seeds: { type: "string", value: "N", default: "16", meaning: "How many interleavings to try on each." },
-  time: { type: "string", value: "TIME", default: "50ms", meaning: "A run's machine time, from its first switch." },
+  time: {
+    type: "string",
+    value: "TIME",
+    meaning: "A run's machine time, from its first switch. Default: until every core and thread has had its turns",
+  },
   format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text, json or junit." },
   shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },
   jobs: { type: "string", value: "N", meaning: "How many runs at a time. Default: this computer's cores" },

@@ -1,15 +1,16 @@
 /** An assignment's stage tests: programs named `stage-<n>-<name>.ts`, whose first comment says how to run them. */
 import { join } from "../formats/paths";
 import { loadProgram, runKernel } from "../debugger";
-import type { RunResult } from "../debugger/types";
+import type { Finding, RunResult } from "../debugger/types";
 import { MAX_CORES } from "../debugger/settings";
-import { type SourcePosition, UserError } from "../formats/diagnostic";
-import type { Stage, StageResult } from "../formats/stage-report";
+import { UserError } from "../formats/diagnostic";
+import { type Stage, STAGE_FILE, type StageResult } from "../formats/stage-report";
 import { decodeText } from "../formats/text";
+import { listed } from "../formats/wording";
+import { placeOf } from "./check-tally";
 import { ENVIRONMENT } from "./installation";
 import { parseInteger } from "./options";
 
-const STAGE_FILE = /^(stage-\d+-.+)\.ts$/;
 const PASSED_LINE = /^Stage passed\.$/m;
 const MAX_SEEDS = 1000;
 /** A solution needs a hundredth of it. */
@@ -22,10 +23,7 @@ export interface StageTest {
   readonly launches: readonly Launch[];
 }
 
-interface Failure {
-  readonly message: string;
-  readonly position?: SourcePosition;
-}
+type Failure = Pick<Finding, "message" | "advice" | "position" | "cause">;
 
 export function findStageTests(folder: string): StageTest[] {
   const names = ENVIRONMENT.host.listDirectory(folder).flatMap((file) => STAGE_FILE.exec(file)?.[1] ?? []);
@@ -53,28 +51,47 @@ function readStageTest(folder: string, name: string): StageTest {
 }
 
 export async function runStageTest({ stage, launches }: StageTest): Promise<StageResult> {
-  const failed = (launch: Launch, { message, position }: Failure): StageResult => {
-    const place = position && { path: position.file, line: position.line, column: position.column };
-    return { ...stage, passed: false, message, place, launch };
-  };
+  const warnings = new Map<string, Finding>();
+  const resultOf = (launch: Launch, passed: boolean, outcome: Failure): StageResult => ({
+    ...stage,
+    passed,
+    ...remarkOf(outcome),
+    cause: outcome.cause && remarkOf(outcome.cause),
+    warnings: warnings.size > 0 ? [...warnings.values()].map(remarkOf) : undefined,
+    launch,
+  });
 
   const { program, diagnostics } = await loadProgram({ path: stage.program, ...ENVIRONMENT });
-  if (!program) return failed(launches[0], diagnostics.filter(({ severity }) => severity === "error")[0]);
+  if (!program) return resultOf(launches[0], false, diagnostics.filter(({ severity }) => severity === "error")[0]);
 
   for (const launch of launches) {
-    const failure = failureOf(runKernel(program, { ...launch, time: TIME_LIMIT_SECONDS * 1e9, checks: "all" }));
-    if (failure) return failed(launch, failure);
+    const result = runKernel(program, { ...launch, time: TIME_LIMIT_SECONDS * 1e9, checks: "all" });
+    const failure = failureOf(result);
+    for (const finding of result.findings.filter(
+      ({ severity, kind }) => severity === "warning" && kind !== "starvation",
+    )) {
+      const key = `${finding.kind} ${finding.pc}`;
+      if (!warnings.has(key)) warnings.set(key, finding);
+    }
+    if (failure) return resultOf(launch, false, failure);
   }
-  const message = launches.length === 1 ? "Passed." : `Passed in ${launches.length} runs.`;
-  return { ...stage, passed: true, message, launch: launches[0] };
+  return resultOf(launches[0], true, {
+    message: launches.length === 1 ? "Passed." : `Passed in ${launches.length} runs.`,
+  });
 }
 
-function failureOf({ findings, serial, end }: RunResult): Failure | undefined {
+function remarkOf({ message, advice, position }: Omit<Failure, "cause">): Pick<StageResult, "message" | "place"> {
+  return { message: [message, advice].join(" ").trim(), place: placeOf(position) };
+}
+
+function failureOf({ findings, serial, end, gaps }: RunResult): Failure | undefined {
   const error = findings.find(({ severity }) => severity === "error");
-  if (error) return { message: [error.message, error.advice].join(" ").trim(), position: error.position };
+  if (error) return error;
   if (PASSED_LINE.test(serial)) return undefined;
   if (end !== "time") return { message: "Every core halted before the test had reached its end." };
-  return {
-    message: `The test had not reached its end after ${TIME_LIMIT_SECONDS} s of machine time. Debug it and pause, to see which thread never gets its turn.`,
-  };
+  const unfinished = `The test had not reached its end after ${TIME_LIMIT_SECONDS} s of machine time.`;
+  const starvation = findings.find(({ kind }) => kind === "starvation");
+  if (starvation) return { ...starvation, message: `${unfinished} ${starvation.message}` };
+  const never = gaps && gaps.neverRan.length > 0 ? ` ${listed(gaps.neverRan)} never ran.` : "";
+  return { message: `${unfinished}${never} Debug it and pause, to see which thread never gets its turn.` };
 }

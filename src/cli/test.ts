@@ -1,6 +1,7 @@
 import { formatFinding } from "../formats/finding-text";
 import { fromNative } from "../formats/paths";
 import type { StageResult } from "../formats/stage-report";
+import { positionOf } from "./check-formats";
 import { TEST_OPTIONS } from "./commands";
 import { EXIT_FAULT, EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
 import { print } from "./output";
@@ -34,9 +35,16 @@ export async function testCommand(args: string[]): Promise<number> {
   return passed === results.length ? EXIT_FINE : EXIT_FAULT;
 }
 
-function describe({ stage, title, passed, message, place, launch }: StageResult): string {
-  if (passed) return `pass  ${stage}: ${title}`;
-  const position = place && { file: place.path, line: place.line, column: place.column };
-  const run = launch.cores === 1 ? "" : ` (${launch.cores} cores, seed ${launch.seed})`;
-  return `FAIL  ${stage}: ${title}${run}\n      ${formatFinding({ severity: "error", message, position })}`;
+function describe({ stage, title, passed, message, place, cause, warnings = [], launch }: StageResult): string {
+  const run = passed || launch.cores === 1 ? "" : ` (${launch.cores} cores, seed ${launch.seed})`;
+  const note = cause && { message: cause.message, position: positionOf(cause.place) };
+  const details = [
+    ...warnings.map((warning) =>
+      formatFinding({ severity: "warning", message: warning.message, position: positionOf(warning.place) }),
+    ),
+    ...(passed ? [] : [formatFinding({ severity: "error", message, position: positionOf(place), cause: note })]),
+  ];
+  return [`${passed ? "pass" : "FAIL"}  ${stage}: ${title}${run}`, ...details.flatMap((text) => text.split("\n"))].join(
+    "\n      ",
+  );
 }

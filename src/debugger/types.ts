@@ -21,6 +21,7 @@ import type { TimelineView } from "./views/timeline/timeline";
 
 export type { BreakpointLocation, WatchedData } from "./breakpoints/types";
 export type { RunResult } from "./checks";
+export type { Gaps, Patience } from "./checks";
 export type { Finding } from "./checks/types";
 export type { StepCommand } from "./control/types";
 export type { Children } from "./values/types";

@@ -11,8 +11,10 @@ export interface ProgramReport {
   readonly status: "passed" | "failed" | "not-started";
   /** Why it did not start, such as its compile errors. */
   readonly problem?: string;
-  /** One sentence on what was exercised. */
+  /** A sentence on what was exercised, followed by those of `untested`. */
   readonly summary: string;
+  /** For a program that has passed: a sentence on each thing that no run has exercised. */
+  readonly untested?: readonly string[];
   readonly exercised: Exercised;
   readonly findings: readonly ReportedFinding[];
 }

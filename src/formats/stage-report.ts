@@ -1,5 +1,10 @@
 /** What `stubs test --format json` prints: an array of `StageResult`, or of `Stage` with `--list`. */
 
+/** The name of a stage test's file. The group is the stage's name. */
+export const STAGE_FILE = /^(stage-\d+-.+)\.ts$/;
+/** What an assignment's stage tests share. */
+export const STAGE_SUPPORT_FILE = "stages.ts";
+
 export interface Stage {
   /** The file's name without `.ts`. */
   readonly stage: string;
@@ -12,6 +17,10 @@ export interface StageResult extends Stage {
   readonly passed: boolean;
   readonly message: string;
   readonly place?: { readonly path: string; readonly line: number; readonly column: number };
+  /** The earlier line that led to the failure. */
+  readonly cause?: { readonly message: string; readonly place?: StageResult["place"] };
+  /** They do not fail the stage. */
+  readonly warnings?: readonly { readonly message: string; readonly place?: StageResult["place"] }[];
   /** The run that failed, or else the first. */
   readonly launch: { readonly program: string; readonly cores: number; readonly seed: number };
 }

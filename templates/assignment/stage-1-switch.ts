@@ -3,7 +3,7 @@
  * @cores 1
  */
 import { assert } from "stubs";
-import { expectVisits, pass, visit } from "./stages";
+import { checkVisits, expectNext, pass, visit } from "./stages";
 import { Thread } from "./thread/thread";
 
 const ROUNDS = 3;
@@ -32,7 +32,7 @@ class Runner extends Thread {
       const intact = a === this.base + 1 && b === a + 1 && c === b + 1 && d === c + 1 && e === d + 1 && f === e + 1;
       assert(intact, "a thread's local variables changed while it was switched out");
     }
-    expectVisits("A1 B1 C1 A2 B2 C2 A3 B3 C3", "Three threads resume each other in a ring");
+    checkVisits();
     pass();
   }
 }
@@ -40,5 +40,6 @@ class Runner extends Thread {
 export function main(): void {
   const ring = [new Runner("A", 100), new Runner("B", 200), new Runner("C", 300)];
   for (let index = 0; index < ring.length; index++) ring[index].successor = ring[(index + 1) % ring.length];
+  expectNext("A1 B1 C1 A2 B2 C2 A3 B3 C3", "Three threads resume each other in a ring");
   ring[0].go();
 }

@@ -3,7 +3,7 @@
  * @cores 1
  */
 import { assert } from "stubs";
-import { expectVisits, pass, visit } from "./stages";
+import { checkVisits, expectNext, pass, visit } from "./stages";
 import { Dispatcher } from "./thread/dispatcher";
 import { Thread } from "./thread/thread";
 
@@ -23,7 +23,7 @@ class Runner extends Thread {
       Dispatcher.dispatch(this.successor);
       assert(Dispatcher.active() === this, "Dispatcher.active() is not the thread that has just come back");
     }
-    expectVisits("A1 B1 C1 A2 B2 C2 A3 B3 C3", "Three threads dispatch each other in a ring");
+    checkVisits();
     pass();
   }
 }
@@ -31,5 +31,6 @@ class Runner extends Thread {
 export function main(): void {
   const ring = [new Runner("A"), new Runner("B"), new Runner("C")];
   for (let index = 0; index < ring.length; index++) ring[index].successor = ring[(index + 1) % ring.length];
+  expectNext("A1 B1 C1 A2 B2 C2 A3 B3 C3", "Three threads dispatch each other in a ring");
   Dispatcher.go(ring[0]);
 }

@@ -3,7 +3,7 @@
  * @cores 1
  */
 import { panic } from "stubs";
-import { expectVisits, pass, visit } from "./stages";
+import { checkVisits, expectNext, pass, visit } from "./stages";
 import { Scheduler } from "./thread/scheduler";
 import { Thread } from "./thread/thread";
 
@@ -31,40 +31,46 @@ class Worker extends Thread {
   }
 }
 
-/** Each of its `resume` calls lets every other thread have one turn. */
 class Examiner extends Thread {
   action(): void {
-    Scheduler.resume();
-    Scheduler.resume();
-    expectVisits("A B C D A B C D", "First come, first served");
+    letOthersRun(2);
 
+    expectNext("A B C D E", "A new thread goes to the end of the ready list");
     Scheduler.ready(e);
-    Scheduler.resume();
-    expectVisits("A B C D E", "A new thread goes to the end of the ready list");
+    letOthersRun(1);
 
+    expectNext("A C D E A C D E", "B exits");
     b.wantsToExit = true;
-    Scheduler.resume();
-    Scheduler.resume();
-    expectVisits("A C D E A C D E", "B exits");
+    letOthersRun(2);
 
+    expectNext("A C E", "D is killed in the middle of the ready list");
     Scheduler.kill(d);
-    Scheduler.resume();
-    expectVisits("A C E", "D is killed in the middle of the ready list");
+    letOthersRun(1);
 
+    expectNext("A C", "E is killed at the end of the ready list, and D once more");
     Scheduler.kill(e);
-    Scheduler.resume();
-    expectVisits("A C", "E is killed at the end of the ready list");
+    Scheduler.kill(d);
+    letOthersRun(1);
 
+    expectNext("A A", "C kills itself");
     c.wantsToKillItself = true;
-    Scheduler.resume();
-    Scheduler.resume();
-    expectVisits("A A", "C kills itself");
+    letOthersRun(2);
 
+    expectNext("", "A is killed, and the only thread left calls resume() twice");
     Scheduler.kill(a);
-    Scheduler.resume();
-    expectVisits("", "A is killed, and the only thread left calls resume()");
+    letOthersRun(2);
+
+    expectNext("F F", "A new thread joins the only one that is left");
+    Scheduler.ready(new Worker("F"));
+    letOthersRun(2);
     pass();
   }
+}
+
+/** Each `resume` lets every other thread have one turn. */
+function letOthersRun(rounds: number): void {
+  for (let round = 0; round < rounds; round++) Scheduler.resume();
+  checkVisits();
 }
 
 let a: Worker;
@@ -79,6 +85,7 @@ export function main(): void {
   c = new Worker("C");
   d = new Worker("D");
   e = new Worker("E");
+  expectNext("A B C D A B C D", "First come, first served");
   for (const thread of [new Examiner(), a, b, c, d]) Scheduler.ready(thread);
   Scheduler.schedule();
 }

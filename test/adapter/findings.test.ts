@@ -172,3 +172,21 @@ describe.skipIf(lacks("g++", "nasm", "make"))("a finding in C++", () => {
     }
   });
 });
+
+describe.skipIf(lacks("g++", "nasm", "make"))("a core that halts amid threads", () => {
+  it("stops at the line, with what the kernel printed, and keeps the history", async () => {
+    const find = "        counted(count);";
+    const replace = `${find}\n        if (count == 5) out << " is wrong", Core::die();`;
+    const { elf, folder } = buildCppKernel("example", { patches: [{ file: "user/application.cc", find, replace }] });
+    client = await DapClient.launch({ program: elf, cores: 1 });
+    expect(await client.run()).toMatchObject({
+      reason: "exception",
+      text: expect.stringContaining('"Application 0: 5 is wrong"'),
+    });
+    expect(await client.frames()).toContainEqual(
+      expect.objectContaining({ line: lineOf(join(folder, "user/application.cc"), "Core::die()") }),
+    );
+    await client.breakIn("Scheduler::resume");
+    expect((await client.move("reverseContinue")).reason).toBe("function breakpoint");
+  });
+});

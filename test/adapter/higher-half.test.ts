@@ -186,7 +186,7 @@ describe.skipIf(hasNoTools).each([
   });
 
   it("passes the checks, and fails them once its switch swaps two registers", async () => {
-    const options = { cores: 4, seed: 1, time: 3e6, timeToFirstSwitch: 1e9, checks: "all" } as const;
+    const options = { cores: 4, seed: 1, time: 3e6, patience: { firstSwitch: 1e9 }, checks: "all" } as const;
     const program = await programAt(kernel.elf);
     expect(runKernel(program, options)).toMatchObject({ findings: [], exercised: { threads: 12 } });
     // The last two pops of context_switch, `pop rbp` and `pop rbx`, change places in the file.

@@ -55,7 +55,6 @@ test("the solution passes every stage", () => {
 });
 
 test.each([
-  ["1", "machine/context.asm", /(context_switch:[^]*)pop r13\n( +)pop r12/, "$1pop r12\n$2pop r13"],
   ["2", "thread/dispatcher.ts", "Dispatcher.life[Core.id] = next;", ""],
   ["3", "thread/scheduler.ts", "Scheduler.readyList.remove(thread);", ""],
   ["4", "thread/scheduler.ts", /Scheduler\.lock\.(un)?lock\(\);/g, ""],
@@ -67,4 +66,53 @@ test.each([
   expect(results).toMatchObject([{ passed: false, place: { path: expect.stringContaining(folder) } }]);
   expect(results[0].message).not.toMatch(/TS\d+/);
   expect(status).toBe(1);
+});
+
+test.each([
+  [
+    "1",
+    "machine/context.ts",
+    "+ stack.length;",
+    "+ stack.length + 8;",
+    /past the end of Runner\.stack: this store/,
+    "push(pointer, 0);",
+  ],
+  [
+    "1",
+    "machine/context.ts",
+    "+ stack.length;",
+    "+ stack.length - 1;",
+    /no multiple of 8\. The garbage collector/,
+    "stack.length - 1",
+  ],
+  [
+    "3",
+    "thread/scheduler.ts",
+    "if (next !== current) Dis",
+    "if (next === current) return;\n    Dis",
+    /resume returns here without releasing/,
+    "return;",
+  ],
+  [
+    "3",
+    "thread/scheduler.ts",
+    "readyList.dequeue();",
+    "readyList.first();\n    while (Scheduler.readyList.next(next!)) next = Scheduler.readyList.next(next!);\n    Scheduler.readyList.remove(next!);",
+    /expected the order "A B C D A B C D", but it was "D D D/,
+    "panic(",
+  ],
+])("stage %s explains a mistake in %s, with its line", (stage, file, find, replacement, says, line) => {
+  const folder = solvedAssignment();
+  const text = readFileSync(join(folder, file), "utf8").replace(
+    "const next = Scheduler.readyList",
+    "let next = Scheduler.readyList",
+  );
+  writeFileSync(join(folder, file), text.replace(find, replacement));
+  const { passed, message, place, cause } = stageResults(folder, "--stage", stage).results[0];
+  expect({ passed, text: `${message} ${cause?.message}` }).toEqual({
+    passed: false,
+    text: expect.stringMatching(says),
+  });
+  const lines = [place, cause?.place].map((at) => at && readFileSync(at.path, "utf8").split("\n")[at.line - 1]);
+  expect(lines).toContainEqual(expect.stringContaining(line));
 });

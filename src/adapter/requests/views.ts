@@ -55,7 +55,7 @@ function stateBody({ session, locations }: Run): StateBody {
       };
     }),
     threads: threads.map((thread) => {
-      const { id, name, object, state, waitingIn, stack, used, peak } = thread;
+      const { id, name, object, state, waitingIn, stackSize, used, peak } = thread;
       const frame = scene.ownFrameOf(thread);
       return {
         id,
@@ -63,12 +63,13 @@ function stateBody({ session, locations }: Run): StateBody {
         className: object?.type.name,
         state,
         waitingIn,
-        stack: { size: stack ? stack.end - stack.start : 0, used, peak },
+        stack: { size: stackSize, used, peak },
         function: frame?.name,
         place: locations.placeOf(frame?.position),
       };
     }),
     readyList: [...(readyList?.threads ?? [])],
+    isReadyListKnown: readyList !== undefined,
     readyListProblem: readyList?.problem,
     waitingQueues: waitingQueues.map(({ name, threads: waiting, problem }) => ({
       name,

@@ -40,6 +40,11 @@ export function isAssertionHandler(symbol: ProgramSymbol): boolean {
   return own === "__assert" || own === "__assert_func" || mentions(own, FAILED_ASSERTION);
 }
 
+/** `operator new`, `malloc` and the like. Whether a block from it is a stack is decided by where the stack lies. */
+export function mayBeAllocator({ kind, linkageName }: ProgramSymbol): boolean {
+  return kind === "code" && /^_Zn[wa]|alloc/i.test(linkageName);
+}
+
 /** A core that halts in such a function has failed, and not just finished. */
 export function isPanic(name: string): boolean {
   return mentions(name, PANIC);
@@ -50,19 +55,9 @@ export function isFailureHandler(name: string): boolean {
   return mentions(name, [...PANIC, ...FAILED_ASSERTION, "abort", "fail", "failed", "failure"]);
 }
 
-/** A loop in such a function waits for a lock, and not for a flag. */
-export function isLockFunction(name: string): boolean {
-  return mentions(name, [...LOCK, ...UNLOCK]);
-}
-
 /** A finding about a lock skips these frames, to show the line that asked for the lock. */
 export function isLockOrItsHelper(name: string): boolean {
-  return isLockFunction(name) || mentions(name, ["guardenter", "guardguard", "guardedenter", "guardedguarded", "secure", "atomic", "pause"]); // prettier-ignore
-}
-
-/** A finding may name the call of such a function as the place where a lock was released. */
-export function isUnlockFunction(name: string): boolean {
-  return mentions(name, [...UNLOCK, "release", "leave"]);
+  return mentions(name, [...LOCK, ...UNLOCK, "release", "guardleave", "guardenter", "guardguard", "guardedenter", "guardedguarded", "secure", "atomic", "pause"]); // prettier-ignore
 }
 
 /** The assignment's first function of a thread. Its last parameter is the thread, even if it is declared `void*`. */

@@ -91,11 +91,10 @@ export class SwitchSites {
     const ending = this.straightLineAfter(load).at(-1);
     const returns = ending !== undefined && isReturnOrIndirectJump(ending);
     // A switch that lacks its `ret` is known by taking the stack pointer from its argument, and by calling nothing.
+    const popsAfterwards = body.some(({ address, mnemonic }) => address > pc && mnemonic === "pop");
+    const argument = slot ? slot.base : popsAfterwards ? load.source : undefined;
     const lacksReturn =
-      slot !== undefined &&
-      body.length > 0 &&
-      body.every(({ flow }) => flow === "next") &&
-      this.isFromArgument(slot, before);
+      body.length > 0 && body.every(({ flow }) => flow === "next") && this.isFromArgument(argument, before);
     const borrowsStack = change.onSecondStack !== undefined;
     const isHandWritten = routine ? !isCompiled : slot !== undefined && !isFromFrame;
     const isCertain = isHandWritten && !borrowsStack && (returns || lacksReturn);
@@ -120,10 +119,11 @@ export class SwitchSites {
     return straightLine(next, this.code.instructionAt, MAX_INSTRUCTIONS_TO_RETURN);
   }
 
-  private isFromArgument({ base }: MemoryOperand, before: readonly Instruction[]): boolean {
+  private isFromArgument(base: number | undefined, before: readonly Instruction[]): boolean {
+    if (base === undefined) return false;
     const setter = before.findLast(({ destination }) => destination === base);
     if (this.code.wordSize === 4) return setter?.reads?.base === SP;
-    return !setter && base !== undefined && ["rdi", "rsi"].includes(GENERAL_REGISTERS[base]);
+    return !setter && ["rdi", "rsi"].includes(GENERAL_REGISTERS[base]);
   }
 }
 

@@ -1,17 +1,18 @@
 /** What a check can do once the machine has stopped: name things, search the past for a cause, and make a finding. */
-import { dirname, isInside } from "../../formats/paths";
+import { basename, dirname, isInside } from "../../formats/paths";
 import { lazy } from "../../debuginfo/lazy";
-import type { AddressRange } from "../../debuginfo/types";
+import type { AddressRange, FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, Dispose, MemoryAccess, Moment } from "../../machine/types";
 import { formatAddress } from "../../formats/addresses";
 import { FAULT_SYMBOL } from "../basics/kernel-names";
 import type { History } from "../history/history";
-import type { KernelModel, Switch } from "../kernel/types";
+import type { KernelModel, Survey, Switch } from "../kernel/types";
 import { coreFrames } from "../stack";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import { describeAddress } from "../values";
+import { allOf } from "../basics/probes";
 import { finish } from "../basics/work";
 import { type BlameRules, blameRulesOf, type FramePicker } from "./blame-rules";
 import type { KindId } from "./kinds";
@@ -25,16 +26,25 @@ export interface ExecutionPoint {
   readonly thread: number | undefined;
   /** Which frame to name, of those outside the library. The default is the innermost. */
   readonly pickFrame?: FramePicker;
+  /** A line that is named in place of any frame's, such as one that is about to run. */
+  readonly position?: SourcePosition;
+}
+
+/** An earlier instruction that led to a mistake. */
+export interface Cause {
+  readonly message: string;
+  readonly at: ExecutionPoint;
 }
 
 /** What a check has found, before its source lines are looked up. */
 export interface DraftFinding {
-  readonly kind: KindId;
+  /** Only the end of a run without a debugger shows the last two kinds. */
+  readonly kind: KindId | "starvation" | "no-switch";
   readonly severity?: Finding["severity"];
   readonly message: string;
   readonly advice?: string;
   readonly at: ExecutionPoint;
-  readonly cause?: { readonly message: string; readonly at: ExecutionPoint };
+  readonly cause?: Cause;
   readonly fatal?: boolean;
 }
 
@@ -65,7 +75,10 @@ export class Analysis {
 
   private readonly names = lazy(() => new Map(this.kernel?.state().threads.map(({ id, name }) => [id, name])));
 
-  private readonly blameRules = lazy(() => blameRulesOf(this.kernel));
+  /** The threads and queues at the origin. */
+  readonly survey = lazy((): Survey | undefined => this.kernel?.survey());
+
+  private readonly blameRules = lazy(() => blameRulesOf(this.kernel, this.survey()));
 
   /** The fault routine lies in a subfolder of the library. */
   private readonly libraryFolder = lazy((): string | undefined => {
@@ -95,6 +108,17 @@ export class Analysis {
     const thread = this.kernel?.threads.all.find(({ object }) => object?.address === address);
     const name = thread ? this.nameOf(thread.id) : describeAddress(this.target.info, address);
     return name ? `${formatAddress(address)} (${name})` : formatAddress(address);
+  }
+
+  /** The line that a finding would show for the point, as in "scheduler.cc:17". It may move the machine. */
+  lineOf(point: ExecutionPoint): string {
+    const position = this.positionOf(point);
+    return position ? `${basename(position.file)}:${position.line}` : this.describe(point.pc);
+  }
+
+  /** The frames outside the library at the point, innermost first. It may move the machine. */
+  framesAt({ moment, core }: ExecutionPoint): Frame[] {
+    return this.goTo(moment) ? this.userFrames(core).filter(({ position }) => position) : [];
   }
 
   /** The point that the core is at now. */
@@ -141,6 +165,39 @@ export class Analysis {
     return result;
   }
 
+  /** Replays a span of moments with the probes that `watch` adds at its start, as far as history has the span. */
+  replay(since: Moment, until: Moment, watch: () => Dispose[]): void {
+    this.leaveOrigin();
+    if (until <= this.history.first) return;
+    this.goTo(Math.max(since, this.history.first));
+    const stopWatching = allOf(watch());
+    this.replayUntil(Math.min(until, this.origin));
+    stopWatching();
+  }
+
+  /** Goes through the core's steps from a point on, at most to the origin. The machine stands before each. */
+  *stepsFrom({ moment, core: id }: Pick<ExecutionPoint, "moment" | "core">, limit: number): Generator<ExecutionPoint> {
+    const { machine } = this.target;
+    const core = machine.cores[id];
+    this.leaveOrigin();
+    if (!this.goTo(moment)) return;
+    for (const end = core.steps + limit; core.steps < end && machine.moment < this.origin;) {
+      const { steps } = core;
+      yield this.here(core);
+      while (core.steps === steps && machine.moment < this.origin) {
+        const { kind } = this.history.run({ stepCore: id, untilMoment: this.origin });
+        if (kind === "idle" || kind === "ended" || kind === "fatal") return;
+      }
+    }
+  }
+
+  /** Whether the exception that a core is about to take at the origin cannot be delivered, and resets the machine. */
+  endsInTripleFault(): boolean {
+    this.leaveOrigin();
+    this.goTo(this.origin);
+    return this.history.happensWithin(1, (stop) => stop?.kind === "fatal" && stop.cause === "triple-fault");
+  }
+
   /** The last write to the word, in the given span of moments. */
   lastWriteTo(address: number | undefined, since: Moment = 0, until: Moment = this.origin): ExecutionPoint | undefined {
     if (address === undefined) return undefined;
@@ -168,7 +225,7 @@ export class Analysis {
           return false;
         }),
       );
-      return () => probes.forEach((dispose) => dispose());
+      return allOf(probes);
     }, since);
   }
 
@@ -184,16 +241,18 @@ export class Analysis {
         return false;
       }),
     );
-    return () => probes.forEach((dispose) => dispose());
+    return allOf(probes);
   }
 
   /** The core's frames outside the library, innermost first. */
   userFrames(core: number): Frame[] {
-    const library = this.libraryFolder();
     return coreFrames(this.target, core, MAX_FRAMES).filter(
-      ({ position, function: routine }) =>
-        !routine?.isArtificial && !(library && position && isInside(library, position.file)),
+      ({ position, function: routine }) => !routine?.isArtificial && !this.isLibraryFile(position),
     );
+  }
+
+  isInLibrary({ entry, isArtificial }: FunctionInfo): boolean {
+    return isArtificial || this.isLibraryFile(this.target.info.lineAt(entry)?.position);
   }
 
   /** Makes the finding by looking up the draft's source lines, and takes the machine back to the origin. */
@@ -228,9 +287,15 @@ export class Analysis {
     };
   }
 
-  private positionOf({ moment, core, pc, pickFrame }: ExecutionPoint): SourcePosition | undefined {
-    const frames = this.goTo(moment) ? this.userFrames(core).filter(({ position }) => position) : [];
-    return (pickFrame?.(frames) ?? frames.at(0))?.position ?? this.target.info.lineAt(pc)?.position;
+  private positionOf(point: ExecutionPoint): SourcePosition | undefined {
+    if (point.position) return point.position;
+    const frames = this.framesAt(point);
+    return (point.pickFrame?.(frames) ?? frames.at(0))?.position ?? this.target.info.lineAt(point.pc)?.position;
+  }
+
+  private isLibraryFile(position: SourcePosition | undefined): boolean {
+    const library = this.libraryFolder();
+    return library !== undefined && position !== undefined && isInside(library, position.file);
   }
 
   private get earliest(): Moment {
@@ -257,7 +322,7 @@ export class Analysis {
   }
 }
 
-/** Capitalises the first word, unless it is a thread's name, which keeps its spelling. */
+/** Capitalises only our own words for a subject. Names and the kernel's own messages keep their spelling. */
 function asSentence(message: string): string {
-  return message.replace(/^(the|a|core) /, (word) => word[0].toUpperCase() + word.slice(1));
+  return message.replace(/^(the boot code|a thread|core \d)/, (words) => words[0].toUpperCase() + words.slice(1));
 }

@@ -5,13 +5,15 @@ import type { Target } from "../basics/target";
 import { watchAssertions } from "./faults/assertions";
 import { ExceptionCheck } from "./faults/exceptions";
 import { Analysis } from "./analysis";
+import { traceBack } from "./causes";
 import { StallCheck } from "./locks/stalls";
 import { ListRaceCheck } from "./scheduler/list-race";
 import { ReadyListCheck } from "./scheduler/ready-list";
-import { type Check, type Candidate, Candidates } from "./candidates";
+import { type Check, type Candidate, Candidates, type Examination } from "./candidates";
 import { ContextCheck } from "./switch/context-check";
 import { RoutineCheck } from "./switch/routine-check";
 import { watchRedZones } from "./threads/red-zone";
+import { watchHalts } from "./threads/halt";
 import { watchOverflows } from "./threads/overflow";
 import { ThreadStarts } from "./threads/start";
 import type { Checks, Finding } from "./types";
@@ -22,6 +24,7 @@ export class AllChecks implements Checks {
   private readonly candidates: Candidates;
   private readonly exceptions: ExceptionCheck;
   private readonly stalls: StallCheck | undefined;
+  private readonly routines: RoutineCheck | undefined;
   private readonly parts: Check[];
   /**
    * Results by moment and topic. An analysis that goes back in time makes the same probes fire again, which must not
@@ -41,7 +44,7 @@ export class AllChecks implements Checks {
     this.parts = [candidates, this.exceptions];
     if (!kernel || !starts) return;
 
-    const routines = new RoutineCheck(target, kernel, candidates);
+    const routines = (this.routines = new RoutineCheck(target, kernel, candidates));
     const contexts = new ContextCheck(target, kernel, candidates, routines);
     const readyList = new ReadyListCheck(kernel, candidates);
     // The switch itself is checked first, as a mistake there also explains what is wrong with the ready list.
@@ -50,10 +53,11 @@ export class AllChecks implements Checks {
       const isStart = contexts.isStart(event) && starts.check(event, routines.at(event.pc)?.context !== undefined);
       return readyList.check(event) || isStart;
     });
+    watchHalts(target, kernel, candidates);
     watchOverflows(kernel, candidates);
     watchRedZones(target, kernel, candidates);
     this.stalls = new StallCheck(target, kernel, candidates);
-    this.parts.push(routines, contexts, readyList, new ListRaceCheck(target, kernel, candidates));
+    this.parts.push(routines, contexts, new ListRaceCheck(target, kernel, candidates));
   }
 
   /** A run that stops at this moment always finds a deadlock at the same point, however it is cut into slices. */
@@ -67,10 +71,22 @@ export class AllChecks implements Checks {
   }
 
   explain(stop: Extract<MachineStop, { kind: "fatal" }>, history: History): Finding {
-    const analysis = new Analysis(this.target, this.kernel, history);
-    const finding = analysis.conclude(this.exceptions.explainStop(stop, analysis));
+    return this.analyse(history, (analysis) => this.exceptions.explainStop(stop, analysis)) as Finding;
+  }
+
+  /** The switch routines that have run, but that no trial could test. */
+  get untestedRoutines(): string[] {
+    return this.routines?.untested ?? [];
+  }
+
+  /** Examines the present moment, and returns to it. */
+  analyse(history: History, examine: Examination): Finding | undefined {
+    const { kernel } = this;
+    const analysis = new Analysis(this.target, kernel, history);
+    const draft = examine(analysis);
+    const finding = analysis.conclude(draft && kernel ? traceBack(analysis, kernel, draft) : draft);
     this.candidates.take();
-    return finding as Finding;
+    return finding;
   }
 
   save(): unknown[] {
@@ -91,9 +107,7 @@ export class AllChecks implements Checks {
     const key = `${moment}:${topic}`;
     if (this.concluded.has(key)) return this.concluded.get(key);
 
-    const analysis = new Analysis(this.target, this.kernel, history);
-    const finding = analysis.conclude(examine(analysis));
-    this.candidates.take();
+    const finding = this.analyse(history, examine);
     if (this.concluded.size >= MAX_REMEMBERED) this.concluded.clear();
     this.concluded.set(key, finding);
     return finding;

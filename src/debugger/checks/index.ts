@@ -3,6 +3,7 @@ import type { Target } from "../basics/target";
 import { AllChecks } from "./checks";
 import type { Checks } from "./types";
 
+export type { Gaps, Patience } from "./coverage";
 export { FINDING_GROUPS, FINDING_KINDS } from "./kinds";
 export { runKernel, type RunOptions, type RunResult } from "./run";
 

@@ -7,6 +7,8 @@ import { createKernelModel } from "../kernel";
 import type { KernelHints, KernelModel } from "../kernel/types";
 import type { Program } from "../program";
 import { AllChecks } from "./checks";
+import { Coverage, type Gaps, type Patience } from "./coverage";
+import { describeNoSwitch, examineQuietLoss, examineStarvation } from "./end-of-run";
 import type { Finding } from "./types";
 
 export interface RunOptions {
@@ -14,10 +16,8 @@ export interface RunOptions {
   readonly seed: number;
   /** Nanoseconds of machine time; without it the run goes on until every core has halted. */
   readonly time?: number;
-  /**
-   * Makes `time` count from the first switch between two threads. The run waits this many nanoseconds for that switch.
-   */
-  readonly timeToFirstSwitch?: number;
+  /** Makes `time` count from the first switch between two threads, and may make the run longer. */
+  readonly patience?: Patience;
   /** "faults" sees only exceptions and failed assertions, and knows no threads, but runs at full speed. */
   readonly checks: "all" | "faults";
   readonly initrd?: Uint8Array;
@@ -44,6 +44,10 @@ export interface RunResult {
     readonly switches: number;
     readonly instructions: number;
   };
+  /** These need `checks: "all"`, and a run that has ended without an error. */
+  readonly gaps?: Gaps;
+  /** Where the kernel was at the end, if it has made no switch between two threads. */
+  readonly noSwitch?: Finding;
 }
 
 const MAX_SERIAL_BYTES = 2 ** 20;
@@ -64,12 +68,15 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     if (serial.push(byte) === 2 * MAX_SERIAL_BYTES) serial = serial.slice(MAX_SERIAL_BYTES);
     options.onSerial?.(byte);
   });
-  const deadline = deadlineOf(options, target, kernel);
+  const coverage = kernel && new Coverage(target, kernel, history, options.time, options.patience);
   const findings: Finding[] = [];
 
   const advance = (): RunResult["end"] | undefined => {
-    const stop = history.run({ untilTime: deadline(), untilMoment: checks.nextDeadlockCheck });
-    const isTimeUp = stop.kind === "time";
+    const stop = history.run({
+      untilTime: coverage ? coverage.nextLook : options.time,
+      untilMoment: checks.nextDeadlockCheck,
+    });
+    const isTimeUp = stop.kind === "time" && (coverage?.look() ?? true);
     const found = checks.take(history, isTimeUp);
     if (stop.kind === "fatal" && !found.some(isError)) found.push(checks.explain(stop, history));
     findings.push(...found.filter(({ kind, pc }) => !findings.some((old) => old.kind === kind && old.pc === pc)));
@@ -80,6 +87,11 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   let end = advance();
   while (!end) end = advance();
 
+  const ending =
+    kernel && coverage && end !== "finding" && end !== "until"
+      ? examineEnd(checks, history, kernel, coverage)
+      : undefined;
+  findings.push(...(ending?.findings ?? []));
   return {
     end,
     serial: new TextDecoder().decode(Uint8Array.from(serial.slice(-MAX_SERIAL_BYTES))),
@@ -91,6 +103,8 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
       switches: kernel?.threadSwitches ?? 0,
       instructions: machine.moment,
     },
+    gaps: ending?.gaps,
+    noSwitch: ending?.noSwitch,
   };
 }
 
@@ -98,19 +112,18 @@ function isError({ severity }: Finding): boolean {
   return severity === "error";
 }
 
-function deadlineOf(
-  options: RunOptions,
-  { machine }: Target,
-  kernel: KernelModel | undefined,
-): () => number | undefined {
-  const { time, timeToFirstSwitch } = options;
-  if (time === undefined || timeToFirstSwitch === undefined || !kernel) return () => time;
-  let deadline = timeToFirstSwitch;
-  const stopWatching = kernel.onSwitch(() => {
-    if (kernel.threadSwitches === 0) return false;
-    deadline = machine.time + time;
-    stopWatching();
-    return true;
-  });
-  return () => deadline;
+function examineEnd(
+  checks: AllChecks,
+  history: History,
+  kernel: KernelModel,
+  coverage: Coverage,
+): Pick<RunResult, "findings" | "gaps" | "noSwitch"> {
+  const gaps = coverage.gaps(checks.untestedRoutines);
+  const starvation = checks.analyse(history, (analysis) => examineStarvation(analysis, kernel, coverage));
+  const loss = checks.analyse(history, (analysis) => examineQuietLoss(analysis, kernel));
+  const noSwitch =
+    kernel.threadSwitches === 0
+      ? checks.analyse(history, (analysis) => describeNoSwitch(analysis, kernel, coverage))
+      : undefined;
+  return { findings: [loss ?? [], starvation ?? []].flat(), gaps, noSwitch };
 }

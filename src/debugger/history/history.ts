@@ -168,16 +168,16 @@ export class History {
   }
 
   /** Whether something happens within so many steps. The trial run leaves no trace. */
-  happensWithin(steps: number, hasHappened: () => boolean): boolean {
+  happensWithin(steps: number, hasHappened: (stop?: RunResult) => boolean): boolean {
     const { machine, last } = this;
     const origin = machine.moment;
     const returnToPresent = this.bookmark();
     this.isLookingAhead = true;
-    let canRun = true;
-    while (canRun && !hasHappened() && machine.moment < origin + steps) {
-      canRun = !isStuck(this.run({ untilMoment: origin + steps }));
+    let stop: RunResult | undefined;
+    while (!(stop && isStuck(stop)) && !hasHappened(stop) && machine.moment < origin + steps) {
+      stop = this.run({ untilMoment: origin + steps });
     }
-    const result = hasHappened();
+    const result = hasHappened(stop);
     returnToPresent();
     this.isLookingAhead = false;
     if (this.last > last) this.discardAfter(last);

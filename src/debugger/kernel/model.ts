@@ -1,14 +1,15 @@
-import type { Dispose } from "../../machine/types";
+import type { Dispose, Trial } from "../../machine/types";
 import { type SwitchSite, SwitchSites } from "../basics/switch-sites";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import { asPart, Objects, partsAt } from "./objects/objects";
-import { isObject, nameOf, type Place } from "./objects/walk";
+import { isObject, nameOf, type ObjectPlace, type Place } from "./objects/walk";
 import { Endings, type EndingsState } from "./scheduler/endings";
 import { SchedulerModel, type SchedulerState } from "./scheduler/scheduler-model";
 import { findAllThreads, readState } from "./state";
+import { takeSurvey } from "./survey";
 import { ThreadNames } from "./thread-names";
-import { framesOfParked } from "./threads/parked";
+import { framesOfParked, runPastLoad } from "./threads/parked";
 import { type ThreadRecord, ThreadRegistry } from "./threads/registry";
 import { ThreadClasses } from "./threads/thread-classes";
 import { ThreadTracker, type TrackerState } from "./threads/tracker";
@@ -23,6 +24,7 @@ import {
   type KnownThread,
   NO_CORE,
   type Overflow,
+  type Survey,
   type Switch,
   type ThreadState,
 } from "./types";
@@ -71,12 +73,24 @@ export class Model implements KernelModel {
     return this.tracker.threadSwitches;
   }
 
+  get firstSwitchAt(): number {
+    return this.tracker.firstSwitchAt;
+  }
+
+  get stacksSetUp(): number {
+    return this.tracker.stacksSetUp;
+  }
+
   interruptsOn(core: number): number {
     return this.tracker.interrupts[core];
   }
 
   state(): KernelState {
     return readState(this);
+  }
+
+  survey(): Survey {
+    return takeSurvey(this);
   }
 
   stateOf(thread: number): ThreadState | undefined {
@@ -109,20 +123,46 @@ export class Model implements KernelModel {
     return this.sites.at(pc) !== undefined;
   }
 
-  handWrittenSwitches(): number[] {
-    return this.sites.handWritten().map(({ entry }) => entry);
+  handWrittenSwitches(): { entry: number; sitePc: number }[] {
+    return this.sites.handWritten().map(({ entry, site }) => ({ entry, sitePc: site.pc }));
   }
 
-  nameOfObjectAt(address: number): string | undefined {
-    const holders = this.threads.scan().places.filter((place) => isObject(place) && holds(place, address));
-    const innermost = holders.sort((a, b) => a.type.size - b.type.size).at(0);
-    return innermost && nameOf(innermost);
+  enterAt(sitePc: number, trial: Trial, thread: KnownThread): boolean {
+    const site = this.sites.at(sitePc);
+    return site !== undefined && runPastLoad(this.target, trial, site, thread);
+  }
+
+  objectAt(address: number): { name: string; size: number } | undefined {
+    const innermost = this.innermostAt(address);
+    return innermost && { name: nameOf(innermost), size: innermost.type.size };
+  }
+
+  objectAround(address: number): GuestObject | undefined {
+    let place: Place | undefined = this.innermostAt(address);
+    const hasMethods = ({ type }: ObjectPlace): boolean =>
+      type.hasVtable && (type.language !== "typescript" || type.bases.length > 0);
+    while (place && !(isObject(place) && hasMethods(place))) place = place.parent;
+    return place && isObject(place) ? place : undefined;
+  }
+
+  nameOfWordAt(address: number): string | undefined {
+    const object = this.innermostAt(address);
+    const parts = object
+      ? partsAt(asPart(object, nameOf(object)), address)
+      : this.threads.objects.globalPartsAt(address);
+    return parts.at(-1)?.name;
   }
 
   nameOfMemberAt(address: number, likelyOwner: GuestObject | undefined): string | undefined {
     const owner =
       likelyOwner && holds(likelyOwner, address) ? likelyOwner : this.threads.objects.containing(address, () => true);
     return owner && partsAt(asPart(owner), address).at(-1)?.name;
+  }
+
+  unconstructedObjectAt(address: number): string | undefined {
+    const { objects } = this.threads;
+    const whole = objects.globalPartsAt(address).find(({ type }) => type.kind === "struct" && type.hasVtable);
+    return whole && objects.read(whole.start) === 0 ? whole.name : undefined;
   }
 
   isInBootVariable(address: number): boolean {
@@ -159,6 +199,14 @@ export class Model implements KernelModel {
 
   settle(): void {
     this.unrecorded = undefined;
+  }
+
+  private innermostAt(address: number): ObjectPlace | undefined {
+    const holders = this.threads
+      .scan()
+      .places.filter(isObject)
+      .filter((place) => holds(place, address));
+    return holders.sort((a, b) => a.type.size - b.type.size).at(0);
   }
 
   private findUnrecorded(thread: number): ThreadRecord | undefined {

@@ -4,11 +4,12 @@ import { formatAddress } from "../../formats/addresses";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import type { Part } from "./objects/objects";
-import { isReference } from "./objects/walk";
+import { isReference, matchesName } from "./objects/walk";
 import type { Endings } from "./scheduler/endings";
 import { mayBeCircularByDesign } from "./scheduler/evidence";
 import type { Queue } from "./scheduler/queues";
-import { matchesName, type Queues, type SchedulerModel } from "./scheduler/scheduler-model";
+import type { Queues } from "./scheduler/choice";
+import type { SchedulerModel } from "./scheduler/scheduler-model";
 import type { ThreadNames } from "./thread-names";
 import { localsIn, localsOn, type MemoryScan, objectsInRegistersAndStacks } from "./threads/memory-scan";
 import type { ThreadRecord } from "./threads/registry";
@@ -54,7 +55,10 @@ export function findAllThreads(sources: StateSources): { scan: MemoryScan; recor
     booting.flatMap((core) => objectsInRegistersAndStacks(registry.objects, core, [core.sp])),
   );
   const known = registry.all.filter(({ object, core }) => !object || core !== NO_CORE || registry.isAlive(object));
-  return { scan, records: [...known, ...registry.newThreadsIn(scan, locals)].sort((a, b) => a.id - b.id) };
+  // A thread that has been given a new context is a new thread, in place of the one that it was.
+  const byId = new Map([...known, ...registry.newThreadsIn(scan, locals)].map((record) => [record.id, record]));
+  for (const record of known) if (record.core !== NO_CORE) byId.set(record.id, record);
+  return { scan, records: [...byId.values()].sort((a, b) => a.id - b.id) };
 }
 
 /**
@@ -85,12 +89,29 @@ export function readState(sources: StateSources): KernelState {
     return { name, threads, ...(problem && { problem }) };
   };
 
-  const readyList = queues.ready.length > 0 ? show(queues.ready[0].name, queues.ready) : undefined;
+  const listed = queues.ready.length > 0 ? show(queues.ready[0].name, queues.ready) : undefined;
+  const ready = new Set(listed?.threads);
+  const byId = new Map(records.map((record) => [record.id, record]));
+  const hasExited = (id: number): boolean => sources.endings.of(id)?.kind === "exit";
+  // A core may be about to leave the thread that it has put in a queue.
+  const isLeaving = (id: number, { threads }: ThreadQueue): boolean => id === threads.at(-1);
+  const isElsewhere = (id: number, queue: ThreadQueue): boolean =>
+    (byId.get(id)?.core !== NO_CORE && !isLeaving(id, queue)) || (ready.has(id) && !isLikeReadyList(queue));
+  const isLikeReadyList = ({ name }: ThreadQueue): boolean =>
+    queues.waiting.some((queue) => queue.name === name && queue.shape === queues.ready[0].shape);
   const waitingQueues = queues.waiting
     .map((queue) => show(queue.name, [queue]))
-    .filter(({ threads }) => threads.length > 0);
-  const ready = new Set(readyList?.threads);
+    .map((queue) => ({ ...queue, threads: queue.threads.filter((id) => !hasExited(id)) }))
+    .filter((queue) => queue.threads.length > 0 && !queue.threads.some((id) => isElsewhere(id, queue)));
   const waitingIn = new Map(waitingQueues.flatMap(({ name, threads }) => threads.map((id) => [id, name] as const)));
+  // An empty queue that only has the right type says nothing about the threads that are on no core and in no queue.
+  const isAccountedFor = ({ id, core }: ThreadRecord): boolean => core !== NO_CORE || waitingIn.has(id);
+  const readyList =
+    listed && !queues.isProven && ready.size > 0
+      ? { ...listed, isGuess: true }
+      : queues.isProven || records.every(isAccountedFor)
+        ? listed
+        : undefined;
   const stateOf = (record: ThreadRecord): ThreadState => {
     if (record.core !== NO_CORE) return "running";
     if (ready.has(record.id)) return record.turns === 0 ? "new" : "ready";
@@ -113,7 +134,12 @@ export function readState(sources: StateSources): KernelState {
       ),
     readyList,
     waitingQueues,
-    notes: notesOn(sources, scan, queues, records),
+    notes: [
+      ...notesOn(sources, scan, readyList ? queues : { ...queues, ready: [] }, records),
+      ...(readyList?.isGuess
+        ? [`That ${readyList.name} is the ready list is a guess, until a thread is taken from it.`]
+        : []),
+    ],
   };
 }
 
@@ -134,6 +160,7 @@ function describeThread(
   return {
     id, name, state, object, core, waitingIn: state === "waiting" ? queue : undefined, sp,
     stack: { start: stack.start, end: stack.end },
+    stackSize: stack.isSizeKnown ? stack.end - stack.start : 0,
     used: state === "ended" ? 0 : Math.max(0, stack.end - sp),
     peak: Math.max(0, stack.end - lowestSp),
   }; // prettier-ignore

@@ -9,7 +9,8 @@ import { pointedStruct } from "./objects/layout";
 import type { Objects } from "./objects/objects";
 import { isObject, isReference, nameOf, type Place } from "./objects/walk";
 import { isOfClass } from "./scheduler/ownership";
-import type { Queues, SchedulerModel } from "./scheduler/scheduler-model";
+import type { Queues } from "./scheduler/choice";
+import type { SchedulerModel } from "./scheduler/scheduler-model";
 import type { MemoryScan } from "./threads/memory-scan";
 import type { ThreadRecord } from "./threads/registry";
 import { isThread } from "./threads/thread-classes";
@@ -54,10 +55,14 @@ export class ThreadNames {
       ...[...ready, ...waiting].flatMap(({ place, header }) => [place.address, ...header.map(({ start }) => start)]),
       ...this.scheduler.allLifePointers.map(({ address }) => address),
     ]);
+    const lifeArrays = new Set(
+      this.scheduler.allLifePointers.flatMap(({ role, parent }) => (role === "element" ? [parent?.address] : [])),
+    );
     const isStable = (place: Place | undefined): boolean => {
       if (!place) return true;
       if ((isReference(place.type) || place.type.kind === "array") && changing.has(place.address)) return false;
       const { parent } = place;
+      if (place.role === "element" && isReference(place.type) && lifeArrays.has(parent?.address)) return false;
       const isLink = parent && isReference(place.type) && isObject(parent) && isThread(parent.type, classes);
       return !isLink && (parent !== undefined || place.label !== "") && isStable(parent);
     };
@@ -68,7 +73,15 @@ export class ThreadNames {
     const isGlobal = (place: Place): boolean =>
       place.parent ? isGlobal(place.parent) : this.objects.globals().find(place.address)?.name === place.label;
     const pointers = places.filter((place) => isReference(place.type) && isStable(place));
-    const globals = pointers.filter(isGlobal);
+    // An array with gaps may hold the life pointers, before switches have shown that. So a full array comes first.
+    const sparse = new Set(
+      pointers.flatMap((place) =>
+        place.role === "element" && this.pointee(place) === undefined ? [place.parent] : [],
+      ),
+    );
+    const globals = pointers
+      .filter(isGlobal)
+      .sort((a, b) => Number(sparse.has(a.parent)) - Number(sparse.has(b.parent)));
     for (const place of [...globals.filter((place) => !isOfClass(place)), ...globals, ...pointers]) {
       const thread = this.pointee(place);
       if (thread !== undefined && !names.has(thread)) names.set(thread, nameOf(place));

@@ -3,7 +3,7 @@
  * docs/glossary.md explains the terms slot, turn, parked and inspected.
  */
 import type { AddressRange, FunctionInfo, StructType, Type } from "../../debuginfo/types";
-import type { Core, Dispose, Moment } from "../../machine/types";
+import type { Core, Dispose, Moment, Trial } from "../../machine/types";
 import type { Observer } from "../basics/observer";
 import type { SwitchSite } from "../basics/switch-sites";
 import type { Frame } from "../stack/types";
@@ -12,6 +12,8 @@ import type { Frame } from "../stack/types";
 export interface KernelModel extends Observer {
   /** Everything that the views show. It walks the guest's data, so call it at a stop and not in a probe. */
   state(): KernelState;
+  /** What an analysis needs of the same walk. Unlike `threads` and `scheduler`, it knows them before the first switch. */
+  survey(): Survey;
   /** Much cheaper than `state`, as it does not tell ready and waiting threads from parked ones. */
   stateOf(thread: number): ThreadState | undefined;
   /** The id of the thread whose stack the core is on. It is cheap enough for probes. */
@@ -30,13 +32,22 @@ export interface KernelModel extends Observer {
   isInSwitch(pc: number): boolean;
   /** Whether the instruction at the address loads the stack pointer as a switch does. */
   isSwitchSite(pc: number): boolean;
-  /** The first instructions of the switch routines that are written in assembly. */
-  handWrittenSwitches(): number[];
+  /** The switch routines that are written in assembly: their first instructions, and their loads of the stack pointer. */
+  handWrittenSwitches(): { readonly entry: number; readonly sitePc: number }[];
 
-  /** The innermost object that holds the address, as an expression: `Scheduler.lock`. It walks the guest's data. */
-  nameOfObjectAt(address: number): string | undefined;
+  /** Lets a trial's core switch to the thread at a switch site, up to and including the load. False if it cannot. */
+  enterAt(sitePc: number, trial: Trial, thread: KnownThread): boolean;
+
+  /** The innermost object that holds the address, named by an expression: `Scheduler.lock`. It walks the guest's data. */
+  objectAt(address: number): { readonly name: string; readonly size: number } | undefined;
+  /** The object with virtual methods that holds the address, or has a pointer to the object that does. */
+  objectAround(address: number): GuestObject | undefined;
+  /** Like `objectAt`, down to the variable or member: `app[3].isDone`. */
+  nameOfWordAt(address: number): string | undefined;
   /** The innermost member at the address: `Thread.context.rsp`. It looks in `likelyOwner` first. */
   nameOfMemberAt(address: number, likelyOwner: GuestObject | undefined): string | undefined;
+  /** The global object around the address, if its class has virtual methods and its vtable pointer is still null. */
+  unconstructedObjectAt(address: number): string | undefined;
   /** Whether the address lies in a local variable that a core left on its boot stack, such as one of `main`. */
   isInBootVariable(address: number): boolean;
 
@@ -44,6 +55,10 @@ export interface KernelModel extends Observer {
   readonly switches: number;
   /** Counts the switches to a thread, except each core's first. */
   readonly threadSwitches: number;
+  /** The moment of the first switch of all; 0 before it. */
+  readonly firstSwitchAt: Moment;
+  /** Counts the times that a core has moved to another stack before any switch was recognised. */
+  readonly stacksSetUp: number;
   /** Counts the interrupts and exceptions that the core has taken. */
   interruptsOn(core: number): number;
 
@@ -75,7 +90,10 @@ export interface KernelThread {
   /** The queue that holds a waiting thread. */
   readonly waitingIn?: string;
   readonly sp?: number;
+  /** The part of memory that is shown as its stack. */
   readonly stack?: AddressRange;
+  /** In bytes; 0 if it is not known. */
+  readonly stackSize: number;
   /** Bytes of its stack in use now, and at most so far. */
   readonly used: number;
   readonly peak: number;
@@ -84,6 +102,8 @@ export interface KernelThread {
 export interface ThreadQueue {
   readonly name: string;
   readonly threads: readonly number[];
+  /** Only its type speaks for its being the ready list. */
+  readonly isGuess?: boolean;
   /** What is wrong with it in memory, such as a cycle. */
   readonly problem?: string;
 }
@@ -96,6 +116,26 @@ export interface KernelState {
   readonly waitingQueues: readonly ThreadQueue[];
   /** What could not be found, and how to name it. */
   readonly notes: readonly string[];
+}
+
+export interface Survey {
+  /** With those that no switch has shown yet. */
+  readonly threads: readonly KnownThread[];
+  readonly queues: SchedulerQueues;
+  /** The variables, members and elements that may point at a thread or its context, with the role that each has. */
+  pointers(): ThreadPointer[];
+  /** Whether a function is the scheduler's own. Like `mayPointAtThread`, it holds at any moment. */
+  isSchedulerFunction(routine: FunctionInfo): boolean;
+  mayPointAtThread(type: Type): boolean;
+}
+
+export interface ThreadPointer {
+  readonly name: string;
+  readonly address: number;
+  /** It is part of a queue, or it leads from a thread to its context, or it is another pointer to a thread. */
+  readonly role: "queue" | "context" | "other";
+  /** The address of the thread that it is a part of. */
+  readonly owner?: number;
 }
 
 export interface GuestObject {
@@ -156,6 +196,8 @@ export interface KnownThread {
   /** The moments of the latest switch to it, and of the latest switch away from it. */
   readonly enteredAt: Moment;
   readonly leftAt: Moment;
+  /** It has called `exit`, or been passed to `kill`. */
+  readonly isEnding: boolean;
   /** The instruction that made the latest switch away from it. */
   readonly leftBy: SwitchSite | undefined;
 }
@@ -171,6 +213,8 @@ export interface KnownThreads {
   onStack(sp: number): KnownThread | undefined;
   /** The threads whose stacks lie in the same array as this thread's, itself included. */
   inSameArrayAs(thread: KnownThread): readonly KnownThread[];
+  /** The array, or the block from an allocator, that holds the byte and is large enough for a stack. */
+  arrayAt(address: number): StackArray | undefined;
   /** Whether the thread's slot holds this stack pointer. The default is the one that it left its core with. */
   isSaved(thread: KnownThread, sp?: number): boolean;
   /** Whether a switch to this stack pointer would enter a function at its start, rather than return into one. */
@@ -187,15 +231,21 @@ export interface KnownThreads {
 
 export interface StackArray extends AddressRange {
   readonly name: string;
+  /** Only a label is known, and no type. */
+  readonly isLabel?: boolean;
 }
 
 export interface StackBounds extends AddressRange {
-  /** Below it the stack has certainly overflowed; undefined if its size is only assumed. */
+  /** If not, `start` is only a guess, and no size may be shown. */
+  readonly isSizeKnown: boolean;
+  /** Below it the stack has certainly overflowed; undefined if nothing is known to lie there. */
   readonly limit: number | undefined;
   /** The array that it lies in, perhaps with other stacks. */
   readonly array?: StackArray;
   /** Where it lies instead, if that is no place for a stack: "in kout.buffer". */
   readonly misplaced?: string;
+  /** The thread's own array, if a misplaced stack should have been there. */
+  readonly meant?: StackArray;
 }
 
 /** The instruction at `pc` has taken the stack pointer below `limit`. */
@@ -246,16 +296,18 @@ export interface KnownScheduler {
   readonly queues: SchedulerQueues;
   /** Whether a ready list with these contents may have its cycle on purpose. */
   mayBeCircularByDesign(contents: QueueContents): boolean;
-  /** The name of a life pointer of the core that points at the thread now. */
-  lifePointerTo(thread: KnownThread, core: number): string | undefined;
-  /** Gives a test for whether a function is the scheduler's own. It holds at any moment. */
-  functionTest(): (routine: FunctionInfo) => boolean;
+  /** Whether the ready list has been tested against the latest switch. Only then may a finding rest on it. */
+  readonly isJustTested: boolean;
+  /** The pointers that have named the core's thread at its switches. */
+  lifePointersOf(core: number): readonly Pick<ThreadPointer, "name" | "address">[];
 }
 
 export interface SchedulerQueues {
   /** There are several where the kernel has an array of them, by core or by priority. */
   readonly ready: readonly KnownQueue[];
   readonly waiting: readonly KnownQueue[];
+  /** False if only its type speaks for the ready list. */
+  readonly isProven: boolean;
   /** Whether the model is so sure of the ready list that a finding may rest on it. */
   readonly isTrusted: boolean;
   /** This kernel leaves a thread on the ready list while it runs. */

@@ -83,7 +83,7 @@ function pictureOf(scene: CachedScene, subject: Subject, fromFrame = 0): StackPi
   const cores = thread
     ? machine.cores.filter(({ id }) => kernel.threadOn(id) === thread.id).map(({ id }) => id)
     : [subject.id];
-  const size = thread?.stack ? thread.stack.end - thread.stack.start : 0;
+  const size = thread?.stackSize ?? 0;
   const common = { thread, name: thread?.name ?? `Core ${subject.id}'s boot stack`, cores, sp, size, frames };
   if (sp === undefined) return { ...common, used: 0, peak: thread?.peak ?? 0, slots: [], omitted: 0 };
   const end = topOf(scene, thread, sp, frames);

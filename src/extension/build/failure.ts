@@ -2,7 +2,8 @@ import * as vscode from "vscode";
 import { basename } from "../../formats/paths";
 import type { Problem } from "../editor/problem-list";
 import { showPlace } from "../places";
-import { counted, plainText } from "../plain-text";
+import { counted } from "../../formats/wording";
+import { plainText } from "../plain-text";
 
 export function errorsAmong(problems: readonly Problem[]): Problem[] {
   return problems.filter(({ severity }) => severity === "error");

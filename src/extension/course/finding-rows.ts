@@ -2,7 +2,7 @@
 import { basename } from "../../formats/paths";
 import type { LaunchArguments, Place } from "../../adapter/protocol";
 import type { ProgramReport, ReportedFinding } from "../../formats/check-report";
-import { counted } from "../plain-text";
+import { counted } from "../../formats/wording";
 import type { TreeRow } from "../views/row-tree";
 
 export interface FindingRow extends TreeRow<FindingRow> {

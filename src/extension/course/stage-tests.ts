@@ -1,15 +1,13 @@
 /** An assignment's stages in the Test Explorer. */
 import { basename, dirname } from "../../formats/paths";
 import * as vscode from "vscode";
-import type { Stage, StageResult } from "../../formats/stage-report";
+import { type Stage, STAGE_FILE, type StageResult } from "../../formats/stage-report";
 import { nodeHost } from "../../host/node-host";
 import { messageOf } from "../commands";
 import { debugKernel } from "../debug/launching";
 import { locationOf, pathOf } from "../places";
 import type { Projects } from "../project/projects";
 import { runCli } from "./run-cli";
-
-const STAGE_FILE = /^stage-\d+-.*\.ts$/;
 
 export class StageTests implements vscode.Disposable {
   /** Made with the first assignment, as it puts Testing into the activity bar. */
@@ -114,10 +112,17 @@ async function runStages(
   return results;
 }
 
-function report(run: vscode.TestRun, item: vscode.TestItem, { title, passed, message, place }: StageResult): void {
-  run.appendOutput(`${title}: ${message}\n`.replace(/\n/g, "\r\n"));
+function report(run: vscode.TestRun, item: vscode.TestItem, result: StageResult): void {
+  const { title, passed, message, place, cause, warnings = [] } = result;
+  const print = (text: string, at?: StageResult["place"]): void =>
+    run.appendOutput(`${text}\n`.replace(/\n/g, "\r\n"), at && locationOf(at), at && item);
+  print(`${title}: ${message}`);
+  for (const warning of warnings) print(`Warning: ${warning.message}`, warning.place);
   if (passed) return run.passed(item);
-  run.failed(item, Object.assign(new vscode.TestMessage(message), { location: place && locationOf(place) }));
+  const messages = [{ message, place }, ...(cause ? [cause] : [])].map((part) =>
+    Object.assign(new vscode.TestMessage(part.message), { location: part.place && locationOf(part.place) }),
+  );
+  run.failed(item, messages);
 }
 
 /** Runs the stages first, to learn on which cores and seed the first of them fails. */

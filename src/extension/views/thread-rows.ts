@@ -1,7 +1,7 @@
 /** What the Threads tree shows for a state of the kernel. */
 import { basename } from "../../formats/paths";
 import type { Place, StateBody } from "../../adapter/protocol";
-import { counted } from "../plain-text";
+import { counted } from "../../formats/wording";
 import { threadColorId } from "../thread-colors";
 import type { TreeRow } from "./row-tree";
 
@@ -35,7 +35,10 @@ export function threadRows(state: StateBody): Row[] {
       description: counted(state.switches, "switch", "switches"),
       children: state.cores.map((core) => coreRow(core, core.thread === null ? undefined : threads.get(core.thread))),
     },
-    queueRow("ready", "Ready list", { threads: state.readyList, problem: state.readyListProblem }, threads),
+    {
+      ...queueRow("ready", "Ready list", { threads: state.readyList, problem: state.readyListProblem }, threads),
+      ...(state.isReadyListKnown === false && { description: state.switches === 0 ? "not known yet" : "not found" }),
+    },
     ...state.waitingQueues.map((queue, index) =>
       queueRow(`waiting${index}`, `Waiting in ${queue.name}`, queue, threads),
     ),

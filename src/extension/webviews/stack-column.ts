@@ -1,6 +1,6 @@
 /** One stack, drawn as in textbooks: high addresses at the top, growing downwards to the stack pointer. */
 import type { StackPicture } from "../../adapter/protocol";
-import { counted } from "../plain-text";
+import { counted } from "../../formats/wording";
 import { threadColorVariable } from "../thread-colors";
 import type { StacksAction, StacksModel } from "./messages";
 import { act, button, element } from "./page";

@@ -1,5 +1,5 @@
 import { formatTime, momentAt, timeAt } from "../machine-clock";
-import { counted } from "../plain-text";
+import { counted } from "../../formats/wording";
 import { threadColorVariable } from "../thread-colors";
 import type { TimelineModel } from "./messages";
 import { AXIS_HEIGHT, GUTTER, type Mark, type Span, type TimelineLayout } from "./timeline-layout";

@@ -1,6 +1,6 @@
 /** The timeline's controls: zooming, panning and travelling, by mouse and by keyboard. */
 import { formatTime, timeAt } from "../machine-clock";
-import { counted } from "../plain-text";
+import { counted } from "../../formats/wording";
 import type { TimelineAction, TimelineModel, TimelineWindow, TimeRange } from "./messages";
 import { act, button, element, startView } from "./page";
 import { GUTTER, TimelineLayout, panned, zoomed, type Mark, type Span } from "./timeline-layout";

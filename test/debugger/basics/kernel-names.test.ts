@@ -8,20 +8,10 @@ const symbol = (linkageName: string) =>
 
 /** A test, the names that pass it, and those that only look alike. */
 const CASES: Record<string, [(name: string) => unknown, string, string]> = {
-  lock: [
-    names.isLockFunction,
-    "Spinlock::lock Ticketlock.lock spin_lock tryLock MCSLock::take SPIN_LOCK Mutex::wait acquireAll lock2",
-    "waitForClock Scheduler::block Clock.wait unblock flock Queue<Spinlock>::wait clockwise Blocked.poll",
-  ],
   "lock's helper": [
     names.isLockOrItsHelper,
-    "Guard::enter Guarded::Guarded Secure::Secure atomicAdd Core::pause Spinlock::unlock",
-    "Guarded_Scheduler::resume Vanguard::enter insecure waitForClock unpaused",
-  ],
-  unlock: [
-    names.isUnlockFunction,
-    "Ticketlock::unlock Guard::leave spin_unlock releaseAll",
-    "interleave sunlock cleave",
+    "Guard::enter Guarded::Guarded Secure::Secure atomicAdd Core::pause Spinlock::unlock spin_lock tryLock SPIN_LOCK Mutex::wait lock2 Guard::leave",
+    "Guarded_Scheduler::resume Vanguard::enter insecure waitForClock unpaused Scheduler::block flock Queue<Spinlock>::wait sunlock",
   ],
   panic: [names.isPanic, "panic kernelpanic Panic::trigger kernel_panic", "unpanicked panicky"],
   failure: [names.isFailureHandler, "abort assertion_failed Test.fail kernelpanic", "failsafe failover abortive"],

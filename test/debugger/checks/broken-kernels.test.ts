@@ -31,7 +31,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel ge
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {
-  const all = BROKEN_CPP_KERNELS.filter(({ base }) => !base.includes("32"));
+  const all = BROKEN_CPP_KERNELS.filter(({ base, isOnlyLow }) => !base.includes("32") && !isOnlyLow);
   // `STUBS_SWEEP` asks for the full sweep. Otherwise the first kernel of each kind stands for the rest.
   const firsts = all.filter((kernel) => kernel === all.find(({ kind }) => kind === kernel.kind));
   for (const kernel of process.env.STUBS_SWEEP ? all : firsts) {

@@ -14,7 +14,13 @@ async function expectSilence(base: PatchedKernel["base"]) {
   // Time slices take a millisecond, and a voluntary switch a few microseconds.
   const time = base.startsWith("preemptive") ? 12e6 : 3e6;
   for (const [cores, seed] of base.includes("toc") ? RUNS.slice(0, 1) : RUNS) {
-    const { findings, exercised } = runKernel(program, { cores, seed, time, timeToFirstSwitch: 1e9, checks: "all" });
+    const { findings, exercised } = runKernel(program, {
+      cores,
+      seed,
+      time,
+      patience: { firstSwitch: 1e9 },
+      checks: "all",
+    });
     expect({ cores, seed, findings }).toEqual({ cores, seed, findings: [] });
     expect(exercised.switches).toBeGreaterThan(4);
   }
@@ -66,7 +72,7 @@ it("finds nothing when a killed thread is prepared anew, and shows it as the sam
     cores: 1,
     seed: 0,
     time: 10e6,
-    timeToFirstSwitch: 1e9,
+    patience: { firstSwitch: 1e9 },
     checks: "all",
   });
   expect({ findings, threads: exercised.threads }).toEqual({ findings: [], threads: 12 });
@@ -95,29 +101,10 @@ it("finds nothing when the scheduler runs on the boot stack, between the threads
     cores: 2,
     seed: 1,
     time: 5e6,
-    timeToFirstSwitch: 1e9,
+    patience: { firstSwitch: 1e9 },
     checks: "all",
   });
   expect(findings).toEqual([]);
   expect(exercised.threads).toBe(12);
   expect(exercised.switches).toBeGreaterThan(240);
-});
-
-it.each([
-  ["waitForClock", []],
-  ["waitForLock", ["deadlock"]],
-])("takes a loop in %s for a lock only if its name has that word", async (name, kinds) => {
-  const { program } = await buildKernel({
-    base: "typescript",
-    patches: [
-      [
-        "user/application.ts",
-        'from "stubs";',
-        `from "stubs";\nexport let done = false;\nfunction ${name}(): void { while (!done); }`,
-      ],
-      ["user/application.ts", "      Scheduler.resume();\n", `      ${name}();\n`],
-    ],
-  });
-  const { findings } = runKernel(program, { cores: 1, seed: 0, time: 30e6, checks: "all" });
-  expect(findings.map(({ kind }) => kind)).toEqual(kinds);
 });

@@ -47,7 +47,7 @@ async function expectUnderstood(dialect: Dialect) {
     cores: 4,
     seed: 1,
     time: 3e6,
-    timeToFirstSwitch: 1e9,
+    patience: { firstSwitch: 1e9 },
     checks: "all",
   });
   expect(findings).toEqual([]);

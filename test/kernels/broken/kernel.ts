@@ -25,6 +25,8 @@ export interface BrokenKernel extends PatchedKernel {
   readonly name: string;
   /** The default is one. With more, seeds are tried until one shows the finding. */
   readonly cores?: number;
+  /** Its mistake is in boot code that a kernel in the higher half does not have. */
+  readonly isOnlyLow?: boolean;
   readonly kind: string;
   readonly at: Line;
   readonly says: RegExp;
@@ -35,7 +37,7 @@ const ROOT = (function find(folder: string): string {
   return existsSync(join(folder, "package.json")) ? folder : find(dirname(folder));
 })(resolve(__dirname));
 export const TYPESCRIPT_EXAMPLE = join(ROOT, "examples/context-switch");
-const LIBRARY = { libraryFolder: join(ROOT, "kernel") };
+export const LIBRARY = { libraryFolder: join(ROOT, "kernel") };
 
 /** The example's files that the patches change. */
 export function patchedFiles(patches: readonly Patch[]) {

@@ -31,7 +31,7 @@ function examineFault(analysis: Analysis, core: Core): DraftFinding {
     at,
     fatal: true,
   };
-  return (/\bnull\b/.test(text) && asNullSwitch(analysis, at)) || draft;
+  return (/\b(null|undefined)\b/.test(text) && asNullSwitch(analysis, at)) || draft;
 }
 
 function examineAssertion(analysis: Analysis, core: Core): DraftFinding {

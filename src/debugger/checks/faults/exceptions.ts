@@ -7,6 +7,7 @@ import { isCanonical, isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import type { Candidates, Check } from "../candidates";
+import { originOfNull, originOfWildPointer } from "../causes/pointer-origin";
 import { asNullSwitch } from "../switch/null-switch";
 import { describeRecursion } from "../threads/overflow";
 import { RED_ZONE_BYTES } from "../threads/red-zone";
@@ -48,7 +49,10 @@ export class ExceptionCheck implements Check {
       this.firstExceptions = Object.assign([...this.firstExceptions], { [core.id]: { exception, steps: core.steps } });
       return (
         !DELIBERATE.has(exception.vector) &&
-        candidates.add("crash", (analysis) => this.examine(analysis, core, exception))
+        candidates.add("crash", (analysis) => {
+          const draft = this.examine(analysis, core, exception);
+          return analysis.endsInTripleFault() ? asTripleFault(draft) : draft;
+        })
       );
     });
     // Many kernels map the first page, where zeros would run as instructions for a long time.
@@ -61,11 +65,8 @@ export class ExceptionCheck implements Check {
   explainStop({ core: id, cause, message }: Extract<MachineStop, { kind: "fatal" }>, analysis: Analysis): DraftFinding {
     const core = this.target.machine.cores[id];
     const first = this.firstExceptions[id];
-    if (cause === "triple-fault" && first?.steps === core.steps) {
-      const draft = this.examine(analysis, core, first.exception);
-      const advice = `The kernel has no working handler for it, so it ends in a triple fault: a real machine would reboot. ${draft.advice ?? ""}`;
-      return { ...draft, advice: advice.trimEnd(), fatal: true };
-    }
+    if (cause === "triple-fault" && first?.steps === core.steps)
+      return asTripleFault(this.examine(analysis, core, first.exception));
     if (core.bits !== 16 && !this.target.info.isCode(core.pc) && this.hasSymbols)
       return examineWildJump(analysis, core, this.starts);
     const at = analysis.here(core);
@@ -87,6 +88,8 @@ export class ExceptionCheck implements Check {
 
   private examine(analysis: Analysis, core: Core, exception: CpuException): DraftFinding {
     const { vector, address, access } = exception;
+    if (access === "execute" && address === core.pc && this.target.info.isCode(core.pc))
+      return unmappedCode(analysis, core);
     const isInKernelMode = core.bits === this.target.info.pointerSize * 8;
     const instruction = instructionAt(this.target, core.pc);
     const isComputedJump =
@@ -105,15 +108,10 @@ export class ExceptionCheck implements Check {
     const isNull = address !== undefined && isInFirstPage(address);
     const nullSwitch = isNull ? asNullSwitch(analysis, at) : undefined;
     const [what, advice] = this.describe(analysis, core, exception);
-    return (
-      nullSwitch ?? {
-        kind: "exception",
-        message: `${analysis.who(at)} ${what} (${NAMES[vector] ?? `exception ${vector}`}).`,
-        advice,
-        at,
-        fatal: true,
-      }
-    );
+    const message = `${analysis.who(at)} ${what} (${NAMES[vector] ?? `exception ${vector}`}).`;
+    const cause =
+      vector !== PAGE_FAULT ? undefined : isNull ? originOfNull(analysis, at) : originOfWildPointer(analysis, at);
+    return { ...(nullSwitch ?? { kind: "exception", message, advice, at, fatal: true }), cause };
   }
 
   /** Whether the faulting address is near the stack pointer, and the stack has grown out of mapped memory. */
@@ -138,6 +136,8 @@ export class ExceptionCheck implements Check {
         "Check whether the code was overwritten, or entered in the middle of an instruction.",
       ];
     }
+    if (mnemonic === "ud2" && this.target.info.functionsAt(core.pc).at(0)?.language === "assembly")
+      return ["reaches a ud2", "That instruction marks a place where no core should get. Check how this one did."];
     if (vector === INVALID_OPCODE) {
       return mnemonic === "ud2"
         ? [
@@ -178,6 +178,26 @@ export class ExceptionCheck implements Check {
     }
     return [`cannot carry out ${mnemonic}${errorCode ? `, with error code ${formatAddress(errorCode)}` : ""}`];
   }
+}
+
+function asTripleFault(draft: DraftFinding): DraftFinding {
+  const ending = "No handler can be entered for it, so it ends in a triple fault: a real machine would reboot.";
+  return { ...draft, message: `${draft.message} ${ending}`, fatal: true };
+}
+
+/** The kernel has code at the core's next address, but the page tables do not let it run. */
+function unmappedCode(analysis: Analysis, core: Core): DraftFinding {
+  const crash = analysis.here(core);
+  const what = `cannot fetch its next instruction from ${analysis.describe(core.pc)}, as that page is not mapped for running code (page fault)`;
+  const at = analysis.undoStep(core) ? analysis.here(core) : crash;
+  return {
+    kind: "exception",
+    message: `${analysis.who(crash)} ${what}.`,
+    advice:
+      "Check that the page tables map the kernel's code, with an entry on every level, before they are put to use.",
+    at,
+    fatal: true,
+  };
 }
 
 function outOfStack(analysis: Analysis, at: ExecutionPoint): DraftFinding {

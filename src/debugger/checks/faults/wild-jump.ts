@@ -1,8 +1,11 @@
 /** Explains how a core got to where there is no code. */
 import type { Core } from "../../../machine/types";
+import { readArgument } from "../../basics/calling-convention";
 import { instructionAt } from "../../basics/decoder";
 import { operandAddress } from "../../basics/instructions";
+import { readWord } from "../../basics/memory";
 import type { Analysis, DraftFinding } from "../analysis";
+import { CONSTRUCTOR_ADVICE } from "../switch/null-switch";
 import { returnedIntoNowhere } from "../threads/return";
 import type { ThreadStarts } from "../threads/start";
 
@@ -34,7 +37,14 @@ export function examineWildJump(analysis: Analysis, core: Core, starts: ThreadSt
         ? `${analysis.describe(destination as number)}, where there is no code`
         : "an address that cannot exist";
   if (flow === "return" && starts?.isReturnOfEntry(core.id, core.sp + info.pointerSize)) {
-    return returnedIntoNowhere(analysis, at, `to ${where}`);
+    return returnedIntoNowhere(analysis, at, `to ${where}`, starts.entryOf(at.thread));
+  }
+  // A virtual call passes its object as the first argument, which is not yet behind a return address.
+  const self = info.pointerSize === 8 ? readArgument(core, memory, 8, 0) : readWord(target, core.sp);
+  const unconstructed = flow === "return" ? undefined : analysis.kernel?.unconstructedObjectAt(self ?? 0);
+  if (unconstructed) {
+    const message = `${analysis.who(at)} calls a virtual method of ${unconstructed}, which was never constructed.`;
+    return { kind: "exception", message, advice: CONSTRUCTOR_ADVICE, at, fatal: true };
   }
   const writer = analysis.lastWriteTo(from, 0, at.moment);
   const cause = writer && {

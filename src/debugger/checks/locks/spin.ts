@@ -1,30 +1,26 @@
 /** Tells whether a core spins in a loop that only another core or an interrupt can end. */
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
-import { instructionsIn } from "../../basics/decoder";
-import { isLockFunction } from "../../basics/kernel-names";
 import { trace } from "../../basics/trace";
 import type { Target } from "../../basics/target";
 
 export interface Spin {
-  /** The address that it waits on, if the loop belongs to a lock. */
-  readonly lock: number | undefined;
-  /** It waits for some other word, which an interrupt handler may set. */
-  readonly awaitsFlag: boolean;
+  /** The word that it waits on. It is undefined for a loop that reads nothing but its own stack. */
+  readonly polled: number | undefined;
 }
 
 /** An unoptimised lock with its helper calls takes a few dozen instructions a round. */
 const MAX_LOOP_STEPS = 96;
 const STACK_REACH = 256;
-const MAX_LOCK_FUNCTION_BYTES = 4096;
+/** The registers of the I/O APIC and the local APIC lie from here up to 4 GiB. */
+const FIRST_DEVICE_ADDRESS = 0xfec0_0000;
 
-export function spinOf(target: Target, core: number): Spin | undefined {
-  return target.machine.trial(core, (trial) => {
-    // In the first round the registers may still have values from before the loop, so the second one counts.
-    const length = roundLength(trial) && roundLength(trial);
-    const before = registersOf(trial);
-    if (!length || roundLength(trial) !== length || registersOf(trial) !== before) return undefined;
-    return examineLoop(target, trial, length);
-  });
+/** Undefined also for a loop that asks a device or the time, as that may end by itself. */
+export function spinIn(target: Target, trial: Trial): Spin | undefined {
+  // In the first round the registers may still have values from before the loop, so the second one counts.
+  const length = roundLength(trial) && roundLength(trial);
+  const before = registersOf(trial);
+  if (!length || roundLength(trial) !== length || registersOf(trial) !== before) return undefined;
+  return examineLoop(target, trial, length);
 }
 
 function roundLength(trial: Trial): number | undefined {
@@ -47,17 +43,17 @@ function examineLoop(target: Target, trial: Trial, length: number): Spin | undef
   if (valuesWritten() !== before) return undefined;
 
   const atomic = steps.find(({ instruction }) => instruction.isAtomic);
-  if (atomic) return { lock: atomic.readAt, awaitsFlag: false };
-  const polled = steps.findLast(({ readAt, sp }) => readAt !== undefined && Math.abs(readAt - sp) > STACK_REACH);
-  const lock = polled && isInLock(target, polled.instruction.address) ? polled.readAt : undefined;
-  return { lock, awaitsFlag: polled !== undefined && lock === undefined };
-}
-
-/** Whether the loop at `pc` belongs to a lock, and does not just wait for a flag. */
-function isInLock(target: Target, pc: number): boolean {
-  const functions = target.info.functionsAt(pc);
-  if (functions.some(({ name }) => isLockFunction(name))) return true;
-  const range = functions.at(0)?.ranges.at(0);
-  const isSmall = range !== undefined && range.end - range.start <= MAX_LOCK_FUNCTION_BYTES;
-  return isSmall && instructionsIn(target, range.start, range.end).some(({ isAtomic }) => isAtomic);
+  if (atomic) return { polled: atomic.readAt };
+  const reads = steps.flatMap(({ readAt, sp }) =>
+    readAt !== undefined && Math.abs(readAt - sp) > STACK_REACH ? [readAt] : [],
+  );
+  const asksDevice =
+    reads.some((address) => address >= FIRST_DEVICE_ADDRESS && address < 2 ** 32) ||
+    steps.some(({ instruction }) => ["in", "rdtsc", "rdtscp", "rdmsr"].includes(instruction.mnemonic));
+  // A loop may read pointers on the way to the word that it waits for.
+  const isPointer = (address: number): boolean => {
+    const value = trial.memory.readNumber(address, target.info.pointerSize) ?? 0;
+    return reads.some((other) => other !== address && other >= value && other - value < STACK_REACH);
+  };
+  return asksDevice ? undefined : { polled: reads.findLast((address) => !isPointer(address)) ?? reads.at(-1) };
 }

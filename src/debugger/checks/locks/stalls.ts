@@ -3,22 +3,20 @@
  * run.
  */
 import type { Core, Moment } from "../../../machine/types";
-import { isPanic } from "../../basics/kernel-names";
-import type { KernelModel } from "../../kernel/types";
-import { coreFrames } from "../../stack";
 import type { Target } from "../../basics/target";
-import type { Frame } from "../../stack/types";
+import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import type { Candidates } from "../candidates";
-import { examineDeadlock, type Waiter } from "./deadlock";
-import { type Spin, spinOf } from "./spin";
+import { examineMissingSwitch } from "../scheduler/missing-switch";
+import { examineEndlessLoop } from "../threads/halt";
+import { examineWaiters, type Waiter } from "./deadlock";
+import { type Spin, spinIn } from "./spin";
 
-/** A core that has been seen waiting for a lock. */
-interface LockWait {
-  readonly lock: number;
+/** A core that has been seen spinning. */
+interface Wait {
+  readonly polled: number | undefined;
   readonly value: number | undefined;
   readonly turn: Moment;
-  readonly moment: Moment;
   readonly time: number;
   readonly interrupts: number;
 }
@@ -30,14 +28,13 @@ const MAX_INTERVAL_STEPS = 50_000_000;
 const INTERRUPTS_TO_GIVE_UP = 3;
 const TIME_TO_GIVE_UP = 2e9;
 const INTERRUPT_FLAG = 0x200n;
-const MAX_FRAMES = 6;
 
 /** Its state is no part of snapshots, as it only decides when to check. */
 export class StallCheck {
   private lastCheck: Moment = 0;
   private interval = MIN_WAIT_STEPS;
-  private waits: (LockWait | undefined)[] = [];
-  private reported: { readonly topic: string; readonly moment: Moment }[] = [];
+  private waits: (Wait | undefined)[] = [];
+  private examined: { readonly topic: string; readonly moment: Moment; readonly isFinding: boolean }[] = [];
 
   constructor(
     private readonly target: Target,
@@ -52,50 +49,56 @@ export class StallCheck {
   check(isEndOfRun: boolean): void {
     const { cores, moment } = this.target.machine;
     if (moment < this.lastCheck) this.forgetFuture(moment);
-    for (const core of cores) if (core.state === "dead") this.checkPanic(core);
     if (moment < this.nextCheck && !(isEndOfRun && moment >= this.lastCheck + MIN_WAIT_STEPS)) return;
     this.lastCheck = moment;
 
+    const stalled = cores.filter(
+      (core) => core.state === "running" && moment - this.turnStartOf(core) >= MIN_WAIT_STEPS,
+    );
     const spins = cores.map((core) =>
-      core.state === "running" && moment - this.turnStartOf(core) >= MIN_WAIT_STEPS
-        ? spinOf(this.target, core.id)
-        : undefined,
+      stalled.includes(core) ? this.target.machine.trial(core.id, (trial) => spinIn(this.target, trial)) : undefined,
     );
     const before = this.waits;
-    this.waits = cores.map((core) => this.waitOf(core, spins[core.id]?.lock));
-    const waiters = cores.flatMap(({ id }): Waiter[] => {
-      const wait = this.waits[id];
-      return wait && wait === before[id] ? [{ core: id, lock: wait.lock }] : [];
-    });
+    this.waits = cores.map((core) => this.waitOf(core, spins[core.id]));
+    const spinning = cores.filter(({ id }) => this.waits[id] && this.waits[id] === before[id]);
     const isNewlyWaiting = this.waits.some((wait, id) => wait && wait !== before[id]);
     this.interval =
       isNewlyWaiting && before.every((wait) => !wait)
         ? MIN_WAIT_STEPS
         : Math.min(MAX_INTERVAL_STEPS, 2 * this.interval);
-    if (waiters.length === 0) return;
 
+    for (const core of stalled.filter(({ id }) => !spins[id] && this.kernel.runningOn(id))) {
+      this.add(`no switch ${core.id}`, (analysis) => examineMissingSwitch(analysis, this.kernel, core.id));
+    }
+    if (spinning.length === 0) return;
     const isStuck = (core: Core): boolean =>
-      core.state === "off" ||
-      core.state === "dead" ||
-      (spins[core.id] !== undefined &&
-        this.waits[core.id] === before[core.id] &&
-        !this.mayBeInterrupted(core, spins[core.id]));
-    const isAllStuck = cores.every(isStuck);
-    this.add("deadlock", (analysis) => examineDeadlock(analysis, this.kernel, waiters, isAllStuck));
+      core.state === "off" || core.state === "dead" || (spinning.includes(core) && !this.mayBePreempted(core));
+    const stuck = { isAll: cores.every(isStuck), isDeaf: !spinning.some((core) => this.hasInterruptsOn(core)) };
+    const waiters = spinning.flatMap(({ id }): Waiter[] => {
+      const polled = this.waits[id]?.polled;
+      return polled === undefined ? [] : [{ core: id, polled }];
+    });
+    const looping =
+      stuck.isAll && stuck.isDeaf ? spinning.find(({ id }) => this.waits[id]?.polled === undefined) : undefined;
+    if (looping) this.add("endless loop", (analysis) => examineEndlessLoop(analysis, this.kernel, looping));
+    // The same waits give the same answer, and finding that answer takes a replay.
+    const topic = `waits ${JSON.stringify([waiters, stuck, spinning.map(({ id }) => this.waits[id]?.value)])}`;
+    if (waiters.length > 0) this.add(topic, (analysis) => examineWaiters(analysis, this.kernel, waiters, stuck));
   }
 
   private forgetFuture(moment: Moment): void {
     this.lastCheck = moment;
     this.interval = MIN_WAIT_STEPS;
     this.waits = [];
-    this.reported = this.reported.filter((report) => report.moment <= moment);
+    this.examined = this.examined.filter((earlier) => earlier.moment <= moment);
   }
 
   private add(topic: string, examine: (analysis: Analysis) => DraftFinding | undefined): void {
-    if (this.reported.some((report) => report.topic === topic)) return;
+    // Nothing useful happens after a finding of this check, so there is at most one.
+    if (this.examined.some((earlier) => earlier.topic === topic || earlier.isFinding)) return;
     this.candidates.add(topic, (analysis) => {
-      const draft = examine(analysis);
-      if (draft || topic !== "deadlock") this.reported.push({ topic, moment: analysis.origin });
+      const draft = this.examined.some(({ isFinding }) => isFinding) ? undefined : examine(analysis);
+      this.examined.push({ topic, moment: analysis.origin, isFinding: draft !== undefined });
       return draft;
     });
   }
@@ -106,43 +109,27 @@ export class StallCheck {
   }
 
   /** If nothing has changed since the previous check, it returns the same object as then. */
-  private waitOf(core: Core, lock: number | undefined): LockWait | undefined {
-    if (lock === undefined) return undefined;
-    const { moment, time } = this.target.machine;
-    const [value, turn] = [this.target.memory.readNumber(lock, 4), this.turnStartOf(core)];
+  private waitOf(core: Core, spin: Spin | undefined): Wait | undefined {
+    if (!spin) return undefined;
+    const { polled } = spin;
+    const value = polled === undefined ? undefined : this.target.memory.readNumber(polled, 4);
+    const turn = this.turnStartOf(core);
     const earlier = this.waits[core.id];
-    if (earlier?.lock === lock && earlier.value === value && earlier.turn === turn) return earlier;
-    return { lock, value, turn, moment, time, interrupts: this.kernel.interruptsOn(core.id) };
+    if (earlier && earlier.polled === polled && earlier.value === value && earlier.turn === turn) return earlier;
+    return { polled, value, turn, time: this.target.machine.time, interrupts: this.kernel.interruptsOn(core.id) };
   }
 
-  private mayBeInterrupted(core: Core, spin: Spin | undefined): boolean {
+  private hasInterruptsOn(core: Core): boolean {
+    return (core.get("rflags") & INTERRUPT_FLAG) !== 0n;
+  }
+
+  /** Whether a timer may yet take the core away from its loop. */
+  private mayBePreempted(core: Core): boolean {
     const interrupts = this.kernel.interruptsOn(core.id);
-    if ((core.get("rflags") & INTERRUPT_FLAG) === 0n) return false;
-    if (interrupts === 0) return spin?.awaitsFlag ?? false;
     const since = this.waits[core.id];
+    if (!this.hasInterruptsOn(core) || interrupts === 0 || !since) return false;
     return (
-      !since ||
-      (interrupts - since.interrupts < INTERRUPTS_TO_GIVE_UP && this.target.machine.time - since.time < TIME_TO_GIVE_UP)
+      interrupts - since.interrupts < INTERRUPTS_TO_GIVE_UP && this.target.machine.time - since.time < TIME_TO_GIVE_UP
     );
-  }
-
-  /** The handouts' panics print a message and halt. */
-  private checkPanic(core: Core): void {
-    this.add(`panic ${core.id}`, (analysis) => {
-      const frames = coreFrames(this.target, core.id, MAX_FRAMES);
-      const panic = frames.findLast(({ name }) => isPanic(name));
-      // The TypeScript library's panic has been reported with its message.
-      if (!panic || panic.function?.language === "typescript") return undefined;
-      const pickFrame = (shown: readonly Frame[]): Frame | undefined =>
-        shown[shown.findLastIndex(({ name }) => isPanic(name)) + 1];
-      const at = { ...analysis.here(core), pickFrame };
-      return {
-        kind: "assertion",
-        message: `${analysis.who(at)} has halted for good in ${panic.name}.`,
-        advice: "The screen may have the kernel's own message.",
-        at,
-        fatal: true,
-      };
-    });
   }
 }

@@ -1,8 +1,9 @@
 /** Reads the ready list at switches, when the switching core is not in the middle of changing it. */
 import { type InspectedSwitch, type KernelModel, type KnownQueue, type KnownThread, NO_CORE } from "../../kernel/types";
-import { type Analysis, beforeLoad, type DraftFinding } from "../analysis";
-import type { Candidates, Check } from "../candidates";
+import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
+import type { Candidates } from "../candidates";
 import { hadAnEnd, lastCut, lastEnqueue, linkOf, timesListed } from "./list-history";
+import { examineBypass } from "./wrong-thread";
 
 type Flaw =
   | { readonly kind: "cycle" | "duplicate" | "running"; readonly thread: KnownThread }
@@ -10,46 +11,21 @@ type Flaw =
   /** `last` is the end of a part that was cut off the list, and leads to `thread`. */
   | { readonly kind: "cut"; readonly thread: KnownThread; readonly last: KnownThread; readonly list: KnownQueue };
 
-/**
- * Most mistakes show early, so at first the list is read at every switch, unless there are dozens of threads. Later,
- * the gaps grow with the number of threads, so that reading costs little for each switch.
- */
-const FIRST_SWITCHES = 1024;
-const THREADS_PER_SWITCH_AT_FIRST = 16;
-const SWITCHES_PER_THREAD_LATER = 8;
 /** Another core finishes its queue operation within this many steps, plus a few for each thread. */
 const STEPS_TO_FINISH = 400;
 const STEPS_PER_THREAD = 20;
 
-export class ReadyListCheck implements Check {
-  private nextRead = 0;
-
+export class ReadyListCheck {
   constructor(
     private readonly kernel: KernelModel,
     private readonly candidates: Candidates,
   ) {}
 
   check(event: InspectedSwitch): boolean {
-    return this.kernel.switches >= this.nextRead && this.read(event);
-  }
-
-  private read(event: InspectedSwitch): boolean {
-    const { switches, threads: known } = this.kernel;
-    const spacing =
-      switches < FIRST_SWITCHES ? known.count / THREADS_PER_SWITCH_AT_FIRST : known.count * SWITCHES_PER_THREAD_LATER;
-    this.nextRead = switches + Math.floor(spacing);
-    const flaw = this.findFlaw(event);
+    const flaw = this.kernel.scheduler.isJustTested ? this.findFlaw(event) : undefined;
     if (!flaw) return false;
     const suspect = flaw.kind === "cut" ? flaw.last : flaw.thread;
     return this.candidates.addOnce(`${flaw.kind} ${suspect.id}`, (analysis) => this.examine(analysis, event, flaw));
-  }
-
-  save(): number {
-    return this.nextRead;
-  }
-
-  restore(state: unknown): void {
-    this.nextRead = state as number;
   }
 
   private findFlaw({ left, entered }: InspectedSwitch): Flaw | undefined {
@@ -114,7 +90,9 @@ export class ReadyListCheck implements Check {
       const message =
         at &&
         `${analysis.who(at)} puts ${name} on the ready list a second time, which cuts off the threads behind it, up to ${lost}.`;
-      return at && message ? { kind: "ready-list", message, advice: twice, at } : undefined;
+      return at && message
+        ? { kind: "ready-list", message, advice: twice, at, cause: enqueueItself(analysis, at) }
+        : undefined;
     }
     if (this.isTemporary(analysis, event, flaw)) return undefined;
     const { ready } = kernel.scheduler.queues;
@@ -122,6 +100,8 @@ export class ReadyListCheck implements Check {
       flaw.kind === "cycle" && ready.some((list) => kernel.scheduler.mayBeCircularByDesign(list.read()));
     const enqueued = lastEnqueue(analysis, kernel, flaw.thread);
     if (mayBeMeant && !(enqueued && hadAnEnd(analysis, ready, enqueued.moment))) return undefined;
+    const bypass = flaw.kind === "running" && enqueued ? examineBypass(analysis, kernel, event, enqueued) : undefined;
+    if (bypass) return bypass;
     const at = enqueued ?? beforeLoad(event);
     const by = enqueued ? `${analysis.who(enqueued)} puts ${name} on the ready list` : `${name} is on the ready list`;
     const draft = (what: string, advice: string): DraftFinding => ({
@@ -129,6 +109,7 @@ export class ReadyListCheck implements Check {
       message: `${by}${what}.`,
       advice,
       at,
+      cause: enqueued && enqueueItself(analysis, enqueued),
     });
     switch (flaw.kind) {
       case "cycle":
@@ -166,4 +147,14 @@ export class ReadyListCheck implements Check {
       }),
     );
   }
+}
+
+/** The scheduler's own line, if the finding stands at a call of the scheduler. */
+function enqueueItself(analysis: Analysis, enqueued: ExecutionPoint): Cause | undefined {
+  const { scheduler, enqueuer } = analysis.blame;
+  const frames = analysis.framesAt(enqueued);
+  const isOther = scheduler(frames) !== undefined && scheduler(frames) !== enqueuer(frames);
+  return isOther
+    ? { message: "The scheduler enqueues it here.", at: { ...enqueued, pickFrame: scheduler } }
+    : undefined;
 }

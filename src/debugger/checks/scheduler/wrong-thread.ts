@@ -1,9 +1,20 @@
 /** Explains switches to a thread that should not have been available. */
 import { basename } from "../../../formats/paths";
-import { endingKindOf, isUnlockFunction } from "../../basics/kernel-names";
+import { endingKindOf } from "../../basics/kernel-names";
 import type { Ending, InspectedSwitch, KernelModel } from "../../kernel/types";
 import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
-import { lastEnqueue } from "./list-history";
+import { atDepth, partingDepth } from "../blame-rules";
+import { endedHere } from "../causes/null-thread";
+import { historyOf } from "../locks/lock-history";
+import { locksTakenSince } from "../locks/locks";
+import { frameWithOtherNext } from "../switch/wrong-call";
+import { lastEnqueue, timesListed } from "./list-history";
+
+/** All cores together make fewer steps while one waits for the scheduler's lock and holds it. */
+const STEPS_UNDER_LOCK = 100_000;
+
+/** A scheduler that puts the wrong thread back has taken that thread within this many steps. */
+const STEPS_AROUND_ENQUEUE = 300;
 
 export function examineTwoCores(
   analysis: Analysis,
@@ -44,12 +55,63 @@ export function examineTwoCores(
   };
 }
 
-function lastUnlock(analysis: Analysis, after: ExecutionPoint): ExecutionPoint | undefined {
-  const entries = analysis.target.info.symbols.flatMap(({ kind, name, address }) =>
-    kind === "code" && isUnlockFunction(name) ? [address] : [],
-  );
-  const point = analysis.lastVisit(entries, ({ core }) => core === after.core, after.moment);
-  return point && { ...point, pickFrame: analysis.blame.scheduler };
+/**
+ * A core switches to a thread that is on the ready list. If that thread was put there once and has not been taken since,
+ * the enqueue was right, and the switch has got its thread from somewhere else.
+ */
+export function examineBypass(
+  analysis: Analysis,
+  kernel: KernelModel,
+  event: InspectedSwitch,
+  enqueued: ExecutionPoint,
+): DraftFinding | undefined {
+  const { entered, left } = event;
+  const lists = analysis.survey()?.queues.ready ?? [];
+  if (!entered || (entered.turns > 1 && enqueued.thread !== entered.id)) return undefined;
+  // A thread that has put itself on the list was taken from it before, for that turn.
+  const since = enqueued.thread === entered.id ? enqueued.moment : enqueued.moment - STEPS_AROUND_ENQUEUE;
+  let wasTaken = false;
+  analysis.replay(since, analysis.origin, () => {
+    let times = timesListed(lists, entered.object?.address);
+    wasTaken = times > 0;
+    const count = (): void => {
+      const before = times;
+      times = timesListed(lists, entered.object?.address);
+      wasTaken ||= times < before;
+    };
+    return [
+      analysis.watchWrites(
+        lists.flatMap(({ header }) => header),
+        count,
+      ),
+    ];
+  });
+  const at = beforeLoad(event);
+  if (wasTaken || !analysis.goTo(at.moment)) return undefined;
+
+  // A function that has just come back from one switch and makes another has not asked the scheduler in between.
+  const enteredAt = kernel.runningOn(at.core)?.enteredAt ?? 0;
+  const [earlier, now] = [analysis.framesAt({ ...at, moment: enteredAt }), analysis.framesAt(at)];
+  const depth = partingDepth(earlier, now);
+  const isRepeat =
+    left !== undefined && left.turns > 1 && analysis.blame.scheduler(now.slice(-1 - depth)) !== undefined;
+  const pickFrame = isRepeat ? atDepth(depth) : (frameWithOtherNext(analysis, at, entered) ?? analysis.blame.operation);
+  return {
+    kind: "ready-list",
+    message: `${analysis.who(at)} switches to ${entered === left ? "itself" : analysis.nameOf(entered.id)} here, which is still on the ready list: nothing has taken it from there.`,
+    advice: isRepeat
+      ? "This function has switched once already. Check that each switch gets a thread that was just dequeued."
+      : "Check where the thread that this call passes on comes from.",
+    at: { ...at, pickFrame },
+  };
+}
+
+/** The release of the lock that the core held at that point. */
+function lastUnlock(analysis: Analysis, { core, moment }: ExecutionPoint): ExecutionPoint | undefined {
+  const since = moment - STEPS_UNDER_LOCK;
+  const releases = locksTakenSince(analysis, since).flatMap((lock) => historyOf(analysis, lock, since).events);
+  const release = releases.find((event) => event.kind === "release" && event.core === core && event.moment > moment);
+  return release && { ...release, pickFrame: analysis.blame.operation };
 }
 
 export function examineEndedThread(
@@ -64,14 +126,12 @@ export function examineEndedThread(
   const enqueued = lastEnqueue(analysis, kernel, entered, ending.moment);
   const isInHistory = analysis.goTo(ending.moment);
   const call: ExecutionPoint | undefined = isInHistory
-    ? analysis.here(analysis.target.machine.cores[ending.core])
+    ? {
+        ...analysis.here(analysis.target.machine.cores[ending.core]),
+        pickFrame: (frames) => frames.find(({ name }) => endingKindOf(name) === ending.kind),
+      }
     : undefined;
-  const caller: ExecutionPoint | undefined = call && {
-    ...call,
-    pickFrame: (frames) => frames.find(({ name }) => endingKindOf(name) !== ending.kind),
-  };
-
-  const cause = caller && { message: `${name} ${ending.kind === "exit" ? "exited" : "was killed"} here.`, at: caller };
+  const cause = endedHere(analysis, ending);
 
   if (ending.kind === "kill" && (ending.stateAfterCall === "waiting" || ending.stateAfterCall === "ready")) {
     const queue = ending.stateAfterCall === "ready" ? "on the ready list" : "in its waiting queue";
@@ -93,6 +153,7 @@ export function examineEndedThread(
         ? "A thread that exits gives up its core for good. Check how that differs from resume."
         : "A running thread cannot be taken from a list. Check how it learns that it was killed, and when.",
     at: enqueued ?? beforeLoad(event),
-    cause,
+    // Either kill has left no mark on the thread, or the enqueue does not look for it.
+    cause: ending.kind === "kill" && cause && call ? { ...cause, at: call } : cause,
   };
 }

@@ -8,7 +8,8 @@ import type { Target } from "../../basics/target";
 import { type Ending, type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
 import type { Candidates, Check } from "../candidates";
 import { examineEndedThread, examineTwoCores } from "../scheduler/wrong-thread";
-import { examineLostContext, examineOverwrite, examineWrongSave } from "./context-faults";
+import { examineLostContext, examineOverwrite, examineSaveOffset, examineWrongSave } from "./context-faults";
+import { examineLateStart } from "./late-start";
 import { examineNullSwitch } from "./null-switch";
 import type { RoutineCheck, SavedContext } from "./routine-check";
 
@@ -18,6 +19,8 @@ interface ContextChecksum {
   readonly context: SavedContext;
   readonly sum: number;
 }
+
+const CONTEXT_WORDS = 8;
 
 export class ContextCheck implements Check {
   /** The index is the thread's id minus `FIRST_THREAD_ID`. */
@@ -42,9 +45,10 @@ export class ContextCheck implements Check {
     // A faulty routine has been reported already, and explains whatever goes wrong here.
     if (routine?.isFaulty) return false;
     if (left && left !== entered && left.core === NO_CORE) this.storeChecksum(left, routine?.context);
-    if ((!left || !owner) && this.checkNull(event)) return true;
-    if ((owner !== entered || (left && !this.kernel.threads.isSaved(left, event.oldSp))) && this.checkLeaving(event))
-      return true;
+    const isUnsaved = left !== undefined && !this.kernel.threads.isSaved(left, event.oldSp);
+    if ((!left || !owner || isUnsaved) && this.checkNull(event)) return true;
+    if ((owner !== entered || isUnsaved || !left) && this.checkLeaving(event)) return true;
+    if (isUnsaved && routine?.savePc !== undefined && this.checkSaveOffset(event, left, routine.savePc)) return true;
     if (!entered || entered === left) return false;
     if (otherCore !== NO_CORE && otherCore !== event.core) return this.checkOtherCore(event);
     if (entered.turns === 1) return false;
@@ -52,10 +56,11 @@ export class ContextCheck implements Check {
     if (ending && this.checkEnded(event, entered, ending)) return true;
     if (owner !== entered || !isSameStackPointer(event.newSp, event.expectedSp))
       return this.addLostContext(event, entered);
+    const isLateStart = !left && this.checkLateStart(event, entered);
     const saved = this.checksums[entered.id - FIRST_THREAD_ID];
     // The checksum counts only if the thread has not run since, as it may have in switches that were not inspected.
     const isBroken = saved?.leftAt === entered.leftAt && saved.sum !== this.checksum(entered, saved.context);
-    return isBroken && this.addOverwrite(event, entered, saved.context);
+    return (isBroken && this.addOverwrite(event, entered, saved.context)) || isLateStart;
   }
 
   save(): (ContextChecksum | undefined)[] {
@@ -72,7 +77,7 @@ export class ContextCheck implements Check {
     if (slot !== undefined && !event.owner && threads.isSlotOfNull(slot)) {
       return this.candidates.add("null", (analysis) => examineNullSwitch(analysis, event, "to"));
     }
-    const isSavedAtNull = !left && threads.isSavedThroughNull(oldSp);
+    const isSavedAtNull = !left?.isEnding && threads.isSavedThroughNull(oldSp);
     return isSavedAtNull && this.candidates.add("null", (analysis) => examineNullSwitch(analysis, event, "from"));
   }
 
@@ -81,15 +86,38 @@ export class ContextCheck implements Check {
     const { left, entered, owner, oldSp } = event;
     const { threads } = this.kernel;
     let victim = owner !== entered && isSameStackPointer(event.newSp, oldSp) ? owner : undefined;
-    if (!victim && left && !threads.isSaved(left, oldSp)) {
+    if (!victim && (!left || !threads.isSaved(left, oldSp))) {
       victim = threads.all.find(
-        (other) => other !== left && other.slot !== 0 && readWord(this.target, other.slot) === oldSp,
+        (other) =>
+          other !== left &&
+          (left || other.turns === 0) &&
+          other.slot !== 0 &&
+          readWord(this.target, other.slot) === oldSp,
       );
     }
     const saved = victim;
     return (
       saved !== undefined &&
-      this.candidates.addOnce(`saved ${event.pc}`, (analysis) => examineWrongSave(analysis, this.kernel, event, saved))
+      this.candidates.addOnce(`saved ${event.pc}`, (analysis) =>
+        examineWrongSave(analysis, event, saved, this.routines.at(event.pc)?.savePc),
+      )
+    );
+  }
+
+  /** A thread that ends may be saved in a spare context, but not in another word of its own. */
+  private checkSaveOffset(event: InspectedSwitch, { slot }: KnownThread, savePc: number): boolean {
+    const word = this.target.info.pointerSize;
+    const beside = Array.from({ length: 2 * CONTEXT_WORDS + 1 }, (_, index) => slot + (index - CONTEXT_WORDS) * word);
+    const saved = beside.find((address) => readWord(this.target, address) === event.oldSp);
+    if (saved === undefined) return false;
+    return this.candidates.addOnce(`offset ${savePc}`, (analysis) => examineSaveOffset(analysis, event, saved, savePc));
+  }
+
+  private checkLateStart(event: InspectedSwitch, thread: KnownThread): boolean {
+    const parkedAt = thread.leftBy?.pc;
+    if (parkedAt === undefined || parkedAt === event.pc || !this.routines.at(parkedAt)?.context) return false;
+    return this.candidates.addOnce(`late start ${event.core}`, (analysis) =>
+      examineLateStart(analysis, this.kernel, event, thread, parkedAt),
     );
   }
 

@@ -2,6 +2,10 @@
 import type { AddressRange } from "../../../debuginfo/types";
 import type { InspectedSwitch, KernelModel, KnownThread } from "../../kernel/types";
 import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
+import type { FramePicker } from "../blame-rules";
+import { wrapperOfRunningThread } from "./wrong-call";
+
+const STEPS_SINCE_SAVE = 50_000;
 
 const LIFE_POINTER_ADVICE =
   "Check that the life pointer always names the thread that runs, and that each core has its own.";
@@ -11,39 +15,73 @@ const OVERWRITE_ADVICE =
 /** The stack pointer of the thread that left went into the context of `victim`. */
 export function examineWrongSave(
   analysis: Analysis,
-  kernel: KernelModel,
   event: InspectedSwitch,
   victim: KnownThread,
+  savePc: number | undefined,
 ): DraftFinding {
-  const { left, core } = event;
-  const now = { ...beforeLoad(event), pickFrame: analysis.blame.dispatcher };
+  const { left, core, owner } = event;
   const [running, meant] = [analysis.nameOf(left?.id), analysis.nameOf(victim.id)];
-  if (victim === event.owner) {
+  // The boot code has no context of its own, and passes a local variable in its place.
+  const isSwapped = left
+    ? owner === left
+    : event.slot !== undefined && !!analysis.kernel?.bootStacks.holds(core, event.slot);
+  const isToItself = victim === owner;
+  const save =
+    savePc === undefined
+      ? undefined
+      : analysis.lastVisit([savePc], (point) => point.core === core && point.moment < event.moment);
+  const wrapper = save && wrapperOfRunningThread(analysis, save);
+  const at = { ...beforeLoad(event), pickFrame: wrapper ?? analysis.blame.dispatcher };
+  const pickCaller: FramePicker = (frames) => frames.find(({ function: routine }) => routine?.language !== "assembly");
+  const frames = analysis.framesAt(at);
+  const cause = wrapper
+    ? { message: "The stack pointer is saved here.", at: save }
+    : pickCaller(frames) === analysis.blame.dispatcher(frames)
+      ? undefined
+      : { message: "The contexts are passed to the switch here.", at: { ...at, pickFrame: pickCaller } };
+  if (isSwapped) {
     return {
-      kind: "life-pointer",
-      message: `Core ${core} switches from ${meant} to ${meant} itself, although it runs ${running}: it stays on the same stack, and ${meant}'s context is lost.`,
-      advice: "Check which thread the life pointer names at the time when it is taken for the current one.",
-      at: now,
+      kind: "switch",
+      message: `The two threads are swapped in this call: core ${core} runs ${running}, but the switch saves into the context of ${meant}, and loads that of ${running}.`,
+      advice: "Check the order of the arguments: which is the current thread, and which the next?",
+      at,
+      cause,
     };
   }
-
-  const enteredAt = left?.enteredAt ?? 0;
-  const stale = analysis.goTo(enteredAt) ? kernel.scheduler.lifePointerTo(victim, core) : undefined;
-  if (!stale) {
-    return {
-      kind: "life-pointer",
-      message: `Core ${core} runs ${running}, but saves its registers as the context of ${meant}.`,
-      advice: LIFE_POINTER_ADVICE,
-      at: now,
-    };
-  }
-  analysis.goTo(enteredAt - 1);
   return {
-    kind: "life-pointer",
-    message: `Core ${core} switches to ${running} here, but the life pointer ${stale} still names ${meant}, which later gets ${running}'s registers as its context.`,
-    advice:
-      "What stands after a switch runs only when the old thread is back, and a new thread never gets there. Check when the life pointer is set.",
-    at: { ...analysis.here(analysis.target.machine.cores[core]), pickFrame: now.pickFrame },
+    kind: wrapper ? "switch" : "life-pointer",
+    message: isToItself
+      ? `Core ${core} switches from ${meant} to ${meant} itself, although it runs ${running}: it stays on the same stack, and ${meant}'s context is lost.`
+      : `Core ${core} runs ${running}, but saves its registers as the context of ${meant}.`,
+    advice: wrapper
+      ? "Check which contexts this call passes, and which of them the switch saves into."
+      : "Check which thread is taken for the current one here, and what the life pointer names at that time.",
+    at,
+    cause,
+  };
+}
+
+/** The thread that left has got its stack pointer saved at `saved`, beside its slot. */
+export function examineSaveOffset(
+  analysis: Analysis,
+  event: InspectedSwitch,
+  saved: number,
+  savePc: number,
+): DraftFinding | undefined {
+  const { left } = event;
+  const save = analysis.lastWriteTo(saved, event.moment - STEPS_SINCE_SAVE);
+  const offset = saved - (left?.slot ?? 0);
+  // The word may belong to a spare context that happens to lie next to the thread's.
+  const owners = [saved, left?.slot ?? 0].map(
+    (address) => (analysis.goTo(analysis.origin), analysis.kernel?.objectAt(address)?.name),
+  );
+  if (!left || save?.pc !== savePc || owners[0] !== owners[1]) return undefined;
+  return {
+    kind: "switch",
+    message: `${analysis.target.info.functionsAt(savePc).at(0)?.name} saves the stack pointer of ${analysis.nameOf(left.id)} ${Math.abs(offset)} bytes ${offset < 0 ? "before" : "behind"} the word that it was loaded from.`,
+    advice: "A switch must save the stack pointer where it later loads it from. Compare the two offsets.",
+    at: save,
+    fatal: true,
   };
 }
 

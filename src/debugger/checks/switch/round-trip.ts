@@ -5,6 +5,7 @@
 import { addressOf, wordOf } from "../../../formats/addresses";
 import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { CALLEE_SAVED, readArgument, writeArgument } from "../../basics/calling-convention";
+import { instructionAt } from "../../basics/decoder";
 import { type GeneralRegister, isReturnOrIndirectJump, SP } from "../../basics/instructions";
 import { writeWord } from "../../basics/memory";
 import { isSameStackPointer } from "../../basics/pointers";
@@ -24,9 +25,12 @@ export interface RoutineCall {
   readonly load: Move | undefined;
   readonly save: Move | undefined;
   readonly hasReturned: boolean;
+  /** The instruction that has taken a marker for a pointer, with the register that the marker was put in. */
+  readonly faultsOn?: { readonly pc: number; readonly register: GeneralRegister };
 }
 
 export interface RoundTrip {
+  readonly markers: Markers;
   readonly away: RoutineCall;
   /** Undefined if the routine saves no stack pointer, or its arguments could not be told apart. */
   readonly back?: RoutineCall & {
@@ -42,15 +46,28 @@ const ARGUMENTS = [0, 1, 2];
 const MAX_SLOT_OFFSET = 72 * 1024;
 /** Leaves room for what the first call has pushed. */
 const SECOND_CALL_DEPTH = 1024;
+/** The switch back has other markers, halfway between those of the switch away. */
+const MARKER_DISTANCE = 0x100;
 
-/** A value that is recognisable in both halves of a 64-bit register, and small enough to be exact as a number. */
-export function markerOf(register: GeneralRegister, word: 4 | 8, direction: "away" | "back" = "away"): number {
-  const low = (direction === "away" ? 0x5afe0000 : 0x6bad0000) + GENERAL_REGISTERS.indexOf(register) * 0x100;
-  return word === 4 ? low : 0x7e57 * 2 ** 32 + low;
+/** What each callee-saved register holds at the switch away. */
+export type Markers = ReadonlyMap<GeneralRegister, number>;
+
+/** Values that are recognisable in both halves of a 64-bit register, and small enough to be exact as numbers. */
+export function plainMarkers(word: 4 | 8): Markers {
+  return markersFrom(word === 4 ? 0x5afe0000 : 0x7e57 * 2 ** 32 + 0x5afe0000, word);
+}
+
+/** For a routine that takes one of the registers for a pointer, and so faults on a plain marker. */
+export function markersInMemory(word: 4 | 8, sp: number): Markers {
+  return markersFrom(sp - 3 * SECOND_CALL_DEPTH, word);
+}
+
+function markersFrom(first: number, word: 4 | 8): Markers {
+  return new Map(CALLEE_SAVED[word].map((register, index) => [register, first + index * MARKER_DISTANCE]));
 }
 
 /** The trial's core must stand at the routine's entry, with the arguments of a real call. */
-export function roundTrip(target: Target, kernel: KernelModel, trial: Trial): RoundTrip {
+export function roundTrip(target: Target, kernel: KernelModel, trial: Trial, markers: Markers): RoundTrip {
   const { core, memory } = trial;
   const word = target.info.pointerSize;
   const { pc: entry, sp } = core;
@@ -58,12 +75,14 @@ export function roundTrip(target: Target, kernel: KernelModel, trial: Trial): Ro
   const args = ARGUMENTS.map((index) => readArgument(core, memory, word, index) ?? 0);
 
   const call = (direction: "away" | "back"): RoutineCall => {
-    for (const register of CALLEE_SAVED[word]) core.set(register, wordOf(markerOf(register, word, direction)));
-    return runCall(target, kernel, trial);
+    for (const [register, marker] of markers)
+      core.set(register, wordOf(marker + (direction === "away" ? 0 : MARKER_DISTANCE / 2)));
+    const result = runCall(target, kernel, trial);
+    return { ...result, faultsOn: markerUsedAsPointer(target, result, core.pc, markers) };
   };
   const away = call("away");
   const swapped = swappedArguments(args, away);
-  if (!swapped) return { away };
+  if (!swapped) return { markers, away };
 
   core.set("rip", wordOf(entry));
   core.set("rsp", wordOf(sp - SECOND_CALL_DEPTH));
@@ -71,12 +90,34 @@ export function roundTrip(target: Target, kernel: KernelModel, trial: Trial): Ro
   swapped.forEach((value, index) => writeArgument(core, memory, word, index, value));
   const back = call("back");
   const lostRegisters = CALLEE_SAVED[word].filter(
-    (register) => addressOf(core.get(register)) !== markerOf(register, word),
+    (register) => addressOf(core.get(register)) !== markers.get(register),
   );
   return {
+    markers,
     away,
     back: { ...back, spError: core.sp - sp - word, isAtReturnAddress: core.pc === returnAddress, lostRegisters },
   };
+}
+
+/** `pc` is where the call has stopped. In 32-bit code any address can be accessed, so the steps before count too. */
+function markerUsedAsPointer(
+  target: Target,
+  { moves, hasReturned }: RoutineCall,
+  pc: number,
+  markers: Markers,
+): RoutineCall["faultsOn"] {
+  const instructions = [
+    ...moves.map(({ instruction }) => instruction),
+    ...(hasReturned ? [] : [instructionAt(target, pc)]),
+  ];
+  const untouched = new Set(markers.keys());
+  for (const { reads, writes, writtenRegisters, address } of instructions) {
+    const base = (writes?.base === SP ? reads : (writes ?? reads))?.base;
+    if (base !== undefined && untouched.has(GENERAL_REGISTERS[base]))
+      return { pc: address, register: GENERAL_REGISTERS[base] };
+    for (const register of writtenRegisters) untouched.delete(GENERAL_REGISTERS[register]);
+  }
+  return undefined;
 }
 
 function runCall(target: Target, kernel: KernelModel, trial: Trial): RoutineCall {
@@ -116,7 +157,8 @@ function swappedArguments(args: readonly number[], { moves, load, save }: Routin
     return nearest === Infinity ? -1 : offsets.indexOf(nearest);
   };
   const current = pointingAt(save.wroteAt);
-  const byValue = load.value === undefined ? -1 : args.indexOf(load.value);
+  // A stack pointer that was never set equals any argument that happens to be 0.
+  const byValue = load.value ? args.indexOf(load.value) : -1;
   if (current >= 0 && byValue >= 0 && byValue !== current) {
     return save.value === undefined ? undefined : args.with(byValue, save.value);
   }

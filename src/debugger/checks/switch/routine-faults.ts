@@ -3,7 +3,7 @@ import { GENERAL_REGISTERS } from "../../../machine/types";
 import { type Instruction, SP, type GeneralRegister } from "../../basics/instructions";
 import { CALLEE_SAVED, registerLabel } from "../../basics/calling-convention";
 import type { Target } from "../../basics/target";
-import { type RoutineCall, markerOf, type Move, type RoundTrip } from "./round-trip";
+import { type RoutineCall, type Markers, type Move, type RoundTrip } from "./round-trip";
 
 export interface RoutineFault {
   readonly pc: number;
@@ -20,16 +20,24 @@ type Back = NonNullable<RoundTrip["back"]>;
 const PRESERVE =
   "A function must return with every callee-saved register as it found it, even one that its callers happen not to use yet.";
 
-export function faultIn(target: Target, { away, back }: RoundTrip): RoutineFault | undefined {
+export function faultIn(target: Target, { markers, away, back }: RoundTrip): RoutineFault | undefined {
   const isSound =
     back && back.hasReturned && back.isAtReturnAddress && back.spError === 0 && back.lostRegisters.length === 0;
   const overrun = runsOffItsEnd(target, away, isSound === true);
   if (overrun || !back || isSound) return overrun;
   const [lost] = back.lostRegisters;
   return (
-    (back.spError !== 0 || !back.isAtReturnAddress ? unbalanced(target, away, back) : undefined) ??
-    (lost && lostRegister(target, lost, away, back))
+    (back.spError !== 0 || !back.isAtReturnAddress ? unbalanced(target, markers, away, back) : undefined) ??
+    (lost && lostRegister(target, lost, markers, away, back))
   );
+}
+
+export function wrongPointer({ info }: Target, { pc, register }: NonNullable<RoutineCall["faultsOn"]>): RoutineFault {
+  return {
+    pc,
+    problem: `takes ${registerLabel(register, info.pointerSize)} for a pointer, but that register holds some value of its caller, and no argument`,
+    advice: "Check where the calling convention passes the arguments, and which register this instruction should use.",
+  };
 }
 
 /** Running on into the next label is no mistake if the code there restores the remaining registers, or only returns. */
@@ -69,7 +77,7 @@ function runsOffItsEnd({ info }: Target, { moves, load }: RoutineCall, isSound: 
   };
 }
 
-function unbalanced({ info }: Target, away: RoutineCall, back: Back): RoutineFault | undefined {
+function unbalanced({ info }: Target, markers: Markers, away: RoutineCall, back: Back): RoutineFault | undefined {
   const word = info.pointerSize;
   const end = back.moves.at(-1);
   if (!end || !back.load) return undefined;
@@ -78,7 +86,7 @@ function unbalanced({ info }: Target, away: RoutineCall, back: Back): RoutineFau
   const sp = registerLabel("rsp", word);
   if (!back.hasReturned && back.lostRegisters.length > 0) return undefined;
   if (back.spError === 0 && back.lostRegisters.length > 0) return undefined;
-  const misplaced = back.moves.find((move) => restoresWrongly(move, word, back));
+  const misplaced = back.moves.find((move) => restoresWrongly(move, markers, back));
   const problem =
     Number.isInteger(pops) && pushes !== pops && pops >= 0
       ? `does not preserve ${sp}: it puts ${words(pushes)} on the stack but takes ${pops} off, so it returns to a wrong address`
@@ -91,19 +99,20 @@ function unbalanced({ info }: Target, away: RoutineCall, back: Back): RoutineFau
   };
 }
 
-function restoresWrongly({ instruction: { destination }, readAt, value }: Move, word: 4 | 8, back: Back): boolean {
+function restoresWrongly({ instruction: { destination }, readAt, value }: Move, markers: Markers, back: Back): boolean {
   const register = destination === undefined ? undefined : GENERAL_REGISTERS[destination];
   return (
     readAt !== undefined &&
     register !== undefined &&
     back.lostRegisters.includes(register) &&
-    value !== markerOf(register, word)
+    value !== markers.get(register)
   );
 }
 
 function lostRegister(
   { info }: Target,
   register: GeneralRegister,
+  markers: Markers,
   away: RoutineCall,
   back: Back,
 ): RoutineFault | undefined {
@@ -122,7 +131,7 @@ function lostRegister(
       cause: cause && { pc: cause.instruction.address, message },
     };
 
-  const saved = away.moves.find(({ wroteAt, value }) => wroteAt !== undefined && value === markerOf(register, word));
+  const saved = away.moves.find(({ wroteAt, value }) => wroteAt !== undefined && value === markers.get(register));
   const restored = back.moves.findLast(({ instruction }) => instruction.destination === index);
   const storedThere = lastStoreAt(restored?.readAt);
   const savedHere = `${name} was saved here.`;

@@ -28,7 +28,7 @@ function examine(analysis: Analysis, kernel: KernelModel, { core, pc, top, limit
   const harm = victim && thread?.object?.type.language !== "typescript" ? `, and would overwrite ${victim}` : "";
   return {
     kind: "stack-overflow",
-    message: `${owner} overflows: it has ${top - limit} bytes, but needs ${top - core.sp} here${harm}.`,
+    message: `${owner} overflows: it has ${thread && !thread.stack.isSizeKnown ? "at most " : ""}${top - limit} bytes, but needs ${top - core.sp} here${harm}.`,
     advice:
       describeRecursion(analysis, core.id) ??
       (thread

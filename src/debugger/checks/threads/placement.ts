@@ -1,44 +1,61 @@
 /** Checks where a new thread's stack lies. */
 import { formatAddress } from "../../../formats/addresses";
-import { readWord } from "../../basics/memory";
-import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
-import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
-import { examineSwitchToNoThread } from "../switch/null-switch";
-import type { FirstSteps, Start } from "./start";
+import { isInFirstPage } from "../../basics/pointers";
+import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE, type StackArray } from "../../kernel/types";
+import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
+import { pastPushHelper } from "../blame-rules";
+import { computedHere, type Link, linksTo, linkThatLeaves } from "../causes/pointer-origin";
+import { examineSwitchToNoThread, examineUnconstructed } from "../switch/null-switch";
+import type { FirstSteps } from "./first-steps";
+import type { Start } from "./start";
+import { examineLoad, examineUnprepared } from "./wrong-slot";
 
-/** A context has a word for each register. */
-const CONTEXT_WORDS = 16;
 /** This far below its frames, a kernel may have given a part of a large boot stack to a thread on purpose. */
 const MAX_DEAD_FRAME_DEPTH = 64 * 1024;
 
-export function examinePlacement(
-  analysis: Analysis,
-  kernel: KernelModel,
-  { event, thread, firstSteps, isRoutineSound }: Start,
-): DraftFinding | undefined {
+const TOP_ADVICE =
+  "Stacks grow downwards, so the first stack pointer belongs at the end of the stack's array. Check how it is computed, and in which unit.";
+
+export function examinePlacement(analysis: Analysis, kernel: KernelModel, start: Start): DraftFinding | undefined {
+  const { event, thread, firstSteps, isRoutineSound } = start;
   const { newSp, core } = event;
-  const { misplaced, array } = thread.stack;
+  const { misplaced, meant } = thread.stack;
   const name = (): string => analysis.nameOf(thread.id);
   const draft = (message: string, advice: string): DraftFinding => ({
     kind: "stack-placement",
     message,
     advice,
     at: beforeLoad(event),
-    cause: causeOf(analysis, thread),
+    cause: causeOf(analysis, kernel, event, thread, meant),
   });
 
+  const unconstructed = newSp === 0 ? examineUnconstructed(analysis, event) : undefined;
+  if (unconstructed) return unconstructed;
   const hasRightOffsets =
     isRoutineSound && event.slot !== undefined && event.left !== undefined && kernel.threads.isSaved(event.left);
-  if (misplaced && !hasRightOffsets && (!firstSteps.entry || !thread.object)) {
+  if (!hasRightOffsets && (thread.object ? misplaced && !firstSteps.entry : misplaced || !firstSteps.entry)) {
     const wrongLoad = examineLoad(analysis, kernel, event, thread);
     if (wrongLoad) return wrongLoad;
   }
+  if (newSp === 0 && !isInFirstPage(event.slot ?? thread.slot)) return examineUnprepared(analysis, event, thread);
   if (!thread.object && !firstSteps.entry && kernel.threads.classNames.length > 0)
     return examineSwitchToNoThread(analysis, event);
-  if (misplaced) {
+  if (analysis.target.info.isCode(newSp)) {
+    return draft(
+      `${name()} starts on core ${core} with its stack pointer at ${analysis.describe(newSp)}, which points into the kernel's code.`,
+      "The saved stack pointer must be the address of the stack's top word, and not the value that is stored there.",
+    );
+  }
+  if (misplaced)
     return draft(
       `${name()} starts on core ${core} with its stack pointer at ${formatAddress(newSp)}, ${misplaced}.`,
-      "Stacks grow downwards, so the first stack pointer belongs at the end of the stack's array. Check how it is computed, and in which unit.",
+      TOP_ADVICE,
+    );
+  const twin = kernel.threads.all.find((other) => other !== thread && isSharing(kernel, other, thread));
+  if (twin) {
+    return draft(
+      `${name()} starts on core ${core} on the same stack as ${analysis.nameOf(twin.id)}.`,
+      "Each thread needs a stack of its own. Check where its memory comes from.",
     );
   }
   const host = deadFrameAround(analysis, kernel, newSp, thread, firstSteps);
@@ -48,67 +65,95 @@ export function examinePlacement(
       "A local variable ends with its function. Check that each stack, and each thread, lives for as long as the thread runs.",
     );
   }
-  const { place } = firstSteps.argument ?? {};
-  const top = typeof place === "number" ? place + analysis.target.info.pointerSize : firstSteps.sp;
-  if (array && firstSteps.entry && top > array.end) {
-    return draft(
-      `The stack of ${name()}, which starts on core ${core}, reaches ${top - array.end} bytes past the end of ${array.name}.`,
-      "The end of an array is the first address that is not part of it. Check whether the first word goes below it or at it.",
-    );
-  }
-  return undefined;
+  return examineStorePastEnd(analysis, start);
 }
 
-export function examineAlignment(analysis: Analysis, event: InspectedSwitch, thread: KnownThread): DraftFinding {
-  const word = analysis.target.info.pointerSize;
-  return {
-    kind: "stack-alignment",
-    severity: "warning",
-    message: `${analysis.nameOf(thread.id)} starts on core ${event.core} with its stack pointer at ${formatAddress(event.newSp)}, which is no multiple of ${word}.`,
-    advice:
-      "It works, but slowly, until an SSE instruction faults. Check the address of the stack's top: its end is not its last byte.",
-    at: beforeLoad(event),
-    cause: causeOf(analysis, thread),
-  };
-}
-
-/**
- * Checks whether the prepared stack is fine, and the routine has just loaded its stack pointer from the wrong place.
- */
-function examineLoad(
+/** For a stack that does not lie at the end of an array: checks whether its pointer was computed from another one. */
+export function examineOrigin(
   analysis: Analysis,
   kernel: KernelModel,
   event: InspectedSwitch,
   thread: KnownThread,
 ): DraftFinding | undefined {
-  const { target } = analysis;
-  const { threads } = kernel;
-  const { slot, newSp, pc, core } = event;
-  const isOthers = (address: number): boolean =>
-    thread.object !== undefined && kernel.threads.withSlot(address) !== undefined;
-  const near = slot ?? newSp;
-  const offsets = Array.from(
-    { length: 2 * CONTEXT_WORDS + 1 },
-    (_, index) => Math.ceil(index / 2) * (index % 2 ? 1 : -1),
-  );
-  const prepared = offsets
-    .map((offset) => near + offset * target.info.pointerSize)
-    .find((address) => address !== slot && !isOthers(address) && threads.isPreparedStack(readWord(target, address)));
-  if (prepared === undefined || (thread.object && threads.isPreparedStack(newSp))) return undefined;
-
-  const describe = (address: number): string =>
-    kernel.nameOfMemberAt(address, thread.object) ?? analysis.describe(address);
-  const routine = target.info.functionsAt(pc).at(0)?.name ?? "The switch";
-  const loaded = slot === undefined ? `with the address of ${describe(newSp)}` : `from ${describe(slot)}`;
+  const { array } = thread.stack;
+  const write = slotWrite(analysis, thread, event.moment - 1);
+  const links = write ? linksTo(analysis, kernel, write, { address: thread.slot, value: event.newSp }) : [];
+  // A label may mark the end of the kernel, behind which memory is free for stacks.
+  const source = links.map(({ value }) => kernel.threads.arrayAt(value)).find((found) => found && !found.isLabel);
+  const isInside = source && source.start < event.newSp && event.newSp <= source.end;
+  const isJustBehind =
+    source && array && links.some(({ value }) => value === source.start) && array.end === source.start;
+  const guilty = source && !isInside && !isJustBehind ? linkThatLeaves(links, source) : undefined;
+  if (!source || !guilty) return undefined;
+  const distance = guilty.value > source.end ? `${guilty.value - source.end} bytes past its end` : "below its start";
   return {
-    kind: "switch",
-    message: `${routine} loads the stack pointer of core ${core} ${loaded}, but the pointer to the prepared stack is in ${describe(prepared)}.`,
-    advice:
-      slot === undefined
-        ? "Check whether the instruction takes the address or what is stored there."
-        : "Compare the offsets in the assembly with the order of the members.",
+    kind: "stack-placement",
+    message: `The stack of ${analysis.nameOf(thread.id)}, which starts on core ${event.core}, lies ${array && !array.isLabel ? `in ${array.name}` : "in no variable"}: its top was computed from ${source.name}, but is ${distance}.`,
+    advice: TOP_ADVICE,
     at: beforeLoad(event),
-    fatal: true,
+    cause: computedHere(guilty),
+  };
+}
+
+export function examineAlignment(
+  analysis: Analysis,
+  kernel: KernelModel,
+  event: InspectedSwitch,
+  thread: KnownThread,
+): DraftFinding {
+  const { pointerSize: word, language } = analysis.target.info;
+  const write = slotWrite(analysis, thread, event.moment - 1);
+  const links = write ? linksTo(analysis, kernel, write, { address: thread.slot, value: event.newSp }) : [];
+  const guilty = links.at(links.findLastIndex(({ value }) => value % word === 0) + 1);
+  const harm =
+    language === "typescript"
+      ? "The garbage collector reads stacks word by word, so it would free objects that this thread still uses."
+      : "The calling convention asks for an aligned stack, and SSE instructions fault without one.";
+  return {
+    kind: "stack-alignment",
+    severity: language === "typescript" ? "error" : "warning",
+    message: `${analysis.nameOf(thread.id)} starts on core ${event.core} with its stack pointer at ${formatAddress(event.newSp)}, which is no multiple of ${word}.`,
+    advice: `${harm} Check the address of the stack's top: its end is not its last byte.`,
+    at: beforeLoad(event),
+    cause: guilty && computedHere(guilty),
+  };
+}
+
+/** A stack may be handed on to a new thread once the old one has ended, even in a way that the debugger has not seen. */
+function isSharing({ threads }: KernelModel, other: KnownThread, thread: KnownThread): boolean {
+  return (
+    other.turns === 0 &&
+    !other.isEnding &&
+    !!other.object &&
+    !!thread.object &&
+    other.slot !== thread.slot &&
+    other.sp === thread.sp &&
+    threads.isSaved(other)
+  );
+}
+
+/** The prepared words reach up to the first function's return address, or to its arguments behind that. */
+function examineStorePastEnd(analysis: Analysis, { event, thread, firstSteps }: Start): DraftFinding | undefined {
+  const { array } = thread.stack;
+  const word = analysis.target.info.pointerSize;
+  const { place } = firstSteps.argument ?? {};
+  const top = (typeof place === "number" ? place : firstSteps.sp) + word;
+  if (!array || !firstSteps.entry || top <= array.end || firstSteps.takenFrom === undefined) return undefined;
+  const [store, entryStore] = [top - word, firstSteps.takenFrom].map((address) =>
+    analysis.lastWriteTo(address, 0, event.moment),
+  );
+  const preparer = entryStore && pastPushHelper(analysis.framesAt(entryStore))?.name;
+  const isPrepared = store && preparer !== undefined && pastPushHelper(analysis.framesAt(store))?.name === preparer;
+  // A first function that never returns needs no return address, so its place may be left out.
+  if (!isPrepared && top - word <= array.end && typeof place !== "number") return undefined;
+  const kernel = analysis.kernel as KernelModel;
+  return {
+    kind: "stack-placement",
+    message: `The stack of ${analysis.nameOf(thread.id)} reaches ${top - array.end} bytes past the end of ${array.name}${isPrepared ? ": this store writes outside the array" : ""}.`,
+    advice:
+      "The end of an array is the first address that is not part of it. Check whether the first word goes below it or at it.",
+    at: isPrepared ? { ...store, pickFrame: pastPushHelper } : beforeLoad(event),
+    cause: causeOf(analysis, kernel, event, thread, array, ({ value }) => value > array.end),
   };
 }
 
@@ -142,17 +187,33 @@ function deadFrameAround(
   return host && `the stack of ${analysis.nameOf(host.id)}`;
 }
 
-function causeOf(analysis: Analysis, { slot }: KnownThread): { message: string; at: ExecutionPoint } | undefined {
-  const { target } = analysis;
-  if (slot === 0) return undefined;
-  const writer = analysis.findLast<ExecutionPoint>((found) => {
-    let value = readWord(target, slot);
-    return analysis.watchWrites([{ start: slot, end: slot + 1 }], (core, { pc }) => {
-      const before = value;
-      value = readWord(target, slot);
-      // Preparing a stack lowers the saved stack pointer word by word. The write that set it is the one that does not.
-      if (before - value !== target.info.pointerSize) found(analysis.justBefore(core, pc));
-    });
-  });
-  return writer && { message: "Its stack pointer was set here.", at: writer };
+/** The line that has computed the thread's stack pointer. If `meant` is known, it is the one that left that array. */
+export function causeOf(
+  analysis: Analysis,
+  kernel: KernelModel,
+  { moment, newSp }: InspectedSwitch,
+  thread: KnownThread,
+  meant?: StackArray,
+  isWrong?: (link: Link) => boolean,
+): Cause | undefined {
+  const write = slotWrite(analysis, thread, moment - 1);
+  if (!write) return undefined;
+  const links = linksTo(analysis, kernel, write, { address: thread.slot, value: newSp });
+  const array =
+    meant ??
+    links
+      .map(({ value }) => kernel.threads.arrayAt(value))
+      .find((found) => found && !(found.start < newSp && newSp <= found.end));
+  const guilty = isWrong
+    ? links.slice(1).find(isWrong)
+    : array && !analysis.target.info.isCode(newSp)
+      ? linkThatLeaves(links, array)
+      : undefined;
+  return guilty
+    ? computedHere(guilty)
+    : { message: "Its stack pointer was set here.", at: { ...write, pickFrame: pastPushHelper } };
+}
+
+function slotWrite(analysis: Analysis, { slot }: KnownThread, until: number): ExecutionPoint | undefined {
+  return slot === 0 ? undefined : analysis.lastWriteTo(slot, 0, until);
 }

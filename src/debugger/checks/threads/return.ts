@@ -1,4 +1,5 @@
 /** Checks the return of a thread's first function, which has no caller. */
+import type { FunctionInfo } from "../../../debuginfo/types";
 import type { Core, Trial } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { endingKindOf, isFailureHandler } from "../../basics/kernel-names";
@@ -12,7 +13,12 @@ const MAX_STEPS = 5000;
  * The core has just arrived at the prepared return address, which is code. That is fine if this code ends the thread
  * properly.
  */
-export function examineReturn(analysis: Analysis, kernel: KernelModel, core: Core): DraftFinding | undefined {
+export function examineReturn(
+  analysis: Analysis,
+  kernel: KernelModel,
+  core: Core,
+  entry: FunctionInfo | undefined,
+): DraftFinding | undefined {
   const { info, machine } = analysis.target;
   const routine = info.functionsAt(core.pc).at(0);
   const isMeant = routine === undefined || routine.entry === core.pc || routine.language === "assembly";
@@ -21,16 +27,29 @@ export function examineReturn(analysis: Analysis, kernel: KernelModel, core: Cor
     ? `to ${routine?.name ?? analysis.describe(core.pc)}, which stops the core`
     : `into the middle of ${routine.name}`;
   const arrived = analysis.here(core);
-  return returnedIntoNowhere(analysis, analysis.undoStep(core) ? analysis.here(core) : arrived, destination);
+  return returnedIntoNowhere(analysis, analysis.undoStep(core) ? analysis.here(core) : arrived, destination, entry);
 }
 
-export function returnedIntoNowhere(analysis: Analysis, at: ExecutionPoint, destination: string): DraftFinding {
-  const name = analysis.target.info.functionsAt(at.pc).at(0)?.name ?? "its first function";
+export function returnedIntoNowhere(
+  analysis: Analysis,
+  at: ExecutionPoint,
+  destination: string,
+  entry: FunctionInfo | undefined,
+): DraftFinding {
+  const routine = analysis.target.info.functionsAt(at.pc).at(0);
+  const name = routine?.name ?? "its first function";
   return {
     kind: "thread-return",
     message: `${analysis.who(at)} returns from ${name} ${destination}: nobody called it.`,
     advice: "A thread's first function has no caller. Check what should happen when its action comes to an end.",
     at,
+    cause:
+      entry && entry !== routine
+        ? {
+            message: `The thread has started in ${entry.name}, whose last call the compiler has turned into a jump.`,
+            at: { ...at, position: entry.declaredAt ?? analysis.target.info.lineAt(entry.entry)?.position },
+          }
+        : undefined,
     fatal: true,
   };
 }

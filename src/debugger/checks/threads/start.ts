@@ -2,21 +2,16 @@
  * Checks how a new thread starts. A trial follows its first steps to the function that it starts in, whose address and
  * argument are then checked. A probe waits for that function to return.
  */
-import type { FunctionInfo, Type } from "../../../debuginfo/types";
+import type { FunctionInfo } from "../../../debuginfo/types";
 import { formatAddress } from "../../../formats/addresses";
-import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
-import { placeOfArgument, readArgument } from "../../basics/calling-convention";
-import { instructionAt } from "../../basics/decoder";
-import { type GeneralRegister, isReturnOrIndirectJump } from "../../basics/instructions";
-import { isKickoff, isPushHelper } from "../../basics/kernel-names";
 import { readWord } from "../../basics/memory";
 import type { Target } from "../../basics/target";
-import { MAX_SWITCH_STEPS, trace, type TracedStep } from "../../basics/trace";
 import type { InspectedSwitch, KernelModel, KnownThread } from "../../kernel/types";
-import type { Frame } from "../../stack/types";
 import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
+import { pastPushHelper } from "../blame-rules";
 import type { Candidates } from "../candidates";
-import { examineAlignment, examinePlacement } from "./placement";
+import { type FirstSteps, runToEntry } from "./first-steps";
+import { causeOf, examineAlignment, examineOrigin, examinePlacement } from "./placement";
 import { examineReturn } from "./return";
 
 /** A switch to a thread that has not run yet, and where it leads. */
@@ -28,34 +23,17 @@ export interface Start {
   readonly isRoutineSound: boolean;
 }
 
-export interface FirstSteps {
-  readonly pc: number;
-  readonly sp: number;
-  /** Whether the steps have left the assembly code. If not, the trial shows nothing. */
-  readonly hasLeftAssembly: boolean;
-  /** The address of the word that `pc` was read from. */
-  readonly takenFrom: number | undefined;
-  /** The compiled function that starts at `pc`. */
-  readonly entry: FunctionInfo | undefined;
-  readonly returnAddress: number;
-  readonly argument: ThreadArgument | undefined;
-}
-
-/** The parameter in which the first function gets its thread. */
-interface ThreadArgument {
-  readonly name: string;
-  readonly value: number;
-  readonly place: GeneralRegister | number;
-  /** The address of the word that the value was read from. */
-  readonly takenFrom: number | undefined;
-}
-
 export class ThreadStarts {
   /**
    * For each prepared return address: how far below the stack's top the stack pointer is, once the first function has
    * returned there.
    */
   private readonly returns = new Map<number, Set<number>>();
+
+  /** The kinds of stacks whose pointers were followed back without a finding. */
+  private readonly clearedOrigins = new Set<string>();
+  /** By thread id: the function that it has started in. */
+  private readonly entries = new Map<number, FunctionInfo>();
 
   constructor(
     private readonly target: Target,
@@ -69,10 +47,14 @@ export class ThreadStarts {
     // The boot code may save itself as a thread, which then has run already.
     if (!entered || this.kernel.bootStacks.wasLeftAt(newSp)) return false;
     this.candidates.add("start", (analysis) => this.examine(analysis, event, entered, isRoutineSound));
-    if (newSp % this.target.info.pointerSize !== 0) {
-      this.candidates.addOnce("alignment", (analysis) => examineAlignment(analysis, event, entered));
+    if (!entered.stack.misplaced && newSp % this.target.info.pointerSize !== 0) {
+      this.candidates.addOnce("alignment", (analysis) => examineAlignment(analysis, this.kernel, event, entered));
     }
     return true;
+  }
+
+  entryOf(thread: number | undefined): FunctionInfo | undefined {
+    return thread === undefined ? undefined : this.entries.get(thread);
   }
 
   /** Whether a thread's first function has returned, if the core's stack pointer is `sp` after a return. */
@@ -93,10 +75,49 @@ export class ThreadStarts {
     const start = { event, thread, firstSteps, isRoutineSound };
     const draft =
       examinePlacement(analysis, kernel, start) ??
+      this.examineOriginOnce(analysis, start) ??
+      this.examineRoutine(analysis, start) ??
       examineEntry(analysis, kernel, start) ??
       examineArgument(analysis, kernel, start);
+    if (firstSteps.entry) this.entries.set(thread.id, firstSteps.entry);
     if (!draft && firstSteps.entry) this.watchReturn(firstSteps, thread);
     return draft;
+  }
+
+  /** Following a pointer back takes a replay, and the threads of a class all get their stacks in the same way. */
+  private examineOriginOnce(analysis: Analysis, { event, thread }: Start): DraftFinding | undefined {
+    const { array, isSizeKnown, end } = thread.stack;
+    const kind = `${thread.object?.type.name} in ${array?.start}`;
+    if ((isSizeKnown && array?.end === end) || this.clearedOrigins.has(kind)) return undefined;
+    const draft = examineOrigin(analysis, this.kernel, event, thread);
+    if (!draft) this.clearedOrigins.add(kind);
+    return draft;
+  }
+
+  /** If another routine starts the thread properly from the same stack, then the stack is fine and this routine is not. */
+  private examineRoutine(analysis: Analysis, { event, thread, firstSteps }: Start): DraftFinding | undefined {
+    const { target, kernel } = this;
+    const isProper = ({ entry, argument }: FirstSteps): boolean =>
+      entry !== undefined && (!argument || !thread.object || kernel.threads.isPointerTo(thread.object, argument.value));
+    if (isProper(firstSteps) || (!firstSteps.hasLeftAssembly && target.info.isCode(firstSteps.pc))) return undefined;
+    analysis.goTo(analysis.origin);
+    const other = target.machine.trial(event.core, (trial) => {
+      const sitePc = kernel.handWrittenSwitches().find((routine) => routine.sitePc !== event.pc)?.sitePc;
+      if (sitePc === undefined || !kernel.enterAt(sitePc, trial, thread)) return undefined;
+      const name = target.info.functionsAt(trial.core.pc).at(0)?.name;
+      return { name, steps: runToEntry(target, trial, kernel.threads.pointerTypeTest([thread])) };
+    });
+    if (!other || !isProper(other.steps)) return undefined;
+    const [routine, name] = [target.info.functionsAt(event.pc).at(0)?.name, analysis.nameOf(thread.id)];
+    const how = firstSteps.entry ? "without itself as the argument" : `at ${analysis.describe(firstSteps.pc)}`;
+    return {
+      kind: "switch",
+      message: `${routine} would start ${name} on core ${event.core} ${how}, while ${other.name} gets from the same prepared stack into ${other.steps.entry?.name} as it should.`,
+      advice:
+        "Compare what the two routines restore after they have loaded the stack pointer: its amount and its order.",
+      at: beforeLoad(event),
+      fatal: true,
+    };
   }
 
   private watchReturn({ returnAddress, sp }: FirstSteps, thread: KnownThread): void {
@@ -108,67 +129,11 @@ export class ThreadStarts {
     this.target.machine.onExecute(returnAddress, (core) => {
       const running = this.kernel.runningOn(core.id);
       if (!running || !this.returns.get(returnAddress)?.has(running.stack.end - core.sp)) return false;
-      return this.candidates.add("return", (analysis) => examineReturn(analysis, this.kernel, core));
+      return this.candidates.add("return", (analysis) =>
+        examineReturn(analysis, this.kernel, core, this.entryOf(running.id)),
+      );
     });
   }
-}
-
-/**
- * Follows a new thread through any assembly code. The trial's core must stand just after the load of the stack pointer.
- */
-function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type: Type) => boolean): FirstSteps {
-  const { info } = target;
-  const { core, memory } = trial;
-  const steps: TracedStep[] = [];
-  let hasLeftAssembly = false;
-  for (const step of trace(target, trial, MAX_SWITCH_STEPS)) {
-    steps.push(step);
-    const { instruction } = step;
-    const mayLeave = isReturnOrIndirectJump(instruction) || instruction.flow === "call" || instruction.flow === "jump";
-    hasLeftAssembly = mayLeave && info.functionsAt(core.pc).at(0)?.language !== "assembly";
-    if (hasLeftAssembly) break;
-  }
-  const top = memory.readNumber(core.sp, info.pointerSize) ?? 0;
-  const common = { sp: core.sp, returnAddress: top };
-  // A return to a non-canonical address faults before it gets there.
-  if (!hasLeftAssembly && instructionAt(target, core.pc).flow === "return") {
-    return { ...common, pc: top, hasLeftAssembly: true, takenFrom: core.sp, entry: undefined, argument: undefined };
-  }
-  const routine = info.functionsAt(core.pc).at(0);
-  const entry = hasLeftAssembly && routine?.entry === core.pc ? routine : undefined;
-  const argument = entry && argumentOf(entry, mayPointAtThread, trial, steps, info.pointerSize);
-  return { ...common, pc: core.pc, hasLeftAssembly, takenFrom: steps.at(-1)?.readAt, entry, argument };
-}
-
-function argumentOf(
-  entry: FunctionInfo,
-  mayPointAtThread: (type: Type) => boolean,
-  { core, memory }: Trial,
-  steps: readonly TracedStep[],
-  word: 4 | 8,
-): ThreadArgument | undefined {
-  const index = threadParameterOf(entry, mayPointAtThread);
-  if (index < 0) return undefined;
-  const place = placeOfArgument(core, word, index);
-  const setsRegister = ({ instruction: { destination } }: TracedStep): boolean =>
-    destination !== undefined && GENERAL_REGISTERS[destination] === place;
-  return {
-    name: entry.parameters.findLast(({ type }) => type === entry.parameterTypes[index])?.name ?? `number ${index + 1}`,
-    value: readArgument(core, memory, word, index) ?? 0,
-    place,
-    takenFrom: typeof place === "number" ? place : steps.findLast(setsRegister)?.readAt,
-  };
-}
-
-/**
- * Finds the parameter by its type. A `void*` counts only in the assignment's `kickoff`, as another function may use it
- * for anything.
- */
-function threadParameterOf({ name, parameterTypes }: FunctionInfo, mayPointAtThread: (type: Type) => boolean): number {
-  const typed = parameterTypes.findLastIndex(mayPointAtThread);
-  const last = parameterTypes.at(-1);
-  const isUntyped = isKickoff(name) && last?.kind === "pointer" && last.target.kind === "void";
-  return typed < 0 && isUntyped ? parameterTypes.length - 1 : typed;
 }
 
 function examineEntry(
@@ -178,6 +143,16 @@ function examineEntry(
 ): DraftFinding | undefined {
   const { info } = analysis.target;
   const { pc, hasLeftAssembly, entry, takenFrom } = firstSteps;
+  if (firstSteps.runsOffItsEnd && firstSteps.trampoline !== undefined) {
+    return {
+      kind: "thread-start",
+      message: `${analysis.nameOf(thread.id)} would start in ${info.functionsAt(firstSteps.trampoline).at(0)?.name}, which runs off its end after this instruction.`,
+      advice:
+        "Nothing ends a routine but an instruction that leaves it. Check how it gets to the thread's first function.",
+      at: startOf(analysis, event, firstSteps),
+      fatal: true,
+    };
+  }
   const routine = info.functionsAt(pc).at(0);
   const isMidFunction = hasLeftAssembly && routine !== undefined && routine.language !== "assembly";
   if (entry || (info.isCode(pc) && !isMidFunction)) return undefined;
@@ -186,7 +161,7 @@ function examineEntry(
   const where = isMidFunction
     ? `in the middle of ${routine.name}`
     : `at ${analysis.describe(pc)}, where there is no code`;
-  const writer = analysis.lastWriteTo(takenFrom);
+  const writer = preparerOf(analysis, takenFrom);
   if (writer?.thread !== undefined && wasPrepared(analysis, kernel, thread, writer)) {
     return {
       kind: "context-overwritten",
@@ -198,13 +173,13 @@ function examineEntry(
   return {
     kind: "thread-start",
     message: `${name} would start on core ${event.core} ${where}.`,
-    advice:
-      "The switch returns to whatever word it finds after the registers. Compare the prepared stack, word by word, with what the switch takes off it.",
-    at: beforeLoad(event),
-    cause: writer && {
-      message: "The word that it returns to was written here.",
-      at: { ...writer, pickFrame: pastPushHelper },
-    },
+    advice: firstSteps.viaRegister
+      ? `That address is in ${firstSteps.viaRegister}. Check which word of the prepared context is restored into that register.`
+      : "The switch returns to whatever word it finds after the registers. Compare the prepared stack, word by word, with what the switch takes off it.",
+    at: startOf(analysis, event, firstSteps),
+    cause: writer
+      ? { message: "That address was written here.", at: { ...writer, pickFrame: pastPushHelper } }
+      : causeOf(analysis, kernel, event, thread),
     fatal: true,
   };
 }
@@ -220,14 +195,17 @@ function examineArgument(
   const { name, place, value, takenFrom } = argument;
   const got = value === 0 ? "null" : analysis.describe(value);
   const passed = typeof place === "number" ? `on the stack, at ${formatAddress(place)}` : `in ${place}`;
-  const sharing = kernel.threads.withObject(value) ? ", and that each thread has a stack of its own" : "";
-  const writer = analysis.lastWriteTo(takenFrom);
+  const isShared = kernel.threads.all.some((other) => other.id !== id && other.stack.end === thread.stack.end);
+  const sharing = isShared || kernel.threads.withObject(value) ? ", and that each thread has a stack of its own" : "";
+  const writer = preparerOf(analysis, takenFrom);
   return {
     kind: "thread-start",
     message: `${analysis.nameOf(id)} would enter ${entry?.name} on core ${event.core} with ${got} as its parameter ${name}, instead of itself.`,
     advice: `The calling convention passes this parameter ${passed}. Check how it gets there${sharing}.`,
-    at: beforeLoad(event),
-    cause: writer && { message: "The value was written here.", at: { ...writer, pickFrame: pastPushHelper } },
+    at: startOf(analysis, event, firstSteps),
+    cause: writer
+      ? { message: "The value was written here.", at: { ...writer, pickFrame: pastPushHelper } }
+      : causeOf(analysis, kernel, event, thread),
     fatal: true,
   };
 }
@@ -237,7 +215,17 @@ function wasPrepared(analysis: Analysis, kernel: KernelModel, { slot }: KnownThr
   return analysis.goTo(writer.moment) && kernel.threads.isPreparedStack(readWord(analysis.target, slot));
 }
 
-/** The line that called a push helper says more than the helper itself. */
-function pastPushHelper(frames: readonly Frame[]): Frame | undefined {
-  return frames.find(({ name }) => !isPushHelper(name));
+/** The run stops at the switch. A trampoline has not run by then, so only its line can be named. */
+function startOf({ target }: Analysis, event: InspectedSwitch, { trampoline }: FirstSteps): ExecutionPoint {
+  return {
+    ...beforeLoad(event),
+    position: trampoline === undefined ? undefined : target.info.lineAt(trampoline)?.position,
+  };
+}
+
+/** The last write to a word of the prepared stack, unless it is only the library's clearing of new memory. */
+function preparerOf(analysis: Analysis, address: number | undefined): ExecutionPoint | undefined {
+  const writer = analysis.lastWriteTo(address);
+  const routine = writer && analysis.target.info.functionsAt(writer.pc).at(0);
+  return routine && analysis.isInLibrary(routine) ? undefined : writer;
 }

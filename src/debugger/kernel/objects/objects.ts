@@ -53,6 +53,10 @@ export class Objects {
     return this.target.memory.readNumber(address, this.word) ?? 0;
   }
 
+  isInVtable(address: number): boolean {
+    return this.vtables().find(address + 1) !== undefined && this.vtables().find(address) !== undefined;
+  }
+
   /** The whole object that has a vtable pointer at the address. */
   withVtableAt(address: number): GuestObject | undefined {
     const pointer = this.read(address);

@@ -125,3 +125,10 @@ class Walker {
 function holdsStructure(type: Type): boolean {
   return type.kind === "array" ? holdsStructure(type.element) : type.kind === "struct" || isReference(type);
 }
+
+/** Whether the place, or something that it is part of, has this name. `::`, `.` and `->` count alike. */
+export function matchesName(place: Place | undefined, name: string): boolean {
+  if (!place) return false;
+  const plain = (text: string): string => `.${text.trim().replace(/::|->/g, ".")}`;
+  return plain(nameOf(place)).endsWith(plain(name)) || matchesName(place.parent, name);
+}

@@ -67,7 +67,9 @@ export class Endings implements ThreadEndings {
     if (record.core !== NO_CORE) return false;
     if (record.turns > 0 && !this.tracker.registry.isSaved(record) && !this.isPreparedAgain(record)) return true;
     const ending = this.of(record.id);
-    return ending !== undefined && (ending.kind === "exit" || this.whereIs(record.object?.address) === "gone");
+    if (ending?.kind !== "kill") return ending !== undefined;
+    // Without the ready list it is not known whether a killed thread is still on it.
+    return this.scheduler.queues.ready.length > 0 && this.whereIs(record.object?.address) === "gone";
   }
 
   save(): EndingsState {
@@ -88,9 +90,9 @@ export class Endings implements ThreadEndings {
     const thread = this.tracker.running[core.id];
     const routine = this.target.info.functionsAt(core.pc).at(0);
     const list = this.scheduler.queues.ready.at(0);
-    if (!thread || !routine || !list || !this.isCalledByThread(core)) return;
+    if (!thread || !routine || !this.isCalledByThread(core)) return;
     // Other classes, such as a monitor, may have an `exit` too.
-    if (!this.scheduler.functionTest()(routine)) return;
+    if (!this.scheduler.functionTest(list)(routine)) return;
     const address = thread.object?.address;
     if (this.whereIs(address) === "gone") this.begin("exit", core, thread.id, address);
   }

@@ -1,7 +1,7 @@
 /** Decides which queue is the ready list, by observing what each holds at the first switches. */
 import type { ThreadRegistry } from "../threads/registry";
 import { ranksHigher } from "../threads/thread-classes";
-import type { QueueContents } from "../types";
+import { NO_CORE, type QueueContents } from "../types";
 import { isOfClass } from "./ownership";
 import type { Queue } from "./queues";
 
@@ -17,11 +17,13 @@ export interface Evidence {
   readonly timesInvalid: number;
   /** Only the ready list holds threads that have never run. */
   readonly heldNewThread: boolean;
+  /** At the first switch it held new threads, but not the one that was switched to, and nothing was wrong with it. */
+  readonly startedWell: boolean;
   /** Counts the switches to a thread that had just been taken from it. */
   readonly timesTaken: number;
   /** Counts those of them where the thread had been at its front. */
   readonly timesTakenFromFront: number;
-  /** The sum of its observed lengths. Reading a list from its head finds more threads than reading it from its tail. */
+  /** The sum of its observed lengths, without running and ended threads. Reading a list from its head finds more threads than reading it from its tail. */
   readonly totalLength: number;
   /** Whether it has been seen with a last element, so that it is not meant to be circular. */
   readonly hasHadEnd: boolean;
@@ -32,7 +34,7 @@ export interface Evidence {
 }
 
 export const NO_EVIDENCE: Evidence = {
-  observations: 0, timesHeldRunning: 0, keepsRunningThreads: false, timesInvalid: 0, heldNewThread: false, timesTaken: 0, timesTakenFromFront: 0, totalLength: 0, hasHadEnd: false, isOldestFirst: false, held: [],
+  observations: 0, timesHeldRunning: 0, keepsRunningThreads: false, timesInvalid: 0, heldNewThread: false, startedWell: false, timesTaken: 0, timesTakenFromFront: 0, totalLength: 0, hasHadEnd: false, isOldestFirst: false, held: [],
 }; // prettier-ignore
 
 /** Adds what the queue holds now. At a switch, `entered` is the address of the thread that the core has switched to. */
@@ -41,18 +43,27 @@ export function withObservation(before: Evidence, queue: Queue, registry: Thread
   const held = threads.map(({ address }) => address);
   const distinct = new Set(held);
   const holdsRunning = entered !== undefined && distinct.has(entered);
+  // A running thread that stays on the list has moved from the front to the back, or from second place to the front.
   const wasTaken = holdsRunning
-    ? before.held[0] === entered && held[0] !== entered
+    ? before.held[held[0] === entered ? 1 : 0] === entered
     : before.held.includes(entered ?? 0);
+  const isInvalid = invalidEntry !== undefined || distinct.size < held.length;
+  const holdsNew = held.some((address) => !registry.withObject(address)?.turns);
+  const mayWait = (address: number): boolean => {
+    const thread = registry.withObject(address);
+    return !thread || (thread.core === NO_CORE && !thread.isEnding);
+  };
   return {
     observations: before.observations + Number(entered !== undefined),
     timesHeldRunning: before.timesHeldRunning + Number(holdsRunning),
     keepsRunningThreads: before.observations === 0 ? holdsRunning : before.keepsRunningThreads,
-    timesInvalid: before.timesInvalid + Number(invalidEntry !== undefined || distinct.size < held.length),
-    heldNewThread: before.heldNewThread || held.some((address) => !registry.withObject(address)?.turns),
+    timesInvalid: before.timesInvalid + Number(isInvalid),
+    heldNewThread: before.heldNewThread || holdsNew,
+    startedWell:
+      before.observations === 0 && entered !== undefined ? holdsNew && !holdsRunning && !isInvalid : before.startedWell,
     timesTaken: before.timesTaken + Number(wasTaken),
     timesTakenFromFront: before.timesTakenFromFront + Number(wasTaken && before.held[0] === entered),
-    totalLength: before.totalLength + distinct.size,
+    totalLength: before.totalLength + (isInvalid && before.timesTaken > 0 ? 0 : [...distinct].filter(mayWait).length),
     hasHadEnd: before.hasHadEnd || (held.length > 0 && cycleTo === undefined),
     isOldestFirst: held.length > 1 && registry.idAt(held[0]) < registry.idAt(held[held.length - 1]),
     held,
@@ -77,9 +88,11 @@ export enum Confidence {
 
 export function confidenceIn(
   queue: Queue,
-  { timesTaken, heldNewThread, timesHeldRunning, timesInvalid }: Evidence,
+  { timesTaken, heldNewThread, timesHeldRunning, timesInvalid, startedWell }: Evidence,
 ): Confidence {
   if (timesTaken > 0) return heldNewThread ? Confidence.Certain : Confidence.SuppliesThreads;
+  // If the very next switches go wrong, that is the kernel's mistake, which the checks can only find with the list.
+  if (startedWell && queue.isPurposeBuilt) return Confidence.HoldsNewThreads;
   if (
     timesHeldRunning > 0 ||
     timesInvalid > 0 ||
@@ -116,9 +129,10 @@ export function likeliest(
       isUnproven && confidence > Confidence.None && queue.isPurposeBuilt && isNearLifePointer(queue)
         ? Confidence.SuppliesThreads
         : confidence,
-      Number(isUnproven && isNearLifePointer(queue)),
+      Number(isUnproven && queue.isPurposeBuilt && isNearLifePointer(queue)),
       Number(queue.isPurposeBuilt && confidence === Confidence.Possible),
       Number(heldNewThread),
+      Number(isUnproven && isNearLifePointer(queue)),
       // A ring that is read with the wrong indexes shows stale entries most of the time, and a kernel's own mistake
       // only now and then.
       -Math.floor((2 * (timesHeldRunning + timesInvalid)) / (observations + 1)),
@@ -126,6 +140,8 @@ export function likeliest(
       // A doubly linked list can be read from either end. Until a thread is taken from it, the older thread counts as
       // the first.
       timesTakenFromFront,
+      // Until a ring has wrapped round, reading all its slots gives the same as reading it by its two indexes.
+      Number(queue.kind === "ring" && queue.isPurposeBuilt && timesTaken > 0),
       Number(isOldestFirst),
       Number(isOfClass(queue.place)),
     ];

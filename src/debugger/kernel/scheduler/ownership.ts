@@ -6,9 +6,14 @@ import type { Queue } from "./queues";
 
 /**
  * Gives a test for the scheduler's functions: the methods of the class that holds the ready list, or else the functions
- * in the list's file.
+ * in the list's file. Without a list, they are the methods of the class that has the assignment's `kill`.
  */
-export function schedulerTest(info: DebugInfo, { place }: Queue): (routine: FunctionInfo) => boolean {
+export function schedulerTest(info: DebugInfo, list: Queue | undefined): (routine: FunctionInfo) => boolean {
+  if (!list) {
+    const classes = info.findFunctions("kill").map(({ scope }) => scope);
+    return ({ scope }) => scope !== "" && classes.includes(scope);
+  }
+  const { place } = list;
   const chain = chainOf(place);
   const scopes = [...chain.flatMap((part) => fieldOf(part)?.owner.name ?? []), holderNameOf(place)];
   const isScheduler = (scope: string): boolean =>

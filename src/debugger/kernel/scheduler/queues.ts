@@ -189,3 +189,13 @@ function linkAddress({ address, type }: GuestObject, node: StructType, link: Fie
 function queueName(place: Place): string {
   return nameOf(place.parent ?? place);
 }
+
+/** Gives a test for the pointers that are part of a queue: its head and tail, or the entries of its ring. */
+export function membershipOf(queues: readonly Queue[]): (pointer: Place) => boolean {
+  const built = queues.filter(({ isPurposeBuilt, header }) => isPurposeBuilt && header.length > 1);
+  const ends = new Set(built.flatMap(({ header }) => header.map(({ start }) => start)));
+  const rings = new Set<Place | undefined>(built.flatMap(({ kind, place }) => (kind === "ring" ? [place] : [])));
+  // A TypeScript array lies behind a pointer.
+  return ({ address, role, parent }) =>
+    ends.has(address) || (role === "element" && (rings.has(parent) || rings.has(parent?.parent)));
+}

@@ -35,6 +35,12 @@ export function scanMemory(
   return { places, classes, threads };
 }
 
+/** The thread that the place is a member of, at any depth. */
+export function threadAround({ parent, role }: Place, scan: MemoryScan): Place | undefined {
+  if (!parent || role === "pointee") return undefined;
+  return isObject(parent) && isThread(parent.type, scan.classes) ? parent : threadAround(parent, scan);
+}
+
 /** The local variables on a core's stack. Many kernels make their threads in `main`. */
 export function localsOn(target: Target, core: number): Part[] {
   return localsIn(target, coreFrames(target, core, MAX_FRAMES));

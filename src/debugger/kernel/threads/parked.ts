@@ -11,6 +11,7 @@ import type { Target } from "../../basics/target";
 import { MAX_SWITCH_STEPS, trace } from "../../basics/trace";
 import { unwind } from "../../stack";
 import type { Frame } from "../../stack/types";
+import type { KnownThread } from "../types";
 import type { ThreadRecord } from "./registry";
 
 interface Context {
@@ -69,13 +70,17 @@ function switchIn(
   return { inside };
 }
 
+/** Lets the trial's core switch to the thread, up to and including the load of its stack pointer. */
+export function runPastLoad(target: Target, trial: Trial, site: SwitchSite, thread: KnownThread): boolean {
+  if (!prepareRestore(trial, site, thread, target)) return false;
+  if (trial.core.pc > site.pc) return true;
+  for (const { instruction } of trace(target, trial, MAX_SWITCH_STEPS))
+    if (instruction.address === site.pc) return true;
+  return false;
+}
+
 /** Puts the core where the routine begins to restore this thread. */
-function prepareRestore(
-  { core, memory }: Trial,
-  site: SwitchSite,
-  { slot, sp }: ThreadRecord,
-  target: Target,
-): boolean {
+function prepareRestore({ core, memory }: Trial, site: SwitchSite, { slot, sp }: KnownThread, target: Target): boolean {
   const base = site.slot?.base;
   if (site.slot && base !== undefined && slot !== 0) {
     if (site.slot.index !== undefined) core.set(GENERAL_REGISTERS[site.slot.index], 0n);

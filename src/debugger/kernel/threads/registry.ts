@@ -7,7 +7,15 @@ import type { SwitchSite } from "../../basics/switch-sites";
 import type { Target } from "../../basics/target";
 import { offsetsOfBases } from "../objects/layout";
 import type { Objects, Part } from "../objects/objects";
-import { type GuestObject, type KnownThread, type KnownThreads, NO_CORE, type StackBounds } from "../types";
+import {
+  type GuestObject,
+  type KnownThread,
+  type KnownThreads,
+  NO_CORE,
+  type StackArray,
+  type StackBounds,
+} from "../types";
+import { Allocations, type AllocationsState } from "./allocations";
 import { type MemoryScan, objectsInRegistersAndStacks, scanMemory } from "./memory-scan";
 import { divideArray, StackFinder } from "./stack-bounds";
 import { mayPointAtThread, type ThreadClass, type ThreadClasses, threadTypesOf } from "./thread-classes";
@@ -22,7 +30,6 @@ export interface ThreadRecord extends KnownThread {
   enteredAt: Moment;
   leftAt: Moment;
   leftBy: SwitchSite | undefined;
-  /** It has called `exit`, or been passed to `kill`. */
   isEnding: boolean;
 }
 
@@ -31,6 +38,7 @@ export interface RegistryState {
   readonly classes: readonly ThreadClass[];
   readonly locals: readonly Part[];
   readonly fruitlessScans: number;
+  readonly allocations: AllocationsState;
 }
 
 /** Without this limit, a kernel whose threads have no types would be scanned again for each of them. */
@@ -42,6 +50,7 @@ export class ThreadRegistry implements KnownThreads {
   locals: readonly Part[] = [];
   readonly stacks: StackFinder;
 
+  private readonly allocations: Allocations;
   private readonly byId = new Map<number, ThreadRecord>();
   private readonly bySlot = new Map<number, ThreadRecord>();
   /** By the start of the array that their stacks lie in. */
@@ -55,7 +64,8 @@ export class ThreadRegistry implements KnownThreads {
     readonly objects: Objects,
     readonly threadClasses: ThreadClasses,
   ) {
-    this.stacks = new StackFinder(target, objects);
+    this.allocations = new Allocations(target);
+    this.stacks = new StackFinder(target, objects, this.allocations);
   }
 
   get all(): ThreadRecord[] {
@@ -85,6 +95,10 @@ export class ThreadRegistry implements KnownThreads {
 
   inSameArrayAs({ stack: { array } }: KnownThread): ThreadRecord[] {
     return [...((array && this.byArray.get(array.start)) || [])];
+  }
+
+  arrayAt(address: number): StackArray | undefined {
+    return this.stacks.arrayAt(address, this.locals);
   }
 
   idAt(address: number): number {
@@ -160,7 +174,7 @@ export class ThreadRegistry implements KnownThreads {
    */
   identify(core: Core, oldSp: number, slot: number | undefined, mayLearn: boolean): ThreadRecord | undefined {
     const isSlot = (address: number): boolean =>
-      slot === undefined ? this.objects.read(address) === core.sp : address === slot;
+      slot === undefined ? address !== 0 && this.objects.read(address) === core.sp : address === slot;
     const owns = (object: GuestObject): boolean => isSlot(this.slotOf(object, this.classes) ?? 0);
     const nearby = [
       ...objectsInRegistersAndStacks(this.objects, core, [core.sp, oldSp]),
@@ -184,11 +198,18 @@ export class ThreadRegistry implements KnownThreads {
 
   save(): RegistryState {
     const { classes, locals, fruitlessScans } = this;
-    return { records: this.all.map((record) => ({ ...record })), classes, locals, fruitlessScans };
+    return {
+      records: this.all.map((record) => ({ ...record })),
+      classes,
+      locals,
+      fruitlessScans,
+      allocations: this.allocations.state,
+    };
   }
 
   restore(state: RegistryState): void {
     ({ classes: this.classes, locals: this.locals, fruitlessScans: this.fruitlessScans } = state);
+    this.allocations.state = state.allocations;
     this.byId.clear();
     this.bySlot.clear();
     this.byArray.clear();

@@ -5,6 +5,7 @@ import type { Target } from "../../basics/target";
 import { areRelated, leavesOf, pointedStruct } from "../objects/layout";
 import { asPart, type Objects, type Part, partsAt } from "../objects/objects";
 import type { GuestObject, StackArray, StackBounds } from "../types";
+import type { Allocations } from "./allocations";
 import { PREPARED_FRAME_WORDS } from "./thread-classes";
 
 /** The size that the assignment prescribes. */
@@ -20,6 +21,7 @@ export class StackFinder {
   constructor(
     private readonly target: Target,
     private readonly objects: Objects,
+    private readonly allocations: Allocations,
   ) {}
 
   /** For a thread that has not run yet and would start at `sp`. */
@@ -28,20 +30,22 @@ export class StackFinder {
     const top = this.topOfFrame(sp, thread);
     const missed = own.find(({ start }) => sp <= start && start - sp <= SLACK_BYTES);
     const array = own.find(({ start, end }) => start < sp && sp <= end) ?? this.arrayAt(sp - 1, locals);
-    if (missed && !own.includes(array as StackArray)) return misplaced(top, `below the start of ${missed.name}`);
+    if (missed && !own.includes(array as StackArray))
+      return misplaced(top, `below the start of ${missed.name}`, missed);
+    if (this.target.info.isCode(sp)) return misplaced(top, "in the kernel's code");
     const [meant] = own.filter(({ start, end }) => end - start >= USUAL_STACK_BYTES / 2);
     if (thread && meant && !own.includes(array as StackArray) && this.isOutsideOwnArray(thread, sp, array)) {
-      return misplaced(top, `outside ${meant.name}${array ? `, in ${array.name}` : ""}`);
+      return misplaced(top, `outside ${meant.name}${array ? `, in ${array.name}` : ""}`, meant);
     }
-    if (array) return within(array, array.end - top <= SLACK_BYTES ? array.end : top, array.start);
+    if (array) return aloneIn(array, array.end - top <= SLACK_BYTES ? array.end : top);
     const place = this.describeNonStack(sp, thread);
-    return place ? misplaced(top, place) : { start: top - USUAL_STACK_BYTES, end: top, limit: undefined };
+    return place ? misplaced(top, place) : assumed(top);
   }
 
   /** For a core that has just pointed its stack pointer at the top of a stack. */
   ofBoot(sp: number): StackBounds {
     const array = this.arrayAt(sp - 1, []);
-    return array ? within(array, sp, array.start) : { start: sp - USUAL_STACK_BYTES, end: sp, limit: undefined };
+    return array ? aloneIn(array, sp) : assumed(sp);
   }
 
   private arraysOf({ address, type }: GuestObject): StackArray[] {
@@ -63,7 +67,9 @@ export class StackFinder {
     return { name, start: elements.address, end: elements.address + elements.length * elements.type.size };
   }
 
-  private arrayAt(address: number, locals: readonly Part[]): StackArray | undefined {
+  arrayAt(address: number, locals: readonly Part[]): StackArray | undefined {
+    const block = this.allocations.blockAt(address);
+    if (block) return block;
     const local = locals.find(({ start, end }) => start <= address && address < end);
     const parts = local ? partsAt(local, address) : this.objects.globalPartsAt(address);
     if (parts.length > 0) {
@@ -73,10 +79,15 @@ export class StackFinder {
     const object = this.objects.heapObjectAt(address);
     if (object) return this.typedArray(object, `the ${object.type.name} at ${formatAddress(object.address)}`);
 
-    // This is space that assembly has reserved. If its label has no size, only the start is known.
-    const symbol = this.target.info.symbolAt(address);
+    // This is space that assembly has reserved. A label without a size reaches to the next one.
+    const { info } = this.target;
+    const symbol = info.symbolAt(address);
     if (symbol?.kind !== "data" || symbol.linkageName.startsWith("_ZTV")) return undefined;
-    return { name: symbol.name, start: symbol.address, end: symbol.size ? symbol.address + symbol.size : Infinity };
+    let end = symbol.size ? symbol.address + symbol.size : address + 1;
+    for (let step = symbol.size ? 0 : 2 ** 30; step >= 1; step /= 2) {
+      if (info.symbolAt(end - 1 + step) === symbol) end += step;
+    }
+    return { name: symbol.name, start: symbol.address, end, isLabel: true };
   }
 
   /**
@@ -97,8 +108,7 @@ export class StackFinder {
     const object = this.objects.heapObjectAt(sp);
     const symbol = info.symbolAt(sp);
     const name = part?.name ?? (object && `a ${object.type.name} object`) ?? (symbol?.size ? symbol.name : undefined);
-    if (name) return `in ${name}`;
-    return info.isCode(sp) ? "in the kernel's code" : undefined;
+    return name && `in ${name}`;
   }
 
   /**
@@ -120,22 +130,45 @@ export class StackFinder {
   }
 }
 
-/** Divides an array among the stacks in it: each may grow down to the top of the next lower one. */
-export function divideArray(owners: readonly { stack: StackBounds }[]): void {
+/** Divides an array among the stacks in it: each may grow down to the next lower one, or to a thread between them. */
+export function divideArray(owners: readonly { stack: StackBounds; readonly object?: GuestObject }[]): void {
   const ascending = owners.toSorted((a, b) => a.stack.end - b.stack.end);
+  const array = ascending.at(0)?.stack.array;
+  if (!array) return;
+  const objectEnds = owners.flatMap(({ object }) =>
+    object && array.start <= object.address && object.address < array.end ? [object.address + object.type.size] : [],
+  );
   let lower = -1;
-  for (const owner of ascending) {
-    const { array, end } = owner.stack;
+  const limits = ascending.map(({ stack: { end } }) => {
     while (ascending[lower + 1].stack.end <= end - MIN_STACK_BYTES) lower++;
-    if (array) owner.stack = within(array, end, Math.max(array.start, ascending[lower]?.stack.end ?? array.start));
-  }
+    const below = objectEnds.filter((objectEnd) => objectEnd <= end - MIN_STACK_BYTES);
+    return Math.max(array.start, ascending[lower]?.stack.end ?? array.start, ...below);
+  });
+  const sizes = ascending.map(({ stack }, index) => stack.end - limits[index]);
+  ascending.forEach((owner, index) => {
+    const { end } = owner.stack;
+    // Where an array is cut into equal parts, those are the stacks. A heap has other things between them.
+    const isDivisor = objectEnds.length === 0 && (array.end - array.start) % sizes[index] === 0;
+    const isEqualPart = isDivisor && [sizes[index - 1], sizes[index + 1]].includes(sizes[index]);
+    const isWhole = limits[index] === array.start && end === array.end;
+    owner.stack = within(array, end, limits[index], isEqualPart || isWhole);
+  });
 }
 
-function within(array: StackArray, end: number, limit: number): StackBounds {
-  return { start: end - limit > MAX_STACK_BYTES ? end - USUAL_STACK_BYTES : limit, end, limit, array };
+function aloneIn(array: StackArray, end: number): StackBounds {
+  return within(array, end, array.start, end === array.end);
 }
 
-function misplaced(top: number, place: string): StackBounds {
-  const start = isInFirstPage(top) ? 0 : top - USUAL_STACK_BYTES;
-  return { start, end: top, limit: undefined, misplaced: place };
+function within(array: StackArray, end: number, limit: number, isSizeKnown: boolean): StackBounds {
+  return end - limit > MAX_STACK_BYTES
+    ? { ...assumed(end), limit, array }
+    : { start: limit, end, isSizeKnown, limit, array };
+}
+
+function assumed(top: number): StackBounds {
+  return { start: isInFirstPage(top) ? 0 : top - USUAL_STACK_BYTES, end: top, isSizeKnown: false, limit: undefined };
+}
+
+function misplaced(top: number, place: string, meant?: StackArray): StackBounds {
+  return { ...assumed(top), misplaced: place, meant };
 }

@@ -24,6 +24,8 @@ interface Slot {
 export const PREPARED_FRAME_WORDS = 32;
 /** A thread may point to a context that points to an array of registers. */
 const MAX_HOPS = 2;
+/** Tables of function pointers lie closer together than this. */
+const MIN_STACK_DISTANCE = 256;
 const SAVED_REGISTERS = 8;
 const MAX_REGISTERS_IN_ARRAY = 32;
 
@@ -111,13 +113,25 @@ export class ThreadClasses {
     const isPrepared = (slot: number, object: GuestObject): boolean =>
       this.isPreparedStack(this.objects.read(slot)) &&
       (this.named !== undefined || this.selfReferenceScore(slot, object) > 0);
-    return this.learn(candidates, isPrepared);
+    return this.learn(candidates, isPrepared) ?? this.guessFromSeveral(candidates);
+  }
+
+  /** A thread may get no argument at all. Then several objects of one class must have prepared stacks of their own. */
+  private guessFromSeveral(candidates: readonly GuestObject[]): ThreadClass | undefined {
+    const withMethods = candidates.filter(({ type }) => type.hasVtable);
+    const found = this.learn(withMethods, (slot) => this.isPreparedStack(this.objects.read(slot)));
+    const stacks = found
+      ? withMethods.flatMap((object) => this.slotOf(object, found) ?? []).map((slot) => this.objects.read(slot))
+      : [];
+    const prepared = stacks.filter((sp) => this.isPreparedStack(sp));
+    return prepared.some((sp) => Math.abs(sp - prepared[0]) >= MIN_STACK_DISTANCE) ? found : undefined;
   }
 
   /** Whether a switch to this stack pointer would enter a function at its start, rather than return into one. */
   isPreparedStack(sp: number): boolean {
     const { info } = this.target;
-    if (sp === 0 || info.isCode(sp)) return false;
+    // A vtable also holds the addresses of functions.
+    if (sp === 0 || info.isCode(sp) || this.objects.isInVtable(sp)) return false;
     const code = this.wordsAt(sp, PREPARED_FRAME_WORDS).find((word) => info.isCode(word));
     return code !== undefined && info.symbolAt(code)?.address === code;
   }

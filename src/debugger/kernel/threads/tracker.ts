@@ -18,6 +18,8 @@ export interface TrackerState {
   readonly interrupts: readonly number[];
   readonly switches: number;
   readonly threadSwitches: number;
+  readonly firstSwitchAt: number;
+  readonly stacksSetUp: number;
   readonly inspectsAllUntil: number;
 }
 
@@ -50,6 +52,8 @@ export class ThreadTracker {
   switches = 0;
   /** Counts the switches to a thread, except each core's first. */
   threadSwitches = 0;
+  firstSwitchAt = 0;
+  stacksSetUp = 0;
   /** It is not restored when the run goes back, as the code is the same at all moments. */
   latestSite: SwitchSite | undefined;
 
@@ -101,6 +105,8 @@ export class ThreadTracker {
       interrupts: [...this.interrupts],
       switches: this.switches,
       threadSwitches: this.threadSwitches,
+      firstSwitchAt: this.firstSwitchAt,
+      stacksSetUp: this.stacksSetUp,
       inspectsAllUntil: this.inspectsAllUntil,
     };
   }
@@ -112,6 +118,8 @@ export class ThreadTracker {
     this.interrupts = [...state.interrupts];
     this.switches = state.switches;
     this.threadSwitches = state.threadSwitches;
+    this.firstSwitchAt = state.firstSwitchAt;
+    this.stacksSetUp = state.stacksSetUp;
     this.inspectsAllUntil = state.inspectsAllUntil;
     this.bySp.clear();
     this.entryProbes.want(this.switches < SWITCHES_WITH_LOCALS);
@@ -196,6 +204,7 @@ export class ThreadTracker {
       if (!site.slot) this.bySp.set(oldSp, left);
     } else if (!left) {
       this.boot.leave(id, oldSp);
+      this.firstSwitchAt ||= moment;
     }
     if (entered) {
       entered.core = id;
@@ -215,6 +224,7 @@ export class ThreadTracker {
     const isBooting = bits !== 16 && !this.running[id] && !this.boot.hasLeft(id) && this.interrupts[id] === 0;
     if (isBooting && !this.boot.holds(id, sp)) {
       this.boot.setUp(id, sp);
+      this.stacksSetUp++;
       this.growth.setAllLimits();
     }
     return false;

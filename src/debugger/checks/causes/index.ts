@@ -1,0 +1,53 @@
+/**
+ * Goes back from what a check has seen to what led to it. One mistake in a dispatcher or scheduler can show as a broken
+ * list, a thread on two cores or a crash, depending on the timing.
+ */
+import type { KernelModel } from "../../kernel/types";
+import type { Analysis, DraftFinding } from "../analysis";
+import { findMisuseOfSchedulerLock } from "../locks/misuse";
+import { describeLoss } from "../scheduler/missing-switch";
+import { findWrongLifePointer } from "./life-pointer";
+import { findLoss, strayThreads } from "./lost-thread";
+import { explainNull } from "./null-thread";
+
+type Kind = DraftFinding["kind"];
+
+/** These show that the scheduler's data is wrong, but not why. */
+const SYMPTOMS: readonly Kind[] = [
+  "two-cores",
+  "life-pointer",
+  "null-switch",
+  "ready-list",
+  "ready-list-race",
+  "lost-thread",
+];
+/** These can have any cause. One in the scheduler is looked for only if they happen there, or just after it. */
+const CRASHES: readonly Kind[] = ["exception", "assertion"];
+
+const STEPS_SINCE_LOSS = 50_000;
+
+export function traceBack(analysis: Analysis, kernel: KernelModel, draft: DraftFinding): DraftFinding {
+  const isCrash = CRASHES.includes(draft.kind);
+  if (!isCrash && !SYMPTOMS.includes(draft.kind)) return draft;
+  const atOrigin = <Result>(search: () => Result): Result => (analysis.goTo(analysis.origin), search());
+  const frames = analysis.framesAt(draft.at);
+  const isInScheduler = !isCrash || analysis.blame.scheduler(frames) !== undefined;
+  const hasCompany = atOrigin(() => analysis.target.machine.cores.filter(({ state }) => state !== "off").length > 1);
+
+  const lifePointer = atOrigin(() => findWrongLifePointer(analysis, kernel, isInScheduler ? undefined : draft.at.core));
+  const misuse = hasCompany && isInScheduler ? atOrigin(() => findMisuseOfSchedulerLock(analysis)) : undefined;
+  if (misuse && !(lifePointer && lifePointer.at.moment < misuse.cause.at.moment)) return { ...draft, ...misuse };
+  if (lifePointer) return { ...lifePointer, fatal: draft.fatal };
+  const loss = draft.kind === "ready-list" ? atOrigin(() => findEarlierLoss(analysis, kernel, draft)) : undefined;
+  if (loss) return loss;
+  const mayBeNull = draft.kind === "null-switch" || isCrash;
+  return (mayBeNull && atOrigin(() => explainNull(analysis, kernel, draft))) || draft;
+}
+
+/** A scheduler that drops the thread that it has taken goes on with the old one, which then gets enqueued wrongly. */
+function findEarlierLoss(analysis: Analysis, kernel: KernelModel, { at }: DraftFinding): DraftFinding | undefined {
+  return describeLoss(
+    analysis,
+    findLoss(analysis, strayThreads(analysis, kernel), at.moment - STEPS_SINCE_LOSS, at.moment, at.core),
+  );
+}

@@ -1,0 +1,98 @@
+/** Tells a core that halts amid threads, usually after an error message, from a program that has simply finished. */
+import { basename } from "../../../formats/paths";
+import { STAGE_FILE, STAGE_SUPPORT_FILE } from "../../../formats/stage-report";
+import { listed } from "../../../formats/wording";
+import type { Core } from "../../../machine/types";
+import { instructionsIn } from "../../basics/decoder";
+import { isFailureHandler, isPanic } from "../../basics/kernel-names";
+import type { Target } from "../../basics/target";
+import type { KernelModel } from "../../kernel/types";
+import type { Frame } from "../../stack/types";
+import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
+import type { Candidates } from "../candidates";
+import { lastOutput, quoteOutput } from "../causes/last-output";
+import { findLoss, strayThreads, unfinishedStart } from "../causes/lost-thread";
+import { describeLoss } from "../scheduler/missing-switch";
+
+/** A function that does nothing but halt is no longer than this. */
+const MAX_WRAPPER_BYTES = 40;
+/** If the boot code has dropped its first thread, it returns from `main` and halts within this many steps. */
+const STEPS_SINCE_LOSS = 100_000;
+
+export function watchHalts({ machine }: Target, kernel: KernelModel, candidates: Candidates): void {
+  machine.onHalt((core, pc) =>
+    candidates.addOnce(`halt ${core.id}`, (analysis) =>
+      examine(analysis, kernel, analysis.justBefore(core, pc), "halt"),
+    ),
+  );
+}
+
+/** No core can go on, and this one is in a loop that waits for nothing. */
+export function examineEndlessLoop(analysis: Analysis, kernel: KernelModel, core: Core): DraftFinding | undefined {
+  return examine(analysis, kernel, analysis.here(core), "endless-wait");
+}
+
+function examine(
+  analysis: Analysis,
+  kernel: KernelModel,
+  at: ExecutionPoint,
+  kind: "halt" | "endless-wait",
+): DraftFinding | undefined {
+  const { machine } = analysis.target;
+  const frames = analysis.userFrames(at.core);
+  // A stage test halts its cores when it has passed.
+  const file = basename(frames.at(0)?.position?.file ?? "");
+  if (kind === "halt" && (STAGE_FILE.test(file) || file === STAGE_SUPPORT_FILE)) return undefined;
+  const panic = frames.findLast(({ name }) => isPanic(name));
+  const isLast = kind !== "halt" || machine.cores.every(({ state }) => state === "off" || state === "dead");
+  const waiting = namesOfWaiting(analysis, kernel);
+  const strays = at.thread === undefined ? strayThreads(analysis, kernel) : [];
+  // A core that gets no thread leaves the others to run them.
+  const isAmidThreads = waiting.length > 0 && (at.thread !== undefined || isLast);
+  const hasStartedNone = kernel.switches === 0 && (analysis.survey()?.threads.length ?? 0) > 0;
+  if (!panic && !isAmidThreads && strays.length === 0 && !hasStartedNone) return undefined;
+
+  const loss = findLoss(analysis, strays, at.moment - STEPS_SINCE_LOSS, at.moment, at.core);
+  if (loss?.taken.core === at.core && !panic) return describeLoss(analysis, loss);
+  const cause = hasStartedNone && !panic ? unfinishedStart(analysis, at) : undefined;
+  if (!panic && !isAmidThreads && !cause) return undefined;
+  const output = lastOutput(analysis, at.core);
+  const does = kind === "halt" ? "halts for good" : "loops for ever with interrupts off";
+  const others = `while ${listed(waiting)} still ${waiting.length === 1 ? "waits" : "wait"} to run`;
+  const where = panic ? ` in ${panic.name}` : `, ${cause ? "before any thread has started" : others}`;
+  return {
+    kind: panic ? "assertion" : kind,
+    message: `${analysis.who(at)} ${does}${where}.${quoteOutput(output)}`,
+    advice:
+      at.thread === undefined && !panic
+        ? "Check that the boot code gets to the scheduler, which never returns."
+        : "Check what has led here. A thread that is done should leave its core to the others, through the scheduler.",
+    at: { ...at, pickFrame: (shown) => shown.find((frame) => !onlyGivesUp(analysis.target, frame)) },
+    cause,
+    fatal: true,
+  };
+}
+
+/** The threads that expect to run again. */
+function namesOfWaiting(analysis: Analysis, kernel: KernelModel): string[] {
+  const { threads, readyList: shown } = kernel.state();
+  const readyList = shown?.isGuess ? undefined : shown;
+  // Without a list to read, a thread waits if it is parked inside the scheduler. Coroutines that only hand the core to
+  // each other are not, and a halt is how their program finishes.
+  const isInScheduler = (id: number): boolean => analysis.blame.scheduler(kernel.parkedFrames(id)) !== undefined;
+  const isWaiting = ({ id, state }: (typeof threads)[number]): boolean =>
+    state === "waiting" ||
+    (state !== "running" && (readyList?.threads.includes(id) ?? (state === "parked" && isInScheduler(id))));
+  return threads.filter(isWaiting).map(({ name }) => name);
+}
+
+/** The line that called such a function says more than the function itself. */
+function onlyGivesUp(target: Target, { name, function: routine }: Frame): boolean {
+  if (isFailureHandler(name)) return true;
+  const ranges = routine?.ranges ?? [];
+  const body =
+    ranges.reduce((sum, { start, end }) => sum + end - start, 0) <= MAX_WRAPPER_BYTES
+      ? ranges.flatMap(({ start, end }) => instructionsIn(target, start, end))
+      : [];
+  return body.some(({ mnemonic }) => mnemonic === "hlt") && body.every(({ flow }) => flow !== "branch");
+}
