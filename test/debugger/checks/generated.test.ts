@@ -1,0 +1,27 @@
+/** docs/findings.md explains these kernels and mutants, and has the figures of a sweep. */
+import { describe, expect, it } from "vitest";
+import { faultsOnCorrectKernel, type Verdict, verdictsOnMutants } from "../../kernels/generated/judges";
+import { lacks } from "../../support/judges";
+import { seeds, SWEEP } from "../../support/sweep";
+
+const MUTANTS_PER_KERNEL = 4;
+const FIRST_MUTATED_SEED = 1000;
+
+describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", () => {
+  it.each(seeds(10))("correct kernel %i gets no finding and no wrong view", async (seed) => {
+    expect(await faultsOnCorrectKernel(seed)).toEqual([]);
+  });
+
+  it("names the changed function in nearly all mutants", async () => {
+    const verdicts: Verdict[] = [];
+    for (const seed of seeds(2))
+      verdicts.push(...(await verdictsOnMutants(FIRST_MUTATED_SEED + seed, MUTANTS_PER_KERNEL)));
+    const others = verdicts.filter(({ kind }) => kind !== "caught");
+    const report = [
+      `${verdicts.length - others.length} of ${verdicts.length} mutants were caught.`,
+      ...others.map(({ kind, mutation }) => `${kind}: ${mutation}`),
+    ].join("\n");
+    if (SWEEP > 1) console.log(report);
+    expect(others.length / verdicts.length, report).toBeLessThanOrEqual(0.1);
+  });
+});
