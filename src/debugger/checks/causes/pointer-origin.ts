@@ -97,7 +97,9 @@ export function originOfNull(analysis: Analysis, at: ExecutionPoint): Cause | un
     if (!wanted || !("address" in wanted) || Math.abs(wanted.address - step.registers[SP]) < STACK_REACH) continue;
     analysis.goTo(analysis.origin);
     const name = analysis.kernel?.nameOfWordAt(wanted.address);
-    return name === undefined ? undefined : { message: `The pointer is read here from ${name}, which holds null.`, at: step.at };
+    return name === undefined
+      ? undefined
+      : { message: `The pointer is read here from ${name}, which holds null.`, at: step.at };
   }
   return undefined;
 }
