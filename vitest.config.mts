@@ -1,11 +1,13 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
-/** The workbench's tests take turns and last longest. If they began late, the other cores would idle at the end. */
-class WorkbenchFirst extends BaseSequencer {
+/** These files last longest. If they began late, the other cores would idle at the end. */
+const LONGEST = ["workbench.test.ts", "broken-kernels.test.ts", "programs.test.ts", "windows.test.ts", "check.test.ts"];
+
+class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
-    const isWorkbench = ({ moduleId }: TestSpecification) => Number(moduleId.endsWith("workbench.test.ts"));
-    return (await super.sort(files)).sort((a, b) => isWorkbench(b) - isWorkbench(a));
+    const rank = ({ moduleId }: TestSpecification) => LONGEST.toReversed().findIndex((name) => moduleId.endsWith(name));
+    return (await super.sort(files)).sort((a, b) => rank(b) - rank(a));
   }
 }
 
@@ -30,7 +32,7 @@ const NEED_OWN_PROCESS = ["test/cli/init.test.ts", "test/extension/workbench/wor
 
 export default defineConfig({
   test: {
-    sequence: { sequencer: WorkbenchFirst },
+    sequence: { sequencer: LongestFirst },
     projects: [
       { test: { ...COMMON, name: "alone", include: NEED_OWN_PROCESS, isolate: true } },
       { test: { ...COMMON, name: "shared", include: ["test/**/*.test.ts"], exclude: NEED_OWN_PROCESS } },

@@ -54,7 +54,7 @@ export const CHECK_OPTIONS = {
   time: {
     type: "string",
     value: "TIME",
-    meaning: "A run's machine time, from its first switch. Default: until every core and thread has had its turns",
+    meaning: "A run's time after its first switch. Default: as needed",
   },
   format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text, json or junit." },
   shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },

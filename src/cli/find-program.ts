@@ -1,4 +1,5 @@
 /** Finds the program that the user means by a folder, or by naming none. F5 makes the same choice. */
+import { ASSEMBLY_ENDINGS } from "../formats/assembly-files";
 import { UserError } from "../formats/diagnostic";
 import { foldersAbove, join, fromNative, relative } from "../formats/paths";
 import { ENTRY_FILE, findProjects, isProjectMarker, programOf, type Project } from "../host/discovery";
@@ -6,7 +7,7 @@ import { nodeHost } from "../host/node-host";
 import { filesUnder } from "../host/project-files";
 
 const MAX_LISTED_KERNELS = 10;
-const NATIVE_SOURCE = /\.(cc?|cpp|h|hpp|n?asm|inc|s)$/i;
+const NATIVE_SOURCE = new RegExp(`\\.(cc?|cpp|h|hpp|inc|${ASSEMBLY_ENDINGS.join("|")})$`, "i");
 
 /** The absolute path of the program. A file is taken as it is. */
 export function findProgram(argument: string | undefined): string {

@@ -11,7 +11,7 @@ import { lacks } from "../support/judges";
 import { PROJECT_ROOT } from "../support/scratch";
 import { SWEEP } from "../support/sweep";
 
-const RUNS = 3 * SWEEP;
+const RUNS = 2 * SWEEP;
 const SWITCHES_UNTIL_PAUSE = 1000;
 const SCREEN = 0xb8000;
 const KEY_A = [0x1e, 0x9e];

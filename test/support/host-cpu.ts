@@ -4,7 +4,7 @@
  */
 
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "pathe";
 import { GENERAL_REGISTERS } from "../../src/machine/types";
 import { asmKernel } from "./asm-kernel";
@@ -119,7 +119,8 @@ let hostProgram: string | undefined;
 
 /** 64-bit cases. */
 export function runOnHost(cases: readonly CpuCase[]) {
-  if (!hostProgram) {
+  // Scratch folders are removed after each test file, while this module stays loaded.
+  if (!hostProgram || !existsSync(hostProgram)) {
     hostProgram = join(scratchFolder(), "host-cpu");
     const defines = CONSTANTS.map(([name, value]) => `-D${name}=${value}`);
     execFileSync("g++", [...defines, "-o", hostProgram, join(__dirname, "host-cpu.cc")]);

@@ -137,7 +137,7 @@ export function readState(sources: StateSources): KernelState {
     notes: [
       ...notesOn(sources, scan, readyList ? queues : { ...queues, ready: [] }, records),
       ...(readyList?.isGuess
-        ? [`That ${readyList.name} is the ready list is a guess, until a thread is taken from it.`]
+        ? [`That ${readyList.name} is the ready list is a guess, until more threads have run.`]
         : []),
     ],
   };

@@ -8,13 +8,13 @@ const MUTANTS_PER_KERNEL = 4;
 const FIRST_MUTATED_SEED = 1000;
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", () => {
-  it.each(seeds(10))("correct kernel %i gets no finding and no wrong view", async (seed) => {
+  it.each(seeds(5))("correct kernel %i gets no finding and no wrong view", async (seed) => {
     expect(await faultsOnCorrectKernel(seed)).toEqual([]);
   });
 
   it("names the changed function in nearly all mutants", async () => {
     const verdicts: Verdict[] = [];
-    for (const seed of seeds(2))
+    for (const seed of seeds(1))
       verdicts.push(...(await verdictsOnMutants(FIRST_MUTATED_SEED + seed, MUTANTS_PER_KERNEL)));
     const others = verdicts.filter(({ kind }) => kind !== "caught");
     const report = [

@@ -13,11 +13,9 @@ async function expectUnderstood(dialect: Dialect) {
   const { kernel, runSwitches } = modelOf(program);
   const expectForetold = (length: number) => {
     const { readyList, threads, waitingQueues, notes } = kernel.state();
-    expect({ name: readyList?.name, waitingQueues, notes }).toEqual({
-      name: dialect.readyList,
-      waitingQueues: [],
-      notes: [],
-    });
+    expect({ name: readyList?.name, waitingQueues }).toEqual({ name: dialect.readyList, waitingQueues: [] });
+    // At the first switch, a plain array could still be a table of all threads.
+    expect(notes).toEqual(kernel.switches === 1 && readyList?.isGuess ? [expect.stringContaining("is a guess")] : []);
     expect(threads.map(({ stack }) => stack!.end - stack!.start)).toEqual(Array(12).fill(4096));
     expect(new Set(threads.map(({ name }) => name)).size).toBe(12);
     const order = Array.from({ length }, () => (runSwitches(1), kernel.threadOn(0)));

@@ -490,7 +490,7 @@ export const BROKEN_CPP_KERNELS: BrokenKernel[] = [
     base: "example",
     patches: [["boot/kernel.cc", "(*constructor)();", ""]],
     kind: "thread-start",
-    at: [DISPATCHER, "first->go();"],
+    at: [SCHEDULER, "Dispatcher::go(takeNext());"],
     says: /switches to app\[0\], which was never constructed/,
   },
   {

@@ -323,7 +323,7 @@ const KERNELS: Omit<BrokenKernel, "base">[] = [
       [THREAD, "this.stackPointer = prepareContext", "prepareContext"],
     ],
     kind: "null-switch",
-    at: [THREAD, "toc_go(this.stackPointer)"],
+    at: [SCHEDULER, "Dispatcher.go(Scheduler.takeNext());"],
     says: /toc_go has got a null pointer/,
     cause: [THREAD, "toc_go(this.stackPointer)"],
   },
