@@ -1,5 +1,6 @@
 /** docs/findings.md explains these kernels and mutants, and has the figures of a sweep. */
 import { describe, expect, it } from "vitest";
+import { designOf } from "../../kernels/generated/design";
 import { faultsOnCorrectKernel, type Verdict, verdictsOnMutants } from "../../kernels/generated/judges";
 import { lacks } from "../../support/judges";
 import { seeds, SWEEP } from "../../support/sweep";
@@ -10,6 +11,17 @@ const FIRST_MUTATED_SEED = 1000;
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", () => {
   it.each(seeds(5))("correct kernel %i gets no finding and no wrong view", async (seed) => {
     expect(await faultsOnCorrectKernel(seed)).toEqual([]);
+  });
+
+  it("takes no ended thread for lost, when a half changed ring shows its old entry", async () => {
+    expect(designOf(354)).toMatchObject({ queue: "counted-ring", clearsSlots: false, names: { exit: "finish" } });
+    expect(await faultsOnCorrectKernel(354)).toEqual([]);
+  });
+
+  it("reports a switch to a stack pointer that is no address", async () => {
+    expect(designOf(1029)).toMatchObject({ context: "value", bits: 64, assertsThread: false });
+    const [{ findings }] = await verdictsOnMutants(1029, 1, (mutation) => mutation.includes('action();" is left out'));
+    expect(findings[0]).toMatchObject({ severity: "error" });
   });
 
   it("names the changed function in nearly all mutants", async () => {

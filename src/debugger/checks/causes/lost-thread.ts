@@ -1,12 +1,12 @@
 /** Finds out how a thread came to be on no core and in no queue, although it has not ended. */
-import type { Moment } from "../../../machine/types";
+import type { Core, Moment } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
 import { operandAddress } from "../../basics/instructions";
 import { isInFirstPage } from "../../basics/pointers";
 import { type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
 import type { Analysis, Cause, ExecutionPoint } from "../analysis";
 import { atDepth } from "../blame-rules";
-import { timesListed } from "../scheduler/list-history";
+import { STEPS_IN_OPERATION, timesListed } from "../scheduler/list-history";
 import { callsWith } from "./calls";
 
 export interface Loss {
@@ -61,16 +61,24 @@ export function findLoss(
     strays.flatMap((thread) => {
       const { address: start = 0, type } = thread.object ?? {};
       let isListed = timesListed(lists, start) > 0;
+      let added: { core: Core; steps: number; takenBefore: ExecutionPoint | undefined } | undefined;
       return [
         analysis.watchWrites(
           lists.flatMap(({ header }) => header),
           (core, { pc }) => {
             const wasListed = isListed;
             isListed = timesListed(lists, start) > 0;
-            if (isListed) taken.delete(thread);
-            if (isListed || !wasListed) return;
-            taken.set(thread, analysis.justBefore(core, pc));
-            stepsWhenTaken.set(thread, core.steps);
+            if (isListed === wasListed) return;
+            if (isListed) {
+              added = { core, steps: core.steps, takenBefore: taken.get(thread) };
+              taken.delete(thread);
+            } else if (added?.core === core && core.steps - added.steps <= STEPS_IN_OPERATION) {
+              // A ring whose index and count are half changed shows an old entry for a moment.
+              if (added.takenBefore) taken.set(thread, added.takenBefore);
+            } else {
+              taken.set(thread, analysis.justBefore(core, pc));
+              stepsWhenTaken.set(thread, core.steps);
+            }
           },
         ),
         analysis.watchWrites([{ start, end: start + (type?.size ?? 0) }], ({ id }, { address, size }) => {

@@ -5,7 +5,7 @@ import type { KernelModel, KnownQueue, KnownThread } from "../../kernel/types";
 import type { Analysis, ExecutionPoint } from "../analysis";
 
 /** An enqueue writes two links within this many steps. */
-const STEPS_IN_OPERATION = 40;
+export const STEPS_IN_OPERATION = 40;
 
 /** Counts how often the thread is on the lists. A cycle that leads back to it counts as one more time. */
 export function timesListed(lists: readonly KnownQueue[], address: number | undefined): number {

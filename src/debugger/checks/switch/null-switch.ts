@@ -65,10 +65,11 @@ export function examineUnconstructed(analysis: Analysis, event: InspectedSwitch)
 
 export function examineSwitchToNoThread(analysis: Analysis, event: InspectedSwitch): DraftFinding {
   const at = { ...beforeLoad(event), pickFrame: analysis.blame.schedulerOrDispatcher };
+  const value = Number.isSafeInteger(event.newSp) ? formatAddress(event.newSp) : "a number that is no address";
   const source = event.slot === undefined ? "" : ` from ${analysis.describe(event.slot)}`;
   return {
     kind: "null-switch",
-    message: `${analysis.who(at)} switches to something that is no thread, and loads ${formatAddress(event.newSp)} as its stack pointer${source}.`,
+    message: `${analysis.who(at)} switches to something that is no thread, and loads ${value} as its stack pointer${source}.`,
     advice:
       event.slot !== undefined && analysis.kernel?.bootStacks.holds(event.core, event.slot)
         ? "That word is a local variable of the boot code. Check the order of the switch's arguments: which is saved into, and which is loaded?"

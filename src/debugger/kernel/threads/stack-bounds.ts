@@ -119,7 +119,9 @@ export class StackFinder {
     const { word } = this.objects;
     let top = sp;
     let hasEntry = false;
-    for (let address = sp; address < sp + PREPARED_FRAME_WORDS * word; address += word) {
+    // The words are counted, as a wild stack pointer can be too large for a word's size to change it.
+    for (let index = 0; index < PREPARED_FRAME_WORDS; index++) {
+      const address = sp + index * word;
       const value = this.objects.read(address);
       const isCode = this.target.info.isCode(value);
       if (isCode || value === thread?.address) top = address + word;
