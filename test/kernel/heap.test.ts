@@ -79,16 +79,22 @@ test("threads on four cores allocate more than the heap holds", async () => {
 test.each([
   ["on the stack", {}],
   ["in an object", REGISTERS_IN_OBJECT],
-])("collections keep what is in use, and raise no finding before the end, with registers saved %s", async (_, changes) => {
-  const run = await kernelIn(exampleWith({ "main.ts": churn(100), ...changes }));
-  for (const [cores, seed] of [
-    [1, 0],
-    [3, 1],
-    [8, 2],
-  ]) {
-    expect(run({ cores, seed, checks: "all" })).toMatchObject({ messages: [expect.stringContaining("halts for good")], serial: "intact\n" });
-  }
-});
+])(
+  "collections keep what is in use, and raise no finding before the end, with registers saved %s",
+  async (_, changes) => {
+    const run = await kernelIn(exampleWith({ "main.ts": churn(100), ...changes }));
+    for (const [cores, seed] of [
+      [1, 0],
+      [3, 1],
+      [8, 2],
+    ]) {
+      expect(run({ cores, seed, checks: "all" })).toMatchObject({
+        messages: [expect.stringContaining("halts for good")],
+        serial: "intact\n",
+      });
+    }
+  },
+);
 
 describe.skipIf(lacks("qemu-system-x86_64"))("in QEMU", () => {
   test("the collector stops and restarts the other cores", async () => {

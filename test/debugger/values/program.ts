@@ -84,7 +84,8 @@ let built: ReturnType<typeof buildTypeScript> | undefined;
 /** A TypeScript program with one of each kind of value, stopped at a marked line. */
 export function stoppedAt(mark: "area" | "closure" | "loop" | "other" | "end") {
   // Scratch folders are removed after each test file, while this module stays loaded.
-  if (!built || !existsSync(built.path)) built = buildTypeScript(join(scratchFolder({ "main.ts": MAIN, "other.ts": OTHER }), "main.ts"));
+  if (!built || !existsSync(built.path))
+    built = buildTypeScript(join(scratchFolder({ "main.ts": MAIN, "other.ts": OTHER }), "main.ts"));
   const file = mark === "other" ? join(built.path, "../other.ts") : built.path;
   return runToMark(bootTarget(built.path, 1, built.image), file, mark);
 }
