@@ -10,6 +10,12 @@ const INSTALLATION = `${HOME}\\.vscode\\extensions\\stubs-debugger`;
 export const CLI = `${INSTALLATION}\\dist\\cli.js`;
 const SHARES = ["server/home", "wsl.localhost/Ubuntu"];
 
+/**
+ * Debian's Wine reserves no addresses before it starts, so a heap at a random place can take those that Windows needs,
+ * and the process does not start. Some containers refuse to turn that randomness off.
+ */
+const WINE = spawnSync("setarch", ["-R", "true"]).status === 0 ? ["setarch", "-R", "wine"] : ["wine"];
+
 /** A Windows of its own in a scratch folder, with the built command installed. It has drive C and `SHARES`. */
 export class Wine {
   private readonly prefix = join(scratchFolder(), "prefix");
@@ -28,7 +34,7 @@ export class Wine {
     // A server that stays spares each command the start of Windows' services.
     mkdirSync(this.prefix);
     this.control("wineserver", "--persistent=120");
-    this.control("wine", "winecfg", "-v", "win10");
+    this.control(WINE[0], ...WINE.slice(1), "winecfg", "-v", "win10");
     // Drive Z is all of the host, where a path that has gone wrong must not lead.
     rmSync(join(this.prefix, "dosdevices/z:"));
     for (const share of SHARES) mkdirSync(join(this.prefix, "dosdevices/unc", share), { recursive: true });
@@ -63,16 +69,16 @@ export class Wine {
 
   node(args: string[]) {
     const options = { ...this.spawnOptions(), encoding: "utf8", timeout: 150_000 } as const;
-    const { status, stdout, stderr } = spawnSync("wine", this.commandLine(args), options);
+    const { status, stdout, stderr } = spawnSync(WINE[0], this.commandLine(args), options);
     return { status, stdout, stderr };
   }
 
   adapter() {
-    return DapClient.spawnCommand("wine", this.commandLine([CLI, "dap"]), this.spawnOptions());
+    return DapClient.spawnCommand(WINE[0], this.commandLine([CLI, "dap"]), this.spawnOptions());
   }
 
   private commandLine(args: string[]) {
-    return ["C:\\node.exe", "C:\\relay.mjs", HOME, ...args];
+    return [...WINE.slice(1), "C:\\node.exe", "C:\\relay.mjs", HOME, ...args];
   }
 
   private spawnOptions() {
