@@ -1,9 +1,9 @@
 import { UserError } from "../formats/diagnostic";
 import { loadKernel, ramSizeFor } from "./firmware";
-import { ObservedMemory } from "./memory/guest-memory";
 import { bytesInVersions, type RamVersion } from "./memory/ram-history";
 import { RunLoop } from "./run-loop";
 import type { ClockState } from "./scheduling/clock";
+import type { DetourState } from "./scheduling/detours";
 import { HostileTurns } from "./scheduling/hostile-turns";
 import { firstTurn, Turns, type TurnState } from "./scheduling/turns";
 import type { SavedCore } from "./state/core";
@@ -13,6 +13,7 @@ import type { Tiering } from "./translator/regions";
 import { runTrial } from "./trial";
 import {
   type Core,
+  type Detour,
   type GuestMemory,
   type Machine,
   type MachineOptions,
@@ -35,11 +36,13 @@ interface FullSnapshot extends Snapshot {
   readonly board: unknown;
   readonly clock: ClockState;
   readonly turns: TurnState;
+  readonly detour: DetourState;
 }
 
 class EmulatedMachine implements Machine {
   readonly cores: readonly Core[];
   readonly memory: GuestMemory;
+  private readonly start: FullSnapshot;
   readonly onExecute: Probes["onExecute"] = (address, probe) => this.loop.probes.onExecute(address, probe);
   readonly onAccess: Probes["onAccess"] = (range, probe) => this.loop.probes.onAccess(range, probe);
   readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.loop.probes.onStackLoad(probe);
@@ -52,7 +55,8 @@ class EmulatedMachine implements Machine {
 
   constructor(private readonly loop: RunLoop) {
     this.cores = loop.cores;
-    this.memory = new ObservedMemory(loop.engine.store, loop.engine.bus, loop.engine.cores);
+    this.memory = loop.memory;
+    this.start = this.snapshot();
   }
 
   get moment(): Moment {
@@ -61,6 +65,14 @@ class EmulatedMachine implements Machine {
 
   get time(): number {
     return this.loop.clock.time;
+  }
+
+  get detour(): Detour | undefined {
+    return this.loop.detours.plan;
+  }
+
+  set detour(plan: Detour | undefined) {
+    this.loop.detours.plan = plan;
   }
 
   run(limits: RunLimits): MachineStop {
@@ -77,6 +89,8 @@ class EmulatedMachine implements Machine {
 
   sendScancodes(codes: readonly number[]): void {
     this.loop.board.sendScancodes(codes);
+    // Otherwise a probe that stops before the next step would bring the interrupt one step earlier.
+    this.loop.handleWhatIsDue();
   }
 
   snapshot(): FullSnapshot {
@@ -89,6 +103,7 @@ class EmulatedMachine implements Machine {
       board: board.save(),
       clock: clock.save(),
       turns: turns.save(),
+      detour: this.loop.detours.state,
     };
   }
 
@@ -100,10 +115,20 @@ class EmulatedMachine implements Machine {
     loop.clock.restore(snapshot.clock);
     loop.board.restore(snapshot.board);
     loop.turns.restore(snapshot.turns);
+    loop.detours.state = snapshot.detour;
     engine.bus.ram.restore(snapshot.ram);
     cores.forEach((core, id) => core.restore(snapshot.cores[id]));
     engine.cpu.activate(cores[snapshot.turns.core]);
     engine.bus.mmu.follow(engine.cpu.core.system);
+  }
+
+  restart(seed: number): void {
+    const { loop } = this;
+    loop.probes.clear();
+    loop.turns = turnsFor(this.cores.length, seed);
+    this.detour = undefined;
+    this.restore({ ...this.start, turns: loop.turns.save() });
+    for (const core of this.cores) core.stackLimit = 0;
   }
 
   bytesHeldBy(snapshots: readonly FullSnapshot[]): number {
@@ -124,13 +149,12 @@ export function createMachine(options: MachineOptions, tiering: Tiering = "adapt
   }
   const store = new Store(ramSizeFor(options));
   const bootState = loadKernel(options, store.ram);
-  const loop = new RunLoop(
-    store,
-    cores,
-    seed === 0 ? new Turns(firstTurn(), cores) : new HostileTurns(cores, seed),
-    tiering,
-  );
+  const loop = new RunLoop(store, cores, turnsFor(cores, seed), tiering);
   for (const core of loop.cores) core.apicId = loop.board.apicIdRegister(core.id);
   loop.cores[0].boot(bootState);
   return new EmulatedMachine(loop);
+}
+
+function turnsFor(cores: number, seed: number): Turns {
+  return seed === 0 ? new Turns(firstTurn(), cores) : new HostileTurns(cores, seed);
 }

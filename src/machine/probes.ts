@@ -20,12 +20,18 @@ class ProbeList<Probe> {
     const entry = { probe, active: true, firedAt };
     this.entries = [...this.entries, entry];
     if (this.entries.length === 1) this.onChange(true);
-    return () => {
-      if (!entry.active) return;
-      entry.active = false;
-      this.entries = this.entries.filter((other) => other !== entry);
-      if (this.entries.length === 0) this.onChange(false);
-    };
+    return () => this.remove(entry);
+  }
+
+  clear(): void {
+    for (const entry of this.entries) this.remove(entry);
+  }
+
+  private remove(entry: Entry<Probe>): void {
+    if (!entry.active) return;
+    entry.active = false;
+    this.entries = this.entries.filter((other) => other !== entry);
+    if (this.entries.length === 0) this.onChange(false);
   }
 }
 
@@ -38,6 +44,7 @@ export class ProbeRegistry implements Probes {
   private isFiringExecute = false;
   private reported = { stepId: -1, exceptions: 0 };
   private readonly execute = new Map<number, ProbeList<(core: Core) => boolean>>();
+  private readonly watches = new Set<Dispose>();
   private readonly stackLoad: ProbeList<ProbeOf<"onStackLoad">>;
   private readonly stackLimit: ProbeList<ProbeOf<"onStackLimit">>;
   private readonly exception = new ProbeList<ProbeOf<"onException">>();
@@ -71,7 +78,19 @@ export class ProbeRegistry implements Probes {
 
   onAccess(...[{ address, size, read, write }, probe]: Parameters<Probes["onAccess"]>): Dispose {
     if (!(size > 0)) return () => undefined;
-    return this.engine.bus.watch({ start: address, end: address + size, read, write, probe, active: true });
+    const stopWatching = this.engine.bus.watch({
+      start: address,
+      end: address + size,
+      read,
+      write,
+      probe,
+      active: true,
+    });
+    this.watches.add(stopWatching);
+    return () => {
+      this.watches.delete(stopWatching);
+      stopWatching();
+    };
   }
 
   onStackLoad(probe: ProbeOf<"onStackLoad">): Dispose {
@@ -100,6 +119,14 @@ export class ProbeRegistry implements Probes {
 
   onDecode(listener: ProbeOf<"onDecode">): Dispose {
     return this.decode.add(listener);
+  }
+
+  clear(): void {
+    const { execute, stackLoad, stackLimit, exception, interrupt, halt, serial, decode } = this;
+    for (const list of [...execute.values(), stackLoad, stackLimit, exception, interrupt, halt, serial, decode])
+      list.clear();
+    for (const stopWatching of this.watches) stopWatching();
+    this.watches.clear();
   }
 
   fireSerial(byte: number): void {

@@ -4,9 +4,11 @@ import { Chipset, type ChipsetHost } from "./chipset";
 import { deliver, type DeliveryHooks } from "./cpu/delivery";
 import { TRAIT } from "./emitter/types";
 import { Engine } from "./engine";
+import { ObservedMemory } from "./memory/guest-memory";
 import { ProbeRegistry } from "./probes";
 import { Clock } from "./scheduling/clock";
-import type { Turns, TurnView } from "./scheduling/turns";
+import { type DetourHost, Detours } from "./scheduling/detours";
+import type { Turns } from "./scheduling/turns";
 import type { CoreState } from "./state/core";
 import { Fatal, Fault, Unsupported, VECTOR } from "./state/faults";
 import { EVENT, RUN } from "./state/layout";
@@ -15,7 +17,7 @@ import type { Store } from "./state/store";
 import { disassemble } from "./translator/decoder";
 import type { Tiering } from "./translator/regions";
 import type { Site } from "./translator/site";
-import type { MachineStop, RunLimits } from "./types";
+import type { GuestMemory, MachineStop, RunLimits } from "./types";
 
 /** Port I/O is as slow as on hardware, which keeps calibration loops short. */
 const PORT_COST = { nanoseconds: 1000, steps: 100 } as const;
@@ -28,12 +30,14 @@ const MAX_EVENTS_WITHOUT_WAKING = 50_000;
  * slice, the loop handles what is due. A limit only cuts a slice short, and handling what is due twice has no further
  * effect, so a stop never changes the run.
  */
-export class RunLoop implements ChipsetHost, TurnView {
+export class RunLoop implements ChipsetHost, DetourHost {
   moment = 0;
   readonly clock = new Clock();
   readonly engine: Engine;
   readonly probes: ProbeRegistry;
   readonly board: Board;
+  readonly memory: GuestMemory;
+  readonly detours: Detours;
   private untilTime = Infinity;
   private readonly chipset: Chipset;
   private readonly hooks: DeliveryHooks;
@@ -41,13 +45,15 @@ export class RunLoop implements ChipsetHost, TurnView {
   constructor(
     store: Store,
     cores: number,
-    readonly turns: Turns,
+    public turns: Turns,
     tiering: Tiering,
   ) {
     this.chipset = new Chipset(store, cores, this);
     this.board = this.chipset.board;
     this.engine = new Engine(store, cores, this.chipset, tiering);
     this.probes = new ProbeRegistry(this.engine);
+    this.memory = new ObservedMemory(store, this.engine.bus, this.engine.cores);
+    this.detours = new Detours(this);
     this.hooks = {
       announce: (exception, position) => this.probes.fireException(exception, position),
       abandon: () => this.engine.abandon(),
@@ -127,12 +133,17 @@ export class RunLoop implements ChipsetHost, TurnView {
     const { board, engine, turns } = this;
     if (this.clock.time >= board.nextEvent()) board.advance();
     engine.bus.mmu.follow(this.activeCore.system);
-    turns.review(this, this.isRunnable(this.activeCore));
+    if (!this.detours.review()) turns.review(this, this.isRunnable(this.activeCore));
     engine.cpu.activate(this.cores[turns.state.core]);
   }
 
+  skipToInterrupt(core: number): void {
+    this.skipTimeUntil(() => this.board.hasInterrupt(core));
+  }
+
   private stepsUntilDue(): number {
-    return Math.min(this.turns.state.left, this.clock.stepsUntil(Math.min(this.untilTime, this.board.nextEvent())));
+    const untilEvent = this.clock.stepsUntil(Math.min(this.untilTime, this.board.nextEvent()));
+    return Math.min(this.turns.state.left, untilEvent, this.detours.nextDue - this.moment);
   }
 
   private isRunnable(core: CoreState): boolean {
@@ -150,24 +161,31 @@ export class RunLoop implements ChipsetHost, TurnView {
    * changes.
    */
   private sleep(untilTime: number): MachineStop | undefined {
-    const { board, clock } = this;
+    const { board } = this;
     if (this.runnableCores() === 0) {
       if (this.cores.every(({ state }) => state !== "halted")) return { kind: "ended" };
       if (board.nextEvent() === Infinity) return { kind: "idle" };
       if (board.nextEvent() > untilTime) return { kind: "limit" };
-      const [devices, time] = [board.save(), clock.time];
-      for (let events = 0; this.runnableCores() === 0; events++) {
-        if (events === MAX_EVENTS_WITHOUT_WAKING || board.nextEvent() === Infinity) {
-          board.restore(devices);
-          clock.time = time;
-          return { kind: "idle" };
-        }
-        clock.time = Math.max(clock.time, Math.ceil(board.nextEvent()));
-        board.advance();
-      }
+      if (!this.skipTimeUntil(() => this.runnableCores() !== 0)) return { kind: "idle" };
     }
     this.handleWhatIsDue();
     return undefined;
+  }
+
+  /** Fires the timers one after another. If that never helps, it changes nothing and returns false. */
+  private skipTimeUntil(isDone: () => boolean): boolean {
+    const { board, clock } = this;
+    const [devices, time] = [board.save(), clock.time];
+    for (let events = 0; !isDone(); events++) {
+      if (events === MAX_EVENTS_WITHOUT_WAKING || board.nextEvent() === Infinity) {
+        board.restore(devices);
+        clock.time = time;
+        return false;
+      }
+      clock.time = Math.max(clock.time, Math.ceil(board.nextEvent()));
+      board.advance();
+    }
+    return true;
   }
 
   private runSlice(maxSteps: number): MachineStop | undefined {
@@ -178,7 +196,7 @@ export class RunLoop implements ChipsetHost, TurnView {
     clock.runningCores = running;
     const steps = Math.min(maxSteps, this.stepsUntilDue());
     const isWaiting = this.board.hasInterrupt(core.id);
-    const isDelayed = (isWaiting || core.system.nmiPending) && core.inInterruptShadow;
+    const isDelayed = (isWaiting || core.system.nmiPending) && (core.inInterruptShadow || this.detours.isReleasing);
     engine.startSlice(isDelayed ? 1 : Math.max(1, steps), TRAIT.probed | turns.state.awaitedTraits);
     engine.store.setWord(RUN.interruptWaiting, isWaiting ? FLAG.interrupt : 0);
     try {

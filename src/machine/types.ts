@@ -24,6 +24,23 @@ export interface MachineOptions {
 }
 
 /**
+ * Takes a run off the way that its seed gives it, to show a race. Hardware could do the same, as a core may be slow at
+ * any time. Nothing happens unless the core stands at `pc` at the moment `from`.
+ */
+export interface Detour {
+  readonly core: number;
+  readonly pc: number;
+  readonly from: Moment;
+  readonly until: Moment;
+  /** The core is held back before its instruction. Or time jumps, again and again, to the core's next interrupt. */
+  readonly by: "waiting" | "interrupt";
+  /** The instruction reads these bytes before the core waits, and writes them afterwards. */
+  readonly split?: { readonly address: number; readonly size: number };
+  /** After the wait, the core and this other one make their steps by turns for a while. */
+  readonly abreast?: number;
+}
+
+/**
  * A point in a run: how many steps all cores together have made. A step is one instruction, or one entry into an
  * interrupt or exception handler. The state at a moment never depends on probes, limits or translated blocks.
  */
@@ -166,6 +183,8 @@ export interface Machine extends Probes {
   /** Nanoseconds of machine time. */
   readonly time: number;
   run(limits: RunLimits): MachineStop;
+  /** Like the seed, it is no part of snapshots. So it may only be changed in what it says about later moments. */
+  detour: Detour | undefined;
   /** The nanoseconds between two interrupts of the core's local APIC timer; undefined while it is stopped or masked. */
   timerPeriodOf(core: number): number | undefined;
   screen(): Screen;
@@ -175,6 +194,11 @@ export interface Machine extends Probes {
   snapshot(): Snapshot;
   /** Goes to any snapshot of this machine, earlier or later. Probes stay as they are. */
   restore(snapshot: Snapshot): void;
+  /**
+   * Removes all probes and goes back to before the first step, with this seed and no detour. That is much cheaper than a
+   * new machine, as the translated code stays. So `onDecode` does not hear of that code again.
+   */
+  restart(seed: number): void;
   /** Host memory that these snapshots hold together. */
   bytesHeldBy(snapshots: readonly Snapshot[]): number;
   /** Runs an experiment and undoes all of it. A core that is off or halted runs all the same. */

@@ -100,6 +100,51 @@ describe.each([64, 32] as const)("a busy %i-bit kernel", (bits) => {
     fc.assert(property, { seed: bits, numRuns: RUNS, endOnFailure: true });
   });
 
+  test("takes a detour alike whatever comes between, and a restarted machine is like a new one", () => {
+    const detour = fc.record({
+      from: fc.integer({ min: 40_000, max: 80_000 }),
+      length: fc.integer({ min: 1, max: 70_000 }),
+      by: fc.constantFrom("waiting" as const, "interrupt" as const),
+      abreast: fc.constantFrom(undefined, 0, 1),
+      split: fc.constantFrom(undefined, { address: kernel.at("shared") + 32, size: 4 }),
+    });
+    const actions = fc.array(action, { minLength: 30, maxLength: 50 });
+    const property = fc.property(setUp, detour, actions, (options, { length, ...plan }, between) => {
+      const end = 200_000;
+      const cores = Math.max(2, options.cores);
+      const machine = kernel.boot({ ...options, cores });
+      runTo(machine, plan.from);
+      const planned = { ...plan, core: 0, pc: machine.cores[0].pc, until: plan.from + length };
+      const straight = runTo(machine, end);
+
+      machine.onInterrupt(() => expect.unreachable());
+      machine.restart(options.seed);
+      machine.detour = planned;
+      const [probes, snapshots] = [[], [machine.snapshot()]];
+      for (const next of between) if (machine.moment < end - 40_000) perform(machine, next, probes, snapshots);
+      const plain = kernel.boot({ ...options, cores, tiering: "never" });
+      plain.detour = planned;
+      const last = Math.max(end, machine.moment);
+      expect(runTo(machine, last)).toEqual(runTo(plain, last));
+
+      machine.restart(options.seed);
+      expect(runTo(machine, end)).toEqual(straight);
+    });
+    fc.assert(property, { seed: bits, numRuns: RUNS / 2, endOnFailure: true });
+  });
+
+  test("takes a key's interrupt at the same step, whether or not a probe stops there", () => {
+    const [probed, plain] = [true, false].map((stops) => {
+      const machine = kernel.boot({ cores: 1, seed: 0 });
+      for (const moment of KEY_MOMENTS) {
+        runTo(machine, moment);
+        machine.onExecute(machine.cores[0].pc, () => stops && machine.moment === moment);
+      }
+      return runTo(machine, END);
+    });
+    expect(probed).toEqual(plain);
+  });
+
   test.each([0, 7])("shows probes the same events in both tiers, whether or not they stop it (seed %i)", (seed) => {
     function events(tiering: "never" | "eager", stops: boolean) {
       const machine = kernel.boot({ cores: 3, seed, tiering });

@@ -20,7 +20,7 @@ const compareAndExchangePair: Definition<Processor> = {
   },
 };
 
-/** Cores take turns between instructions, so each of these is atomic with or without `lock`. */
+/** Cores take turns between instructions, so each of these is atomic even without `lock`, unless a detour splits it. */
 export const EXCHANGES: Family<Processor> = {
   Xchg: {
     emit(e) {

@@ -62,6 +62,13 @@ export class Turns<State extends TurnState = TurnState> {
     if (runnable !== 0) this.passOn(view, runnable);
   }
 
+  /** In place of `review`, it lets only these cores take turns, of one length. */
+  shareAmong(cores: number, steps: number): void {
+    const { core, left, paused, awaitedTraits } = this.state;
+    if (left <= 0 || paused || awaitedTraits !== 0 || !(cores & (1 << core)))
+      this.startTurn(this.nextAmong(cores), steps);
+  }
+
   /** Whether the core may run an instruction with an awaited trait, without a call of `review`. */
   letsPass(_pc: number, _moment: number): boolean {
     return false;
@@ -89,10 +96,15 @@ export class Turns<State extends TurnState = TurnState> {
     const { state } = this;
     const own = 1 << state.core;
     state.waiting = state.paused && runnable !== own ? state.waiting | own : state.waiting & ~own;
-    let next = state.core;
-    do next = (next + 1) % this.cores;
-    while (!(runnable & (1 << next)));
+    const next = this.nextAmong(runnable);
     this.startTurn(next, state.waiting & (1 << next) ? 1 : TURN_STEPS + this.below(JITTER_STEPS));
+  }
+
+  private nextAmong(cores: number): number {
+    let next = this.state.core;
+    do next = (next + 1) % this.cores;
+    while (!(cores & (1 << next)));
+    return next;
   }
 
   protected awaitedUpcoming(view: TurnView): Upcoming | undefined {
@@ -101,7 +113,7 @@ export class Turns<State extends TurnState = TurnState> {
     return upcoming && upcoming.instruction.traits & awaitedTraits ? upcoming : undefined;
   }
 
-  protected startTurn(core: number, steps: number): void {
+  startTurn(core: number, steps: number): void {
     const { state } = this;
     state.core = core;
     state.left = steps;
