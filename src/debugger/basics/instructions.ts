@@ -7,6 +7,12 @@ export type GeneralRegister = (typeof GENERAL_REGISTERS)[number];
 export const SP = GENERAL_REGISTERS.indexOf("rsp");
 export const BP = GENERAL_REGISTERS.indexOf("rbp");
 
+const INTERRUPT_FLAG = 0x200n;
+
+export function hasInterruptsOn(core: Core): boolean {
+  return (core.get("rflags") & INTERRUPT_FLAG) !== 0n;
+}
+
 export const MAX_INSTRUCTION_BYTES = 15;
 
 /** The address `base + index * scale + displacement`. One that is relative to `rip` has only a displacement. */

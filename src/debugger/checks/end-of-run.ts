@@ -3,8 +3,9 @@ import { listed, milliseconds } from "../../formats/wording";
 import type { Core } from "../../machine/types";
 import type { KernelModel } from "../kernel/types";
 import type { Analysis, DraftFinding } from "./analysis";
+import { passedTwice } from "./causes/hand-over";
 import { lastOutput, quoteOutput } from "./causes/last-output";
-import { findLoss, strayThreads } from "./causes/lost-thread";
+import { findLoss, STEPS_TO_SWITCH, strayThreads } from "./causes/lost-thread";
 import type { Coverage } from "./coverage";
 import { describeLoss } from "./scheduler/missing-switch";
 
@@ -12,8 +13,6 @@ import { describeLoss } from "./scheduler/missing-switch";
 const LONG_TURN = 500e6;
 /** A ready thread is taken from the list within this many steps, or it is not looked for. */
 const STEPS_ON_LIST = 300_000;
-/** A thread that was taken later than this may be on its way to a switch. */
-const STEPS_TO_SWITCH = 50_000;
 /** A core may get a new stack with each mode that it boots through. */
 const BOOT_STACKS_PER_CORE = 3;
 
@@ -97,5 +96,7 @@ export function describeNoSwitch(analysis: Analysis, kernel: KernelModel, covera
       : "Check that it gets to its scheduler. If a slow timer or a key makes it switch, give it a longer --time or use the debugger.";
   const period = analysis.target.machine.timerPeriodOf(core.id) ?? 0;
   const timer = period >= LONG_TURN ? ` Its timer interrupts only every ${milliseconds(period)}.` : "";
-  return { ...common, message: `${where}${timer}${quoteOutput(lastOutput(analysis, core.id))}`, advice };
+  const stray = kernel.switches > 0 ? strayThreads(analysis, kernel).at(0) : undefined;
+  const message = `${where}${timer}${quoteOutput(lastOutput(analysis, core.id))}`;
+  return { ...common, message, advice, cause: stray && passedTwice(analysis, stray) };
 }

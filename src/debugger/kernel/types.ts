@@ -296,8 +296,11 @@ export interface KnownScheduler {
   readonly queues: SchedulerQueues;
   /** Whether a ready list with these contents may have its cycle on purpose. */
   mayBeCircularByDesign(contents: QueueContents): boolean;
-  /** Whether the ready list has been tested against the latest switch. Only then may a finding rest on it. */
-  readonly isJustTested: boolean;
+  /**
+   * In a probe of an inspected switch: what the ready lists hold, if they have been tested against that switch. Only then
+   * may a finding rest on them.
+   */
+  readonly justTested: readonly QueueContents[] | undefined;
   /** The pointers that have named the core's thread at its switches. */
   lifePointersOf(core: number): readonly Pick<ThreadPointer, "name" | "address">[];
 }

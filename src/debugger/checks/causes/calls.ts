@@ -2,6 +2,8 @@
 import type { FunctionInfo } from "../../../debuginfo/types";
 import type { Moment } from "../../../machine/types";
 import { readArgument } from "../../basics/calling-convention";
+import { instructionAt } from "../../basics/decoder";
+import { readWord } from "../../basics/memory";
 import type { KnownThread } from "../../kernel/types";
 import type { Analysis, ExecutionPoint } from "../analysis";
 import type { FramePicker } from "../blame-rules";
@@ -56,11 +58,47 @@ export function callsWith(
     });
     return [stopWatching];
   };
-  const routines = new Set(
-    info.symbols.flatMap(({ kind, address }) => (kind === "code" && info.functionsAt(address).at(0)) || []),
-  );
-  analysis.replay(since, until, () => [...routines].filter((routine) => !analysis.isInLibrary(routine)).flatMap(watch));
+  analysis.replay(since, until, () => ownRoutines(analysis).flatMap(watch));
   return calls;
+}
+
+/**
+ * The compiler drops the calls of a function that does nothing, if it is in the same file, so no replay shows them. This
+ * gives the functions of that file that take a thread and have no code but their return.
+ */
+export function emptyThreadFunctions(analysis: Analysis, file: string | undefined): FunctionInfo[] {
+  const { target } = analysis;
+  const { symbols, pointerSize } = target.info;
+  const virtuals = symbols
+    .filter(({ linkageName }) => linkageName.startsWith("_ZTV"))
+    .flatMap(({ address, size }) =>
+      Array.from({ length: size / pointerSize }, (_, index) => readWord(target, address + index * pointerSize)),
+    );
+  const isEmpty = (entry: number): boolean => {
+    const first = instructionAt(target, entry);
+    return (first.mnemonic.startsWith("endbr") ? instructionAt(target, first.next) : first).flow === "return";
+  };
+  return ownRoutines(analysis).filter(
+    (routine) =>
+      routine.parameterTypes.some((type) => analysis.survey()?.mayPointAtThread(type)) &&
+      target.info.lineAt(routine.entry)?.position.file === file &&
+      isEmpty(routine.entry) &&
+      !virtuals.includes(routine.entry) &&
+      !isConstructor(routine) &&
+      !routine.name.includes("~"),
+  );
+}
+
+export function isConstructor({ name }: FunctionInfo): boolean {
+  return /constructor|(\w+)::\1$/.test(name);
+}
+
+function ownRoutines(analysis: Analysis): FunctionInfo[] {
+  const { info } = analysis.target;
+  const routines = info.symbols.flatMap(
+    ({ kind, address }) => (kind === "code" && info.functionsAt(address).at(0)) || [],
+  );
+  return [...new Set(routines)].filter((routine) => !analysis.isInLibrary(routine));
 }
 
 function isContext({ object, slot, sp }: KnownThread, value: number): boolean {

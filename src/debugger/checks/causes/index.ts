@@ -7,8 +7,9 @@ import type { Analysis, DraftFinding } from "../analysis";
 import { findMisuseOfSchedulerLock } from "../locks/misuse";
 import { describeLoss } from "../scheduler/missing-switch";
 import { findWrongLifePointer } from "./life-pointer";
-import { findLoss, strayThreads } from "./lost-thread";
+import { findLoss, STEPS_TO_SWITCH, strayThreads } from "./lost-thread";
 import { explainNull } from "./null-thread";
+import { findRepeatedSwitch } from "./repeated-switch";
 
 type Kind = DraftFinding["kind"];
 
@@ -24,8 +25,6 @@ const SYMPTOMS: readonly Kind[] = [
 /** These can have any cause. One in the scheduler is looked for only if they happen there, or just after it. */
 const CRASHES: readonly Kind[] = ["exception", "assertion"];
 
-const STEPS_SINCE_LOSS = 50_000;
-
 export function traceBack(analysis: Analysis, kernel: KernelModel, draft: DraftFinding): DraftFinding {
   const isCrash = CRASHES.includes(draft.kind);
   if (!isCrash && !SYMPTOMS.includes(draft.kind)) return draft;
@@ -34,6 +33,8 @@ export function traceBack(analysis: Analysis, kernel: KernelModel, draft: DraftF
   const isInScheduler = !isCrash || analysis.blame.scheduler(frames) !== undefined;
   const hasCompany = atOrigin(() => analysis.target.machine.cores.filter(({ state }) => state !== "off").length > 1);
 
+  const repeat = isInScheduler ? atOrigin(() => findRepeatedSwitch(analysis, kernel)) : undefined;
+  if (repeat) return { ...repeat, fatal: draft.fatal };
   const lifePointer = atOrigin(() => findWrongLifePointer(analysis, kernel, isInScheduler ? undefined : draft.at.core));
   const misuse = hasCompany && isInScheduler ? atOrigin(() => findMisuseOfSchedulerLock(analysis)) : undefined;
   if (misuse && !(lifePointer && lifePointer.at.moment < misuse.cause.at.moment)) return { ...draft, ...misuse };
@@ -48,6 +49,6 @@ export function traceBack(analysis: Analysis, kernel: KernelModel, draft: DraftF
 function findEarlierLoss(analysis: Analysis, kernel: KernelModel, { at }: DraftFinding): DraftFinding | undefined {
   return describeLoss(
     analysis,
-    findLoss(analysis, strayThreads(analysis, kernel), at.moment - STEPS_SINCE_LOSS, at.moment, at.core),
+    findLoss(analysis, strayThreads(analysis, kernel), at.moment - STEPS_TO_SWITCH, at.moment, at.core),
   );
 }

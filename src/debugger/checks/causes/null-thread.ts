@@ -6,8 +6,10 @@ import { endingKindOf } from "../../basics/kernel-names";
 import { type Ending, type KernelModel, NO_CORE, type ThreadPointer } from "../../kernel/types";
 import type { Analysis, Cause, DraftFinding, ExecutionPoint } from "../analysis";
 import { describeLoss } from "../scheduler/missing-switch";
+import { neverEnqueued } from "./hand-over";
 import { startWithoutSetting } from "./life-pointer";
-import { findLoss, neverEnqueued, strayThreads } from "./lost-thread";
+import { findLoss, strayThreads } from "./lost-thread";
+import { overwriteOf } from "./pointer-origin";
 
 type NullRead = ThreadPointer & { readonly pc: number };
 
@@ -32,6 +34,8 @@ export function explainNull(analysis: Analysis, kernel: KernelModel, draft: Draf
   const read = lastNullRead(analysis, pointers, draft.at);
 
   if (read?.role === "context" && draft.kind === "null-switch") {
+    const cause = overwriteOf(analysis, read.address, read.name);
+    if (cause) return { ...draft, cause };
     const owner = survey.threads.find(({ object }) => object?.address === read.owner);
     return {
       ...draft,
@@ -132,6 +136,8 @@ function explainEmptyList(analysis: Analysis, kernel: KernelModel, draft: DraftF
 
 export function endedHere(analysis: Analysis, { kind, thread, core, moment }: Ending): Cause | undefined {
   if (!analysis.goTo(moment)) return undefined;
+  // After a tail call the caller has no frame any more, but it has one at its last instruction.
+  analysis.undoStep(analysis.target.machine.cores[core]);
   const call = analysis.here(analysis.target.machine.cores[core]);
   return {
     message: `${analysis.nameOf(thread)} ${kind === "exit" ? "exited" : "was killed"} here.`,

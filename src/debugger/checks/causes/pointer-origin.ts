@@ -31,7 +31,7 @@ type Source = { readonly value: number } & (
 /** Preparing a stack takes a few hundred steps, and an allocation in between a few thousand. */
 const FOLLOWED_STEPS = 4000;
 /** A word this near the stack pointer is a local variable or an argument. */
-const STACK_REACH = 512;
+const FRAME_BYTES = 512;
 const COPIES = /^(mov|cmov|push|pop|xchg)/;
 
 /**
@@ -85,6 +85,16 @@ export function originOfWildPointer(analysis: Analysis, at: ExecutionPoint): Cau
   );
 }
 
+/** For a word that has been damaged: the line at which the pointer of the last write to it has left its array. */
+export function overwriteOf(analysis: Analysis, address: number, name: string): Cause | undefined {
+  const write = analysis.lastWriteTo(address);
+  const origin = write && analysis.goTo(write.moment) ? originOfWildPointer(analysis, write) : undefined;
+  return (
+    write &&
+    origin && { ...origin, message: `A store at ${analysis.lineOf(write)} overwrites ${name}. ${origin.message}` }
+  );
+}
+
 /** For an access through null: the variable or member that the null pointer was read from. */
 export function originOfNull(analysis: Analysis, at: ExecutionPoint): Cause | undefined {
   const { reads, writes } = instructionAt(analysis.target, at.pc);
@@ -94,7 +104,7 @@ export function originOfNull(analysis: Analysis, at: ExecutionPoint): Cause | un
     if (!wanted || !sets(step, wanted)) continue;
     // The pointer may have had a member's offset added to it.
     wanted = sourcesOf(step).find((source) => !("isConstant" in source) && isInFirstPage(source.value));
-    if (!wanted || !("address" in wanted) || Math.abs(wanted.address - step.registers[SP]) < STACK_REACH) continue;
+    if (!wanted || !("address" in wanted) || Math.abs(wanted.address - step.registers[SP]) < FRAME_BYTES) continue;
     analysis.goTo(analysis.origin);
     const name = analysis.kernel?.nameOfWordAt(wanted.address);
     return name === undefined

@@ -6,6 +6,7 @@ import { operandAddress } from "../../basics/instructions";
 import { readWord } from "../../basics/memory";
 import type { Analysis, DraftFinding } from "../analysis";
 import { CONSTRUCTOR_ADVICE } from "../switch/null-switch";
+import { examineStaleStackPointer } from "../switch/stale-pointer";
 import { returnedIntoNowhere } from "../threads/return";
 import type { ThreadStarts } from "../threads/start";
 
@@ -46,6 +47,8 @@ export function examineWildJump(analysis: Analysis, core: Core, starts: ThreadSt
     const message = `${analysis.who(at)} calls a virtual method of ${unconstructed}, which was never constructed.`;
     return { kind: "exception", message, advice: CONSTRUCTOR_ADVICE, at, fatal: true };
   }
+  const stale = flow === "return" ? examineStaleStackPointer(analysis, at) : undefined;
+  if (stale) return stale;
   const writer = analysis.lastWriteTo(from, 0, at.moment);
   const cause = writer && {
     message: `${flow === "return" ? "The return address" : "That address"} was last written here.`,

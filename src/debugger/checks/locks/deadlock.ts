@@ -6,6 +6,7 @@ import type { KernelModel } from "../../kernel/types";
 import { describeAddress } from "../../values";
 import type { Analysis, Cause, DraftFinding, ExecutionPoint } from "../analysis";
 import { frameThatLocks } from "../blame-rules";
+import { overwriteOf } from "../causes/pointer-origin";
 import { missedRelease, returnAfterTaking } from "./kept-lock";
 import { historyOf, type LockHistory } from "./lock-history";
 import { type Lock, lockWithPolledWord, nameOfLock } from "./locks";
@@ -185,7 +186,9 @@ function describeForeignLock(analysis: Analysis, kernel: KernelModel, wait: Lock
       ? "Check why the holder has not got to its release."
       : "Check the value that the lock starts with, and what else writes to it.",
     at,
-    (taker && returnAfterTaking(analysis, taker, name)) ?? takenHere(analysis, wait),
+    taker
+      ? (returnAfterTaking(analysis, taker, name) ?? takenHere(analysis, wait))
+      : overwriteOf(analysis, wait.lock.polled, name),
   );
 }
 

@@ -1,6 +1,7 @@
 /** Replays the recent past, and lists who took and released a lock, between which switches and changes of the ready list. */
-import type { Dispose, Moment } from "../../../machine/types";
+import type { Core, Dispose, MemoryAccess, Moment } from "../../../machine/types";
 import { type Analysis, beforeLoad, type ExecutionPoint } from "../analysis";
+import { LockUse } from "./lock-use";
 import type { Lock } from "./locks";
 
 export interface LockEvent extends ExecutionPoint {
@@ -19,7 +20,7 @@ export interface LockHistory {
 }
 
 export function historyOf(analysis: Analysis, lock: Lock, since: Moment): LockHistory {
-  const { machine, memory } = analysis.target;
+  const { machine } = analysis.target;
   const events: LockEvent[] = [];
   let open: LockEvent[] = [];
   /** Takes from before the span, by cores that are not known. */
@@ -41,28 +42,25 @@ export function historyOf(analysis: Analysis, lock: Lock, since: Moment): LockHi
     if (kind === "take" || kind === "release") cameFromBefore.add(point.core);
   };
 
-  const { word, polled, size, isTicket, isZeroWhenTaken } = lock;
-  const read = (address: number): number => memory.readNumber(address, size) ?? 0;
-  const isTaken = (value: number): boolean => (value === 0) === isZeroWhenTaken;
   const watchLock = (): Dispose => {
-    let value = read(polled);
-    earlierTakes = isTicket ? Math.max(0, read(word) - value) : Number(isTaken(value));
-    const words = [...new Set([word, polled])].map((start) => ({ start, end: start + 1 }));
-    return analysis.watchWrites(words, (core, { address, atomic, pc }) => {
-      const before = value;
-      value = read(polled);
-      const point = analysis.justBefore(core, pc);
-      const takes = isTicket ? atomic && address === word : isTaken(value) && !isTaken(before);
-      // A constructor's write looks like the release of a free lock.
-      const releases = isTicket ? value === before + 1 : !isTaken(value) && events.some(({ kind }) => kind === "take");
-      if (takes || releases) record(takes ? "take" : "release", point);
-    });
+    const use = new LockUse(analysis.target, lock);
+    earlierTakes = use.openTakes;
+    return use.watch((kind, core, pc) => record(kind, analysis.justBefore(core, pc)));
   };
 
-  const header = analysis.survey()?.queues.ready.flatMap((list) => list.header) ?? [];
+  const lists = analysis.survey()?.queues.ready ?? [];
+  // What is written before the list has got its first thread is only its construction.
+  let isInUse = false;
+  const listChanged = (core: Core, { pc }: MemoryAccess): void => {
+    isInUse ||= lists.some((list) => list.read().threads.length > 0);
+    if (isInUse) record("list-change", analysis.justBefore(core, pc));
+  };
   analysis.replay(since, analysis.origin, () => [
     watchLock(),
-    analysis.watchWrites(header, (core, { pc }) => record("list-change", analysis.justBefore(core, pc))),
+    analysis.watchWrites(
+      lists.flatMap(({ header }) => header),
+      listChanged,
+    ),
     ...(analysis.kernel ? [analysis.kernel.onSwitch((event) => (record("switch", beforeLoad(event)), false))] : []),
   ]);
   return { events, open };

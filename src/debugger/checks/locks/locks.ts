@@ -77,8 +77,12 @@ export function nameOfLock(analysis: Analysis, { polled }: Lock): string {
 }
 
 function lockTakenAt(analysis: Analysis, { moment, core }: ExecutionPoint): Lock | undefined {
-  const { target } = analysis;
-  return analysis.goTo(moment) ? target.machine.trial(core, (trial) => takeAgainAndAgain(target, trial)) : undefined;
+  return analysis.goTo(moment) ? lockAhead(analysis.target, core) : undefined;
+}
+
+/** The lock that the core is about to take, if it is one. */
+export function lockAhead(target: Target, core: number): Lock | undefined {
+  return target.machine.trial(core, (trial) => takeAgainAndAgain(target, trial));
 }
 
 function takeAgainAndAgain(target: Target, trial: Trial): Lock | undefined {

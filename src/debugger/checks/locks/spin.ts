@@ -12,7 +12,7 @@ export interface Spin {
 const MAX_LOOP_STEPS = 96;
 const STACK_REACH = 256;
 /** The registers of the I/O APIC and the local APIC lie from here up to 4 GiB. */
-const FIRST_DEVICE_ADDRESS = 0xfec0_0000;
+export const FIRST_DEVICE_ADDRESS = 0xfec0_0000;
 
 /** Undefined also for a loop that asks a device or the time, as that may end by itself. */
 export function spinIn(target: Target, trial: Trial): Spin | undefined {

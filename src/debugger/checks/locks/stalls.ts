@@ -3,6 +3,7 @@
  * run.
  */
 import type { Core, Moment } from "../../../machine/types";
+import { hasInterruptsOn } from "../../basics/instructions";
 import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
@@ -27,7 +28,6 @@ const MAX_INTERVAL_STEPS = 50_000_000;
 /** After so many interrupts, or nanoseconds, a timer would have taken the core away if it could. */
 const INTERRUPTS_TO_GIVE_UP = 3;
 const TIME_TO_GIVE_UP = 2e9;
-const INTERRUPT_FLAG = 0x200n;
 
 /** Its state is no part of snapshots, as it only decides when to check. */
 export class StallCheck {
@@ -73,7 +73,7 @@ export class StallCheck {
     if (spinning.length === 0) return;
     const isStuck = (core: Core): boolean =>
       core.state === "off" || core.state === "dead" || (spinning.includes(core) && !this.mayBePreempted(core));
-    const stuck = { isAll: cores.every(isStuck), isDeaf: !spinning.some((core) => this.hasInterruptsOn(core)) };
+    const stuck = { isAll: cores.every(isStuck), isDeaf: !spinning.some((core) => hasInterruptsOn(core)) };
     const waiters = spinning.flatMap(({ id }): Waiter[] => {
       const polled = this.waits[id]?.polled;
       return polled === undefined ? [] : [{ core: id, polled }];
@@ -119,15 +119,11 @@ export class StallCheck {
     return { polled, value, turn, time: this.target.machine.time, interrupts: this.kernel.interruptsOn(core.id) };
   }
 
-  private hasInterruptsOn(core: Core): boolean {
-    return (core.get("rflags") & INTERRUPT_FLAG) !== 0n;
-  }
-
   /** Whether a timer may yet take the core away from its loop. */
   private mayBePreempted(core: Core): boolean {
     const interrupts = this.kernel.interruptsOn(core.id);
     const since = this.waits[core.id];
-    if (!this.hasInterruptsOn(core) || interrupts === 0 || !since) return false;
+    if (!hasInterruptsOn(core) || interrupts === 0 || !since) return false;
     return (
       interrupts - since.interrupts < INTERRUPTS_TO_GIVE_UP && this.target.machine.time - since.time < TIME_TO_GIVE_UP
     );

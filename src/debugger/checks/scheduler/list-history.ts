@@ -1,17 +1,23 @@
 /** Finds out from history how a thread came to be on the ready list. */
 import type { AddressRange } from "../../../debuginfo/types";
-import type { Moment } from "../../../machine/types";
-import type { KernelModel, KnownQueue, KnownThread } from "../../kernel/types";
+import type { Dispose, Moment } from "../../../machine/types";
+import type { KernelModel, KnownQueue, KnownThread, QueueContents } from "../../kernel/types";
 import type { Analysis, ExecutionPoint } from "../analysis";
 
 /** An enqueue writes two links within this many steps. */
-export const STEPS_IN_OPERATION = 40;
+const STEPS_IN_OPERATION = 40;
 
 /** Counts how often the thread is on the lists. A cycle that leads back to it counts as one more time. */
 export function timesListed(lists: readonly KnownQueue[], address: number | undefined): number {
+  return timesIn(
+    lists.map((list) => list.read()),
+    address,
+  );
+}
+
+function timesIn(contents: readonly QueueContents[], address: number | undefined): number {
   let times = 0;
-  for (const list of lists) {
-    const { threads, cycleTo } = list.read();
+  for (const { threads, cycleTo } of contents) {
     for (const thread of threads) times += Number(thread.address === address);
     if (cycleTo !== undefined && threads.at(cycleTo)?.address === address) times++;
   }
@@ -23,6 +29,83 @@ export function linkOf(list: KnownQueue, { object }: KnownThread): AddressRange 
   return start === undefined ? undefined : { start, end: start + 4 };
 }
 
+/** The words that hold the ready list together: its ends or indexes, and the links of the threads. */
+function storageOf({ scheduler, threads }: KernelModel): AddressRange[] {
+  return scheduler.queues.ready.flatMap((list) => [
+    ...list.header,
+    ...threads.all.flatMap((thread) => linkOf(list, thread) ?? []),
+  ]);
+}
+
+export function isInReadyList(kernel: KernelModel, address: number): boolean {
+  return storageOf(kernel).some(({ start, end }) => start <= address && address < end);
+}
+
+/** A write after which the lists hold a thread more or less often. */
+export interface ListChange {
+  readonly thread: KnownThread;
+  readonly times: number;
+  readonly isAddition: boolean;
+  readonly at: ExecutionPoint;
+  /** The writing core's own steps. */
+  readonly steps: number;
+}
+
+/** Replays a span of moments, with the probes of `watchMore`, and gives what the lists' headers show of the threads. */
+export function listChanges(
+  analysis: Analysis,
+  lists: readonly KnownQueue[],
+  threads: readonly KnownThread[],
+  since: Moment,
+  until: Moment,
+  watchMore: () => Dispose[] = () => [],
+): ListChange[] {
+  const changes: ListChange[] = [];
+  const headers = lists.flatMap(({ header }) => header);
+  analysis.replay(since, until, () => [recordChanges(analysis, lists, threads, headers, changes), ...watchMore()]);
+  return changes;
+}
+
+function recordChanges(
+  analysis: Analysis,
+  lists: readonly KnownQueue[],
+  threads: readonly KnownThread[],
+  storage: readonly AddressRange[],
+  changes: ListChange[],
+): Dispose {
+  const count = (): number[] => {
+    const contents = lists.map((list) => list.read());
+    return threads.map(({ object }) => timesIn(contents, object?.address));
+  };
+  const hasTwoIndexes = lists.some((list) => !list.threadAfter && list.header.length > 1);
+  let counts = count();
+  return analysis.watchWrites(storage, (core, { pc }) => {
+    const before = counts;
+    counts = count();
+    threads.forEach((thread, index) => {
+      if (counts[index] === before[index]) return;
+      const isAddition = counts[index] > before[index];
+      const last = changes.findLast((change) => change.thread === thread);
+      // A ring whose index and count are half changed shows an old entry for a moment.
+      const wasGlimpse =
+        !isAddition &&
+        last?.isAddition &&
+        last.at.core === core.id &&
+        core.steps - last.steps <= STEPS_IN_OPERATION &&
+        hasTwoIndexes;
+      if (wasGlimpse) changes.splice(changes.lastIndexOf(last), 1);
+      else
+        changes.push({
+          thread,
+          times: counts[index],
+          isAddition,
+          at: analysis.justBefore(core, pc),
+          steps: core.steps,
+        });
+    });
+  });
+}
+
 /** The last write after which the lists held the thread once more than before. */
 export function lastEnqueue(
   analysis: Analysis,
@@ -31,17 +114,16 @@ export function lastEnqueue(
   since?: Moment,
 ): ExecutionPoint | undefined {
   const lists = kernel.scheduler.queues.ready;
-  const threads = kernel.threads.all;
   const pickFrame = analysis.blame.enqueuer;
-  const storage = lists.flatMap((list) => [...list.header, ...threads.flatMap((other) => linkOf(list, other) ?? [])]);
-  const address = thread.object?.address;
+  const storage = storageOf(kernel);
   return analysis.findLast<ExecutionPoint>((found) => {
-    let times = timesListed(lists, address);
-    return analysis.watchWrites(storage, (core, { pc }) => {
-      const before = times;
-      times = timesListed(lists, address);
-      if (times > before) found({ ...analysis.justBefore(core, pc), pickFrame });
-    });
+    const changes: ListChange[] = [];
+    const stopWatching = recordChanges(analysis, lists, [thread], storage, changes);
+    return () => {
+      stopWatching();
+      const last = changes.findLast(({ isAddition }) => isAddition);
+      if (last) found({ ...last.at, pickFrame });
+    };
   }, since);
 }
 

@@ -124,7 +124,8 @@ export class ListRaceCheck implements Check {
       return {
         kind: "ready-list-race",
         message: `${analysis.who(at)} changes the ready list ${list.name} just after core ${other.core} did, with no lock between them.`,
-        advice: "All cores share the ready list. Check that every use of it happens under the same lock.",
+        advice:
+          "All cores share the ready list. Check that every use of it happens under the same lock, and that an atomic instruction takes that lock.",
         at,
         cause: { message: `Core ${other.core} changed it here.`, at: { ...other, pickFrame } },
       };

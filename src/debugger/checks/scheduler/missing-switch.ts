@@ -3,13 +3,12 @@ import type { Moment } from "../../../machine/types";
 import { readWord } from "../../basics/memory";
 import type { KernelModel, KnownThread } from "../../kernel/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
-import { findLoss, lastHandOver, type Loss, strayThreads } from "../causes/lost-thread";
+import { lastHandOver } from "../causes/hand-over";
+import { findLoss, type Loss, STEPS_TO_SWITCH, strayThreads } from "../causes/lost-thread";
 import { timesListed } from "./list-history";
 
 /** A scheduler that is going to fail like this does so at its first call. */
 const EXAMINED_STEPS = 200_000;
-/** No switch takes this long after the decision for it, even if other cores have long turns in between. */
-const STEPS_TO_SWITCH = 50_000;
 
 /** The core has run one thread for a long time. Usually that is no mistake, and the result is undefined. */
 export function examineMissingSwitch(analysis: Analysis, kernel: KernelModel, core: number): DraftFinding | undefined {

@@ -1,7 +1,15 @@
 /** Reads the ready list at switches, when the switching core is not in the middle of changing it. */
-import { type InspectedSwitch, type KernelModel, type KnownQueue, type KnownThread, NO_CORE } from "../../kernel/types";
+import {
+  type InspectedSwitch,
+  type KernelModel,
+  type KnownQueue,
+  type KnownThread,
+  NO_CORE,
+  type QueueContents,
+} from "../../kernel/types";
 import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
 import type { Candidates } from "../candidates";
+import { passedTwice } from "../causes/hand-over";
 import { hadAnEnd, lastCut, lastEnqueue, linkOf, timesListed } from "./list-history";
 import { examineBypass } from "./wrong-thread";
 
@@ -22,19 +30,18 @@ export class ReadyListCheck {
   ) {}
 
   check(event: InspectedSwitch): boolean {
-    const flaw = this.kernel.scheduler.isJustTested ? this.findFlaw(event) : undefined;
+    const { justTested, queues } = this.kernel.scheduler;
+    const flaw = justTested && queues.isTrusted ? this.findFlaw(event, justTested) : undefined;
     if (!flaw) return false;
     const suspect = flaw.kind === "cut" ? flaw.last : flaw.thread;
     return this.candidates.addOnce(`${flaw.kind} ${suspect.id}`, (analysis) => this.examine(analysis, event, flaw));
   }
 
-  private findFlaw({ left, entered }: InspectedSwitch): Flaw | undefined {
-    const { ready, waiting, hasHadEnd, keepsRunningThreads, isTrusted } = this.kernel.scheduler.queues;
+  private findFlaw({ left, entered }: InspectedSwitch, contents: readonly QueueContents[]): Flaw | undefined {
+    const { waiting, hasHadEnd, keepsRunningThreads } = this.kernel.scheduler.queues;
     const known = this.kernel.threads;
-    if (!isTrusted) return undefined;
     const listed = new Set<KnownThread | undefined>();
-    for (const list of ready) {
-      const { threads, cycleTo } = list.read();
+    for (const { threads, cycleTo } of contents) {
       for (const { address } of threads) {
         const thread = known.withObject(address);
         if (thread && listed.has(thread)) return { kind: "duplicate", thread };
@@ -100,7 +107,7 @@ export class ReadyListCheck {
       flaw.kind === "cycle" && ready.some((list) => kernel.scheduler.mayBeCircularByDesign(list.read()));
     const enqueued = lastEnqueue(analysis, kernel, flaw.thread);
     if (mayBeMeant && !(enqueued && hadAnEnd(analysis, ready, enqueued.moment))) return undefined;
-    const bypass = flaw.kind === "running" && enqueued ? examineBypass(analysis, kernel, event, enqueued) : undefined;
+    const bypass = flaw.kind === "running" && enqueued ? examineBypass(analysis, event, enqueued) : undefined;
     if (bypass) return bypass;
     const at = enqueued ?? beforeLoad(event);
     const by = enqueued ? `${analysis.who(enqueued)} puts ${name} on the ready list` : `${name} is on the ready list`;
@@ -109,7 +116,7 @@ export class ReadyListCheck {
       message: `${by}${what}.`,
       advice,
       at,
-      cause: enqueued && enqueueItself(analysis, enqueued),
+      cause: enqueued ? enqueueItself(analysis, enqueued) : passedTwice(analysis, flaw.thread),
     });
     switch (flaw.kind) {
       case "cycle":

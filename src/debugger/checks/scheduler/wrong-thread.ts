@@ -3,12 +3,11 @@ import { basename } from "../../../formats/paths";
 import { endingKindOf } from "../../basics/kernel-names";
 import type { Ending, InspectedSwitch, KernelModel } from "../../kernel/types";
 import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
-import { atDepth, partingDepth } from "../blame-rules";
 import { endedHere } from "../causes/null-thread";
 import { historyOf } from "../locks/lock-history";
 import { locksTakenSince } from "../locks/locks";
 import { frameWithOtherNext } from "../switch/wrong-call";
-import { lastEnqueue, timesListed } from "./list-history";
+import { lastEnqueue, listChanges } from "./list-history";
 
 /** All cores together make fewer steps while one waits for the scheduler's lock and holds it. */
 const STEPS_UNDER_LOCK = 100_000;
@@ -61,7 +60,6 @@ export function examineTwoCores(
  */
 export function examineBypass(
   analysis: Analysis,
-  kernel: KernelModel,
   event: InspectedSwitch,
   enqueued: ExecutionPoint,
 ): DraftFinding | undefined {
@@ -70,38 +68,16 @@ export function examineBypass(
   if (!entered || (entered.turns > 1 && enqueued.thread !== entered.id)) return undefined;
   // A thread that has put itself on the list was taken from it before, for that turn.
   const since = enqueued.thread === entered.id ? enqueued.moment : enqueued.moment - STEPS_AROUND_ENQUEUE;
-  let wasTaken = false;
-  analysis.replay(since, analysis.origin, () => {
-    let times = timesListed(lists, entered.object?.address);
-    wasTaken = times > 0;
-    const count = (): void => {
-      const before = times;
-      times = timesListed(lists, entered.object?.address);
-      wasTaken ||= times < before;
-    };
-    return [
-      analysis.watchWrites(
-        lists.flatMap(({ header }) => header),
-        count,
-      ),
-    ];
-  });
+  const changes = listChanges(analysis, lists, [entered], since, analysis.origin);
+  const wasTaken = changes.some(({ isAddition }) => !isAddition);
   const at = beforeLoad(event);
   if (wasTaken || !analysis.goTo(at.moment)) return undefined;
 
-  // A function that has just come back from one switch and makes another has not asked the scheduler in between.
-  const enteredAt = kernel.runningOn(at.core)?.enteredAt ?? 0;
-  const [earlier, now] = [analysis.framesAt({ ...at, moment: enteredAt }), analysis.framesAt(at)];
-  const depth = partingDepth(earlier, now);
-  const isRepeat =
-    left !== undefined && left.turns > 1 && analysis.blame.scheduler(now.slice(-1 - depth)) !== undefined;
-  const pickFrame = isRepeat ? atDepth(depth) : (frameWithOtherNext(analysis, at, entered) ?? analysis.blame.operation);
+  const pickFrame = frameWithOtherNext(analysis, at, entered) ?? analysis.blame.operation;
   return {
     kind: "ready-list",
     message: `${analysis.who(at)} switches to ${entered === left ? "itself" : analysis.nameOf(entered.id)} here, which is still on the ready list: nothing has taken it from there.`,
-    advice: isRepeat
-      ? "This function has switched once already. Check that each switch gets a thread that was just dequeued."
-      : "Check where the thread that this call passes on comes from.",
+    advice: "Check where the thread that this call passes on comes from.",
     at: { ...at, pickFrame },
   };
 }

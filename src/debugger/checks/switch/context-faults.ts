@@ -98,6 +98,19 @@ export function examineLostContext(
   const writer = analysis.lastWriteTo(thread.slot, thread.leftAt);
   if (!writer) return examineUnsaved(analysis, kernel, event, thread, savePc);
   if (!kernel.isInSwitch(writer.pc)) return overwritten(analysis, writer, `the saved stack pointer of ${name}`, event);
+  const isJustAfterLoad =
+    writer.pc > (thread.leftBy?.pc ?? Infinity) &&
+    analysis.goTo(writer.moment) &&
+    kernel.runningOn(writer.core)?.enteredAt === thread.leftAt;
+  if (isJustAfterLoad) {
+    return {
+      kind: "switch",
+      message: `The switch saves the stack pointer of ${name} only here, when it has loaded that of ${analysis.nameOf(writer.thread)} already.`,
+      advice: "Check the order of the two instructions that save and load the stack pointer.",
+      at: writer,
+      fatal: true,
+    };
+  }
   return {
     kind: "life-pointer",
     message: `${analysis.who(writer)} saves its registers as the context of ${name}.`,

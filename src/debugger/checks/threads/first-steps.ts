@@ -70,9 +70,19 @@ export function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type
   const argument = entry && argumentOf(entry, mayPointAtThread, trial, steps, info.pointerSize);
   const { readAt, instruction } = steps.at(-1) ?? {};
   const via = readAt === undefined ? instruction?.source : undefined;
-  const takenFrom = via === undefined ? readAt : steps.findLast((step) => step.instruction.destination === via)?.readAt;
+  const takenFrom = via === undefined ? readAt : wordBehind(via, steps);
   const viaRegister = via === undefined ? undefined : registerLabel(GENERAL_REGISTERS[via], info.pointerSize);
   return { ...common, pc: core.pc, hasLeftAssembly, takenFrom, viaRegister, entry, argument };
+}
+
+/** The address of the word from which the steps have loaded a register, perhaps by way of other registers. */
+function wordBehind(register: number, steps: readonly TracedStep[]): number | undefined {
+  const index = steps.findLastIndex(({ instruction }) => instruction.destination === register);
+  if (index < 0) return undefined;
+  const { readAt, instruction } = steps[index];
+  return (
+    readAt ?? (instruction.source === undefined ? undefined : wordBehind(instruction.source, steps.slice(0, index)))
+  );
 }
 
 function argumentOf(
@@ -85,13 +95,11 @@ function argumentOf(
   const index = threadParameterOf(entry, mayPointAtThread);
   if (index < 0) return undefined;
   const place = placeOfArgument(core, word, index);
-  const setsRegister = ({ instruction: { destination } }: TracedStep): boolean =>
-    destination !== undefined && GENERAL_REGISTERS[destination] === place;
   return {
     name: entry.parameters.findLast(({ type }) => type === entry.parameterTypes[index])?.name ?? `number ${index + 1}`,
     value: readArgument(core, memory, word, index) ?? 0,
     place,
-    takenFrom: typeof place === "number" ? place : steps.findLast(setsRegister)?.readAt,
+    takenFrom: typeof place === "number" ? place : wordBehind(GENERAL_REGISTERS.indexOf(place), steps),
   };
 }
 

@@ -10,14 +10,15 @@ import type { KernelModel } from "../../kernel/types";
 import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import type { Candidates } from "../candidates";
+import { unfinishedStart } from "../causes/hand-over";
 import { lastOutput, quoteOutput } from "../causes/last-output";
-import { findLoss, strayThreads, unfinishedStart } from "../causes/lost-thread";
+import { findLoss, strayThreads, vanishedThreads } from "../causes/lost-thread";
 import { describeLoss } from "../scheduler/missing-switch";
 
 /** A function that does nothing but halt is no longer than this. */
 const MAX_WRAPPER_BYTES = 40;
 /** If the boot code has dropped its first thread, it returns from `main` and halts within this many steps. */
-const STEPS_SINCE_LOSS = 100_000;
+const STEPS_IN_BOOT_END = 100_000;
 
 export function watchHalts({ machine }: Target, kernel: KernelModel, candidates: Candidates): void {
   machine.onHalt((core, pc) =>
@@ -52,7 +53,8 @@ function examine(
   const hasStartedNone = kernel.switches === 0 && (analysis.survey()?.threads.length ?? 0) > 0;
   if (!panic && !isAmidThreads && strays.length === 0 && !hasStartedNone) return undefined;
 
-  const loss = findLoss(analysis, strays, at.moment - STEPS_SINCE_LOSS, at.moment, at.core);
+  const missing = hasStartedNone && strays.length === 0 ? vanishedThreads(analysis, kernel) : strays;
+  const loss = findLoss(analysis, missing, at.moment - STEPS_IN_BOOT_END, at.moment, at.core);
   if (loss?.taken.core === at.core && !panic) return describeLoss(analysis, loss);
   const cause = hasStartedNone && !panic ? unfinishedStart(analysis, at) : undefined;
   if (!panic && !isAmidThreads && !cause) return undefined;

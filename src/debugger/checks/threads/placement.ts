@@ -209,11 +209,13 @@ export function causeOf(
     : array && !analysis.target.info.isCode(newSp)
       ? linkThatLeaves(links, array)
       : undefined;
-  return guilty
-    ? computedHere(guilty)
-    : { message: "Its stack pointer was set here.", at: { ...write, pickFrame: pastPushHelper } };
+  return guilty ? computedHere(guilty) : stackPointerSet(write);
 }
 
-function slotWrite(analysis: Analysis, { slot }: KnownThread, until: number): ExecutionPoint | undefined {
+export function stackPointerSet(write: ExecutionPoint | undefined): Cause | undefined {
+  return write && { message: "Its stack pointer was set here.", at: { ...write, pickFrame: pastPushHelper } };
+}
+
+export function slotWrite(analysis: Analysis, { slot }: KnownThread, until: number): ExecutionPoint | undefined {
   return slot === 0 ? undefined : analysis.lastWriteTo(slot, 0, until);
 }

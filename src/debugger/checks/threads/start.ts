@@ -11,7 +11,7 @@ import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } fro
 import { pastPushHelper } from "../blame-rules";
 import type { Candidates } from "../candidates";
 import { type FirstSteps, runToEntry } from "./first-steps";
-import { causeOf, examineAlignment, examineOrigin, examinePlacement } from "./placement";
+import { causeOf, examineAlignment, examineOrigin, examinePlacement, slotWrite, stackPointerSet } from "./placement";
 import { examineReturn } from "./return";
 
 /** A switch to a thread that has not run yet, and where it leads. */
@@ -157,6 +157,9 @@ function examineEntry(
   const isMidFunction = hasLeftAssembly && routine !== undefined && routine.language !== "assembly";
   if (entry || (info.isCode(pc) && !isMidFunction)) return undefined;
 
+  // Whatever else lies where the stack has been put may have overwritten it since.
+  const misplaced = examineOrigin(analysis, kernel, event, thread);
+  if (misplaced) return { ...misplaced, fatal: true };
   const name = analysis.nameOf(thread.id);
   const where = isMidFunction
     ? `in the middle of ${routine.name}`
@@ -205,7 +208,7 @@ function examineArgument(
     at: startOf(analysis, event, firstSteps),
     cause: writer
       ? { message: "The value was written here.", at: { ...writer, pickFrame: pastPushHelper } }
-      : causeOf(analysis, kernel, event, thread),
+      : stackPointerSet(slotWrite(analysis, thread, event.moment - 1)),
     fatal: true,
   };
 }

@@ -1,8 +1,11 @@
 /** Explains a first switch to a thread that has loaded a word which holds no pointer to a prepared stack. */
+import { GENERAL_REGISTERS } from "../../../machine/types";
+import { registerLabel, REGISTERS } from "../../basics/calling-convention";
+import { instructionAt } from "../../basics/decoder";
 import { readWord } from "../../basics/memory";
-import type { InspectedSwitch, KernelModel, KnownThread } from "../../kernel/types";
+import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
 import { type Analysis, beforeLoad, type DraftFinding } from "../analysis";
-import { callsWith } from "../causes/calls";
+import { callsWith, isConstructor } from "../causes/calls";
 
 /** A context has a word for each register. */
 const CONTEXT_WORDS = 16;
@@ -26,9 +29,7 @@ export function examineUnprepared(analysis: Analysis, event: InspectedSwitch, th
     (call) => call.getsContext && !isMethod(call) && call.routine.language !== "assembly",
   );
   // The constructors call each other, from the thread's own class to the one that has the context.
-  const constructors = calls.filter(
-    (call) => isMethod(call) && !call.getsContext && /constructor|(\w+)::\1$/.test(call.routine.name),
-  );
+  const constructors = calls.filter((call) => isMethod(call) && !call.getsContext && isConstructor(call.routine));
   const constructor =
     constructors.find(({ routine }) =>
       calls.some((other) => other.routine.scope === routine.scope && !constructors.includes(other)),
@@ -76,6 +77,8 @@ export function examineLoad(
             other !== thread && other.slot >= newSp && other.slot - newSp < CONTEXT_WORDS * target.info.pointerSize,
         )
       : undefined;
+  const wrongRegister = slot === undefined ? examineSourceRegister(analysis, kernel, event) : undefined;
+  if (wrongRegister) return wrongRegister;
   const prepared =
     contextOwner?.slot ??
     offsets
@@ -94,6 +97,34 @@ export function examineLoad(
       slot === undefined
         ? "Check whether the instruction takes the address or what is stored there."
         : "Compare the offsets in the assembly with the order of the members.",
+    at: beforeLoad(event),
+    fatal: true,
+  };
+}
+
+/** The routine has loaded its stack pointer from one register, while another holds the one that a thread is to get. */
+function examineSourceRegister(
+  analysis: Analysis,
+  kernel: KernelModel,
+  event: InspectedSwitch,
+): DraftFinding | undefined {
+  const { target } = analysis;
+  const { pointerSize } = target.info;
+  const { source } = instructionAt(target, event.pc);
+  const core = target.machine.cores[event.core];
+  const isParkedAt = (sp: number): boolean =>
+    !!analysis
+      .survey()
+      ?.threads.some(({ slot, core }) => slot !== 0 && core === NO_CORE && readWord(target, slot) === sp);
+  const right = REGISTERS[pointerSize].find(
+    (name, index) => name !== "rsp" && core.getNumber(index) !== 0 && isParkedAt(core.getNumber(index)),
+  );
+  if (source === undefined || !right || isParkedAt(event.newSp) || !kernel.isInSwitch(event.pc)) return undefined;
+  const [used, meant] = [GENERAL_REGISTERS[source], right].map((name) => registerLabel(name, pointerSize));
+  return {
+    kind: "switch",
+    message: `${target.info.functionsAt(event.pc).at(0)?.name} loads the stack pointer of core ${event.core} from ${used}, but the next thread's is in ${meant}.`,
+    advice: "Check where the calling convention passes the arguments, and which register this instruction should use.",
     at: beforeLoad(event),
     fatal: true,
   };

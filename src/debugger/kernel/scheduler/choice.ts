@@ -76,7 +76,7 @@ function waitingQueues(
     const isOfSameClass = model !== undefined && isMember && classOf(queue) === classOf(model);
     const fits = isOfSameClass
       ? queue.shape === model.shape
-      : queue.isPurposeBuilt || (isMember && queue.kind === "array" && model?.kind === "array");
+      : !queue.isNumbered && (queue.isPurposeBuilt || (isMember && queue.kind === "array" && model?.kind === "array"));
     if (!fits || isTableOfAllThreads || (timesHeldRunning > 0 && !isOfSameClass) || taken.has(holderOf(queue)))
       return false;
     taken.add(holderOf(queue));

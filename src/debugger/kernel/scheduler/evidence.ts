@@ -62,7 +62,7 @@ export function withObservation(before: Evidence, queue: Queue, registry: Thread
     startedWell:
       before.observations === 0 && entered !== undefined ? holdsNew && !holdsRunning && !isInvalid : before.startedWell,
     timesTaken: before.timesTaken + Number(wasTaken),
-    timesTakenFromFront: before.timesTakenFromFront + Number(wasTaken && before.held[0] === entered),
+    timesTakenFromFront: before.timesTakenFromFront + Number(wasTaken && (holdsRunning || before.held[0] === entered)),
     totalLength: before.totalLength + (isInvalid && before.timesTaken > 0 ? 0 : [...distinct].filter(mayWait).length),
     hasHadEnd: before.hasHadEnd || (held.length > 0 && cycleTo === undefined),
     isOldestFirst: held.length > 1 && registry.idAt(held[0]) < registry.idAt(held[held.length - 1]),
@@ -75,6 +75,8 @@ export function mayBeCircularByDesign({ threads, cycleTo }: QueueContents, { has
   return !hasHadEnd && (cycleTo === 0 || cycleTo === threads.length - 1);
 }
 
+const TIMES_TAKEN_FOR_NUMBERS = 3;
+
 /** How sure it is that a queue is the ready list. */
 export enum Confidence {
   None,
@@ -86,10 +88,9 @@ export enum Confidence {
   Certain,
 }
 
-export function confidenceIn(
-  queue: Queue,
-  { timesTaken, heldNewThread, timesHeldRunning, timesInvalid, startedWell }: Evidence,
-): Confidence {
+export function confidenceIn(queue: Queue, evidence: Evidence): Confidence {
+  const { timesTaken, heldNewThread, timesHeldRunning, timesInvalid, startedWell } = evidence;
+  if (queue.isNumbered && !isOfThreadNumbers(evidence)) return Confidence.None;
   if (timesTaken > 0) return heldNewThread ? Confidence.Certain : Confidence.SuppliesThreads;
   // If the very next switches go wrong, that is the kernel's mistake, which the checks can only find with the list.
   if (startedWell && queue.isPurposeBuilt) return Confidence.HoldsNewThreads;
@@ -100,6 +101,23 @@ export function confidenceIn(
   )
     return Confidence.None;
   return heldNewThread && queue.isPurposeBuilt ? Confidence.HoldsNewThreads : Confidence.Possible;
+}
+
+/**
+ * Any small numbers can be read as threads. So such a list counts only if it has started well, with several different
+ * new threads, or if most threads that run have come from its front.
+ */
+function isOfThreadNumbers(evidence: Evidence): boolean {
+  const { observations, startedWell, timesInvalid, totalLength, timesTaken, timesTakenFromFront } = evidence;
+  // A reading that goes one entry too far finds a 0 there, which looks like the oldest thread.
+  if (observations === 0) return timesInvalid === 0 && evidence.isOldestFirst;
+  const isBorneOut = timesTakenFromFront >= TIMES_TAKEN_FOR_NUMBERS && 2 * timesTakenFromFront >= observations;
+  return isBorneOut || (startedWell && totalLength > 1 && 2 * timesTakenFromFront >= timesTaken);
+}
+
+/** Whether a list of numbers has had its chance. There are many of them, so they are not observed for ever. */
+export function isRuledOut(evidence: Evidence): boolean {
+  return evidence.observations > 2 * TIMES_TAKEN_FOR_NUMBERS && evidence.timesTakenFromFront < 2;
 }
 
 /** `isNearLifePointer` tells whether a queue lies in the same object or class as the life pointer. */

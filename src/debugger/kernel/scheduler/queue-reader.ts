@@ -4,6 +4,7 @@ import { baseOffset, type Field } from "../../basics/classes";
 import { readUnsigned } from "../../basics/memory";
 import { isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
+import { decodeWord, isTagged, isTaggedUnion } from "../../basics/typescript-objects";
 import { pointedStruct } from "../objects/layout";
 import type { Elements } from "../objects/objects";
 import type { Place } from "../objects/walk";
@@ -65,29 +66,60 @@ export class QueueReader {
     return { threads };
   }
 
-  array(place: Place, declared: StructType | undefined, window: Window): QueueContents {
-    const { objects } = this.registry;
-    const { address, length } = this.elementsAt(place) ?? { address: 0, length: 0 };
+  /** With a `table` of all threads, the array holds their indexes in it, and not pointers to them. */
+  array(place: Place, window: Window, table?: Place): QueueContents {
+    const elements = this.elementsAt(place);
+    if (!elements) return { threads: [] };
+    const { length } = elements;
+    const all = table && this.elementsAt(table);
     const [first, end, count] = [window.first, window.end, window.count].map((index) => index && this.valueOf(index));
     const start = first ?? 0;
     const isSparse = end === undefined && count === undefined;
     // Indexes either wrap round or grow for ever. If they grow, they differ by the array's length when the ring is
     // full.
     const wrapped = end === undefined || end >= start ? (end ?? length) - start : end + length - start;
-    const entries = Math.min(count ?? wrapped, length, MAX_ENTRIES);
+    const entries = Math.min(count ?? wrapped, length, all ? 2 * all.length : MAX_ENTRIES);
 
     const threads: GuestObject[] = [];
     for (let index = 0; index < entries; index++) {
-      const entry = objects.read(address + ((start + index) % length) * objects.word);
-      if (isSparse && isInFirstPage(entry)) continue;
-      const thread = this.threadAt(entry, declared);
+      const at = (start + index) % length;
+      const entry = table ? this.numberAt(elements, at) : this.pointerAt(elements, at);
+      if (isSparse && !table && isInFirstPage(entry)) continue;
+      const thread = table ? all && this.threadIn(all, entry) : this.threadIn(elements, at);
       if (!thread) return { threads, invalidEntry: entry };
       threads.push(thread);
     }
     return { threads };
   }
 
-  private elementsAt({ address, type }: Place): Elements | undefined {
+  /** Whether the array holds threads, or pointers to them, each only once. */
+  isTable(place: Place): boolean {
+    const elements = this.elementsAt(place);
+    const indexes = Array.from({ length: Math.min(elements?.length ?? 0, MAX_ENTRIES) }, (_, index) => index);
+    const threads = indexes.flatMap((index) => (elements && this.threadIn(elements, index)?.address) ?? []);
+    return threads.length > 1 && new Set(threads).size === threads.length;
+  }
+
+  private threadIn(elements: Elements, index: number): GuestObject | undefined {
+    const { address, length, type } = elements;
+    if (index < 0 || index >= length) return undefined;
+    return type.kind === "struct" && !isTaggedUnion(type)
+      ? this.threadAt(address + index * type.size, type)
+      : this.threadAt(this.pointerAt(elements, index), pointedStruct(type));
+  }
+
+  private pointerAt({ address }: Elements, index: number): number {
+    return this.registry.objects.read(address + index * this.registry.objects.word);
+  }
+
+  private numberAt({ address, type }: Elements, index: number): number {
+    const word = readUnsigned(this.target.memory, address + index * type.size, type.size) ?? 0n;
+    const tagged = isTagged(type) ? decodeWord(this.target, word) : undefined;
+    if (!tagged) return Number(word);
+    return tagged.kind === "primitive" && typeof tagged.value === "bigint" ? Number(tagged.value) : -1;
+  }
+
+  elementsAt({ address, type }: Place): Elements | undefined {
     const { objects } = this.registry;
     if (type.kind === "array") return { address, length: type.length ?? 0, type: type.element };
     const array = objects.pointedAt(objects.read(address), pointedStruct(type));

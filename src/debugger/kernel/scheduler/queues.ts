@@ -5,7 +5,7 @@ import type { Target } from "../../basics/target";
 import { isTaggedUnion, elementTypeOf } from "../../basics/typescript-objects";
 import { areRelated, isInteger, leavesOf, offsetsOfPart, pointedStruct } from "../objects/layout";
 import { fieldOf, isObject, nameOf, type Place } from "../objects/walk";
-import type { MemoryScan } from "../threads/memory-scan";
+import { type MemoryScan, threadAround } from "../threads/memory-scan";
 import type { ThreadRegistry } from "../threads/registry";
 import { isThread, mayPointAtThread, threadTypesOf } from "../threads/thread-classes";
 import type { GuestObject, KnownQueue } from "../types";
@@ -15,14 +15,21 @@ export interface Queue extends KnownQueue {
   /** The pointer to the first element, or the array. */
   readonly place: Place;
   readonly kind: "linked" | "ring" | "array";
+  /** It holds numbers, which are read as indexes into a table of all threads. */
+  readonly isNumbered?: boolean;
 }
 
 /** A ring has two indexes, and perhaps a count and a capacity. */
 const MAX_INDEXES = 5;
+/** Each array of numbers is tried with each table of threads, and in dozens of ways. */
+const MAX_TABLES = 3;
+const MAX_ARRAYS_OF_NUMBERS = 16;
+const MAX_NUMBERS = 512;
 
-export function findQueues(target: Target, registry: ThreadRegistry, scan: MemoryScan): Queue[] {
+/** Lists of numbers are many, and costly to read, so they are tried only if they are asked for. */
+export function findQueues(target: Target, registry: ThreadRegistry, scan: MemoryScan, withNumbers = false): Queue[] {
   const finder = new QueueFinder(target, registry, scan);
-  return scan.places.flatMap((place) => finder.queuesAt(place));
+  return [...scan.places.flatMap((place) => finder.queuesAt(place)), ...(withNumbers ? finder.queuesOfNumbers() : [])];
 }
 
 class QueueFinder {
@@ -44,11 +51,46 @@ class QueueFinder {
 
   queuesAt(place: Place): Queue[] {
     if (place.role === "element" || place.role === "pointee") return [];
-    if (place.type.kind === "array") return this.arraysAt(place, place.type.element);
+    const element = elementOf(place.type);
+    if (element) return this.mayLeadToThread(element) ? this.arraysAt(place) : [];
     const declared = pointedStruct(place.type);
-    if (!declared) return [];
-    const element = elementTypeOf(declared);
-    return element ? this.arraysAt(place, element) : this.listsAt(place, declared);
+    return declared ? this.listsAt(place, declared) : [];
+  }
+
+  queuesOfNumbers(): Queue[] {
+    const outsideThreads = this.scan.places.filter((place) => !threadAround(place, this.scan));
+    const tables = outsideThreads.filter((place) => this.isTable(place)).slice(0, MAX_TABLES);
+    if (tables.length === 0) return [];
+    // A scan lists no arrays of plain numbers, but it lists the objects that have them.
+    const members = outsideThreads.filter(isObject).flatMap((parent) =>
+      fieldsOf(parent.type).map(({ name, type, offset }): Place => {
+        return { address: parent.address + offset, type, role: "member", label: name, parent };
+      }),
+    );
+    const variables = this.registry.objects
+      .globals()
+      .items.map(({ name, type, start }): Place => ({ address: start, type, role: "variable", label: name }));
+    return [...members, ...variables]
+      .filter((place) => this.mayHoldIndexes(place))
+      .slice(0, MAX_ARRAYS_OF_NUMBERS)
+      .flatMap((array) => tables.flatMap((table) => this.arraysAt(array, table)))
+      .filter(({ kind, place }) => kind === "ring" || place.type.kind === "pointer");
+  }
+
+  /** A ready list is far smaller than a stack or a page table. One of a fixed size has room for nearly all threads. */
+  private mayHoldIndexes(place: Place): boolean {
+    const element = elementOf(place.type);
+    const isNumber = !!element && (isTaggedUnion(element) || (isInteger(element) && element.name !== "char"));
+    const length = isNumber ? this.reader.elementsAt(place)?.length : undefined;
+    const { length: threads } = this.scan.threads;
+    const least = place.type.kind === "array" ? threads - 1 : 0;
+    return length !== undefined && length >= least && length < Math.max(MAX_NUMBERS, 2 * threads);
+  }
+
+  private isTable(place: Place): boolean {
+    const element = place.role === "element" || place.role === "pointee" ? undefined : elementOf(place.type);
+    const isOfThreads = element?.kind === "struct" && isThread(element, this.scan.classes);
+    return !!element && (isOfThreads || this.mayLeadToThread(element)) && this.reader.isTable(place);
   }
 
   private isPartOfThread(type: StructType): boolean {
@@ -114,15 +156,15 @@ class QueueFinder {
     return isInThread && (owner === node || fieldsOf(owner).length === 1);
   }
 
-  private arraysAt(array: Place, element: Type): Queue[] {
-    if (!this.mayLeadToThread(element)) return [];
+  private arraysAt(array: Place, table?: Place): Queue[] {
     const indexes = this.indexesBeside(array);
     const windows: Window[] = [{}];
     for (const first of indexes) {
       windows.push({ count: first }, { first });
       for (const other of indexes) if (other !== first) windows.push({ first, end: other }, { first, count: other });
     }
-    const owner = fieldOf(array)?.owner.name ?? "";
+    const holder = fieldOf(array)?.owner;
+    const hasOnlyCount = holder !== undefined && fieldsOf(holder).length === 2;
     const isGrowing = array.type.kind === "pointer";
     return windows.map((window) => {
       const used = [window.first, window.end, window.count];
@@ -135,11 +177,12 @@ class QueueFinder {
         name: kind === "ring" ? queueName(array) : nameOf(array),
         address: array.address,
         place: array,
-        shape: `${owner}.${array.label}/${used.map((index) => index?.name ?? "").join()}`,
+        shape: `${holder?.name ?? ""}.${array.label}/${used.map((index) => index?.name ?? "").join()}${table ? ` of ${nameOf(table)}` : ""}`,
         kind,
-        isPurposeBuilt: owner !== "" && window.first !== undefined && used.filter(Boolean).length === 2,
+        isNumbered: table !== undefined,
+        isPurposeBuilt: holder !== undefined && (window.first ? header.length === 2 : !!window.count && hasOnlyCount),
         header,
-        read: () => this.reader.array(array, pointedStruct(element), window),
+        read: () => this.reader.array(array, window, table),
       };
     });
   }
@@ -166,6 +209,12 @@ class QueueFinder {
   private wordAt(start: number): AddressRange {
     return { start, end: start + this.registry.objects.word };
   }
+}
+
+/** For an array, or a pointer to a TypeScript array. */
+function elementOf(type: Type): Type | undefined {
+  const declared = pointedStruct(type);
+  return type.kind === "array" ? type.element : declared && elementTypeOf(declared);
 }
 
 function linksOf(node: StructType): Field[] {

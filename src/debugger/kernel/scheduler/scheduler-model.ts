@@ -12,6 +12,7 @@ import {
   Confidence,
   confidenceIn,
   type Evidence,
+  isRuledOut,
   mayBeCircularByDesign,
   NO_EVIDENCE,
   withObservation,
@@ -61,6 +62,7 @@ export class SchedulerModel implements KnownScheduler {
   }; // prettier-ignore
   /** Numbers of switches. They change too often to be a part of `state`. */
   private tests = { latest: 0, next: 0 };
+  private justRead: { readonly ready: readonly Queue[]; readonly contents: QueueContents[] } | undefined;
   private readonly lifePointers: LifePointers;
 
   constructor(
@@ -71,6 +73,7 @@ export class SchedulerModel implements KnownScheduler {
     this.lifePointers = new LifePointers(tracker, hints.lifePointer);
     tracker.inspected.add((event) => {
       const { observesUntil, nextScan } = this.state;
+      this.justRead = undefined;
       const isTestDue = tracker.switches >= this.tests.next;
       if (isTestDue) this.planNextTest();
       if (tracker.switches <= observesUntil || tracker.switches >= nextScan || !this.lifePointers.state[event.core])
@@ -90,8 +93,10 @@ export class SchedulerModel implements KnownScheduler {
     return mayBeCircularByDesign(contents, this.queues.evidence);
   }
 
-  get isJustTested(): boolean {
-    return this.tests.latest === this.tracker.switches;
+  get justTested(): QueueContents[] | undefined {
+    const { ready } = this.queues;
+    if (this.tests.latest !== this.tracker.switches) return undefined;
+    return this.justRead?.ready === ready ? this.justRead.contents : ready.map((queue) => queue.read());
   }
 
   lifePointersOf(core: number): { name: string; address: number }[] {
@@ -110,7 +115,7 @@ export class SchedulerModel implements KnownScheduler {
   /** Like `queues`, for a newer scan that may show more of them. It changes nothing, so views may call it. */
   queuesIn(scan: MemoryScan): Queues {
     const { registry } = this.tracker;
-    const candidates = findQueues(this.target, registry, scan);
+    const candidates = findQueues(this.target, registry, scan, this.mayBeNumbered);
     const evidenceOf = (queue: Queue): Evidence => {
       const known = this.state.evidence.get(keyOf(queue));
       // What it holds now tells apart two ways of reading it that have agreed so far.
@@ -142,6 +147,12 @@ export class SchedulerModel implements KnownScheduler {
     this.tests = { ...tests };
   }
 
+  /** False once threads have been taken from a ready list of pointers. */
+  private get mayBeNumbered(): boolean {
+    const { ready, isTrusted, evidence } = this.queues;
+    return !isTrusted || evidence.timesTaken === 0 || !!ready[0].isNumbered;
+  }
+
   private planNextTest(): void {
     const { switches, registry } = this.tracker;
     const gap =
@@ -158,6 +169,7 @@ export class SchedulerModel implements KnownScheduler {
     const { ready, keepsRunningThreads } = this.queues;
     const { switches } = this.tracker;
     const contents = ready.map((queue) => queue.read());
+    this.justRead = { ready, contents };
     const listed = contents.flatMap(({ threads }) => threads.map(({ address }) => address));
     const isListed = (thread: KnownThread | undefined): boolean => listed.includes(thread?.object?.address ?? 0);
     const isFlawed =
@@ -190,7 +202,7 @@ export class SchedulerModel implements KnownScheduler {
     if (isDue || this.lifePointers.needsScan(event)) {
       const scan = registry.scan();
       registry.addThreadsFrom(scan);
-      candidates = findQueues(this.target, registry, scan);
+      candidates = findQueues(this.target, registry, scan, this.mayBeNumbered);
       this.lifePointers.search(event, scan, candidates);
     }
     if (isDue) {
@@ -206,6 +218,9 @@ export class SchedulerModel implements KnownScheduler {
         const key = keyOf(queue);
         return [key, withObservation(this.state.evidence.get(key) ?? NO_EVIDENCE, queue, registry, address)];
       }),
+    );
+    candidates = candidates.filter(
+      (queue) => !queue.isNumbered || (this.mayBeNumbered && !isRuledOut(evidence.get(keyOf(queue)) ?? NO_EVIDENCE)),
     );
     this.state = { ...this.state, candidates, evidence, fromNoQueue, observesUntil, nextScan };
     this.state = { ...this.state, queues: this.choose(candidates, evidence, this.allLifePointers) };
