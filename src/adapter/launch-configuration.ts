@@ -1,15 +1,28 @@
 import * as v from "valibot";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { findIntendedWord } from "../formats/spelling";
-import { FLAG, integerBetween, TEXT, validate } from "./validation";
+import { COUNT, FLAG, INTEGER, integerBetween, TEXT, validate } from "./validation";
 
 const PATH = v.pipe(v.string("a path"), v.nonEmpty("a path"));
 const KERNEL_HINTS = { threadClass: v.optional(TEXT), readyList: v.optional(TEXT), lifePointer: v.optional(TEXT) };
+
+const ACCESS = v.strictTuple([integerBetween(0, MAX_CORES - 1), INTEGER, COUNT], "a core, an address and a moment");
+/** The widest instruction that both reads and writes has 16 bytes. */
+const MAX_SPLIT_BYTES = 16;
+const RACE = v.object({
+  first: ACCESS,
+  second: ACCESS,
+  until: COUNT,
+  interrupt: v.optional(FLAG),
+  split: v.optional(v.strictTuple([INTEGER, integerBetween(1, MAX_SPLIT_BYTES)], "an address and a size")),
+  abreast: v.optional(FLAG),
+});
 
 const SETTINGS = {
   program: PATH,
   cores: v.optional(integerBetween(1, MAX_CORES), DEFAULT_CORES),
   seed: v.optional(integerBetween(0, MAX_SEED), 0),
+  race: v.optional(RACE),
   stopOnEntry: v.optional(FLAG, false),
   sourceFileMap: v.optional(
     v.pipe(

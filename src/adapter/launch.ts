@@ -20,7 +20,8 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
 
   const stopsFor = (kind: string): boolean =>
     !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
-  const options = { ...environment, program, cores, seed, initrd, pacing, hints, stopsFor };
+  const race = noDebug ? undefined : configuration.race;
+  const options = { ...environment, program, cores, seed, race, initrd, pacing, hints, stopsFor };
   const session = adapter.debugger.createSession(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;
   const build = (current?.build ?? 0) + (isSameImage ? 0 : 1);

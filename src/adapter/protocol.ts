@@ -1,10 +1,13 @@
 /** What the adapter adds to DAP: launch arguments, custom requests and custom events. */
 import type { DebugProtocol } from "@vscode/debugprotocol";
+import type { RaceReplay } from "../formats/race";
 
 export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments {
   program: string;
   cores?: number;
   seed?: number;
+  /** From a report of `stubs check`. */
+  race?: RaceReplay;
   stopOnEntry?: boolean;
   sourceFileMap?: Record<string, string>;
   initrd?: string;
@@ -123,6 +126,8 @@ export interface CustomRequests {
   /** `threadId` is a DAP thread; without it any core's switch counts. */
   "stubs/nextSwitch": { arguments: { threadId?: number }; body: Nothing };
   "stubs/previousSwitch": { arguments: { threadId?: number }; body: Nothing };
+  /** In a run that replays a race: from its first access to the second, and from anywhere else to the first. */
+  "stubs/racingAccess": { arguments: Nothing; body: Nothing };
   "stubs/runUntilThread": { arguments: { thread: number }; body: Nothing };
 }
 

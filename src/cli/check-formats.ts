@@ -2,6 +2,7 @@
 import type { CheckReport, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
 import { formatFinding } from "../formats/finding-text";
+import { withPlaces } from "../formats/race";
 import { counted } from "../formats/wording";
 
 const STATUS_TEXT = { passed: "passed", failed: "FAILED", "not-started": "NOT STARTED" };
@@ -51,7 +52,7 @@ function testCase({ program, status, problem = "", summary, findings }: ProgramR
   return [...lines, `  <system-out>${warnings}${escapeXml(summary)}</system-out>`, "</testcase>"];
 }
 
-function describeFinding({ severity, message, advice, place, cause, runs, launch }: ReportedFinding): string {
+function describeFinding({ severity, message, advice, place, cause, race, runs, launch }: ReportedFinding): string {
   const position = positionOf(place);
   const text = formatFinding({
     severity,
@@ -59,6 +60,7 @@ function describeFinding({ severity, message, advice, place, cause, runs, launch
     advice,
     position,
     cause: cause && { message: cause.message, position: positionOf(cause.place) },
+    race: race && withPlaces(race, positionOf),
   });
   const seen = `Seen in ${counted(runs, "run")}, first with --cores ${launch.cores} --seed ${launch.seed}.`;
   return `${text}\n  ${seen} To replay it, add this to launch.json:\n  ${JSON.stringify(launch)}`;

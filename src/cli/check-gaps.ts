@@ -10,8 +10,11 @@ export class GapTally {
   private common: { neverRan: readonly string[]; hadTooFew: readonly string[] } | undefined;
   private readonly setAside = new Set<string>();
   private readonly untested = new Set<string>();
+  private hasRaceGaps = false;
 
-  add(cores: number, { startedCores, joinedCores, neverRan, rarelyRan, setAside, untestedRoutines }: Gaps): void {
+  add(cores: number, gaps: Gaps): void {
+    const { startedCores, joinedCores, neverRan, rarelyRan, setAside, untestedRoutines } = gaps;
+    this.hasRaceGaps ||= gaps.areRacesSearched === false;
     const most = this.cores.get(cores);
     this.cores.set(cores, {
       startedCores: Math.max(startedCores, most?.startedCores ?? 0),
@@ -39,6 +42,7 @@ export class GapTally {
       ...sentence(rarelyRan, `had fewer than ${ENOUGH_TURNS} turns`),
       ...sentence([...this.setAside], "stopped getting turns, without being in a queue or calling exit"),
       ...sentence([...this.untested], "could not be tested for lost registers"),
+      ...(this.hasRaceGaps ? ["The kernel has more shared accesses than the search for races could try."] : []),
     ];
   }
 

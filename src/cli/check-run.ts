@@ -11,8 +11,8 @@ export interface Run {
   readonly seed: number;
   /** Nanoseconds, from the first switch between two threads. Without it, the run takes as long as the kernel needs. */
   readonly time: number | undefined;
-  /** Only the first run on each number of cores waits for blocked threads, as that can take long and is often in vain. */
-  readonly isFirst: boolean;
+  /** Its place among the runs on this number of cores, from 0. */
+  readonly index: number;
   readonly initrd: string | undefined;
 }
 
@@ -25,32 +25,45 @@ export type Outcome =
 /** Enough for any boot, and for the first time slice of most kernels that only a timer makes switch. */
 const MIN_TIME_TO_FIRST_SWITCH = 2e9;
 
+/** On each number of cores, this many of the first runs also try to prove races. */
+const RUNS_WITH_EXPERIMENTS = 2;
+
 /** A run without a time from the user goes on this long after the last core has joined. */
 const USUAL_TIME = 50e6;
+/** Seeds are most hostile at the start of a run, so the runs that only try another seed are short. */
+const SHORT_TIME = 10e6;
 /** Ten threads get three slices of 40 ms each in this time, and cores that start 0.2 s apart have all joined. */
 export const MAX_TIME_FOR_TURNS = 2e9;
 
-export function limitsOf({ time, isFirst }: Run): { readonly time: number; readonly patience: Patience } {
+export function limitsOf({ time, index }: Run): { readonly time: number; readonly patience: Patience } {
   const firstSwitch = Math.max(MIN_TIME_TO_FIRST_SWITCH, time ?? 0);
-  return time === undefined
-    ? { time: USUAL_TIME, patience: { firstSwitch, turns: MAX_TIME_FOR_TURNS, waitsForBlocked: isFirst } }
-    : { time, patience: { firstSwitch } };
+  if (time !== undefined) return { time, patience: { firstSwitch } };
+  // Waiting for blocked threads can take long, and is often in vain.
+  const patience = { firstSwitch, turns: MAX_TIME_FOR_TURNS, waitsForBlocked: index === 0 };
+  return { time: index < RUNS_WITH_EXPERIMENTS ? USUAL_TIME : SHORT_TIME, patience };
 }
 
-/** Keeps the program of the latest run, as the next is most likely of the same one. */
+/** Keeps the program and the machine of the latest run, as the next is most likely of the same one. */
 export class KernelChecker {
   private loaded: { readonly path: string; readonly program: Program } | undefined;
+  private previous = {};
 
   async run(run: Run): Promise<Outcome> {
     const { program: path, cores, seed, initrd } = run;
     try {
       const { runKernel } = await loadDebugger();
+      if (this.loaded?.path !== path) this.previous = {};
       const program = this.loaded?.path === path ? this.loaded.program : await load(path);
       this.loaded = { path, program };
-      const options = { cores, seed, ...limitsOf(run), initrd: readInitrd(initrd) };
-      const { findings, exercised, time, gaps, noSwitch } = runKernel(program, { ...options, checks: "all" });
+      const options = { cores, seed, ...limitsOf(run), initrd: readInitrd(initrd), previous: this.previous };
+      const { findings, exercised, time, gaps, noSwitch } = runKernel(program, {
+        ...options,
+        checks: "all",
+        races: run.index < RUNS_WITH_EXPERIMENTS,
+      });
       return { kind: "ran", findings, exercised, time, gaps, noSwitch };
     } catch (thrown) {
+      this.previous = {};
       const error = explainOutOfMemory(thrown);
       if (!(error instanceof UserError))
         return { kind: "abandoned", problem: `it met an internal error (${String(error)})` };

@@ -58,8 +58,12 @@ export class Search {
       .reduce((sum, { length, counted }) => sum + length - counted, 0);
   }
 
-  /** A worker stays with the program that it has loaded, then takes a new one, and in the end helps with the others. */
-  next(loaded: string | undefined): Run | undefined {
+  /**
+   * A worker stays with the program and the number of cores of its last run, for which it has a machine. Then it takes a
+   * new program, and in the end it helps with the others.
+   */
+  next(last: Run | undefined): Run | undefined {
+    const loaded = last?.program;
     const open = (path: string): Series[] =>
       this.programs.get(path)?.series.filter(({ begun, length }) => begun < length) ?? [];
     const isUntouched = (path: string): boolean =>
@@ -70,9 +74,11 @@ export class Search {
         ? loaded
         : (programs.find(isUntouched) ?? programs.find((path) => open(path).length > 0));
     if (program === undefined) return undefined;
-    const series = open(program).reduce((least, other) => (other.begun < least.begun ? other : least));
+    const series =
+      open(program).find(({ cores }) => program === loaded && cores === last?.cores) ??
+      open(program).reduce((least, other) => (other.begun < least.begun ? other : least));
     const index = series.begun++;
-    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, isFirst: index === 0, initrd };
+    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, initrd };
   }
 
   record(run: Run, outcome: Outcome): void {

@@ -3,12 +3,19 @@ import { basename } from "../formats/paths";
 import type { Finding } from "../debugger/types";
 import type { Exercised, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
+import { isSameRace, withPlaces } from "../formats/race";
 import { counted, listed, milliseconds } from "../formats/wording";
 import { GapTally } from "./check-gaps";
 import type { Outcome, Run } from "./check-run";
 
 type Observation = Omit<ReportedFinding, "runs" | "launch">;
-type Entry = { readonly observation: Observation; readonly first: Run; readonly runs: number };
+interface Entry {
+  readonly observation: Observation;
+  /** Undefined for what the search itself has observed. */
+  readonly finding?: Finding;
+  readonly first: Run;
+  readonly runs: ReadonlySet<Run>;
+}
 
 /** A run that has made no switch between two threads, and has met no error. */
 interface IdleRun {
@@ -50,7 +57,7 @@ export class Tally {
     // Waiting for cores that this machine does not have is no mistake, so it counts like any lack of switches.
     const wait = exercised.threads === 0 ? findings.find(({ kind }) => kind === "endless-wait") : undefined;
     const others = findings.filter((finding) => finding !== wait && !(noSwitch && finding.kind === "starvation"));
-    for (const finding of others) this.note(run, observationOf(finding));
+    for (const finding of others) this.note(run, observationOf(finding), finding);
     const isIdle = exercised.switches === 0 && others.every(({ severity }) => severity !== "error");
     if (!isIdle) this.idleRuns.set(run.cores, undefined);
     else if (!this.idleRuns.has(run.cores))
@@ -64,22 +71,32 @@ export class Tally {
     if (problem !== undefined) {
       return { program, status: "not-started", problem, summary: "It could not be started.", exercised, findings: [] };
     }
-    const findings = [...this.findings.values(), ...this.lackOfSwitches(cores)]
-      .sort((a, b) => compareRuns(a.first, b.first) || a.observation.kind.localeCompare(b.observation.kind))
-      .map(({ observation, first, runs }) => ({ ...observation, runs, launch: launchOf(first) }));
+    const findings = withoutEchoes([...this.findings.values(), ...this.lackOfSwitches(cores)])
+      .sort(compareEntries)
+      .map(({ observation, finding, first, runs }) => ({
+        ...observation,
+        runs: runs.size,
+        launch: launchOf(first, finding),
+      }));
     const status = findings.some(({ severity }) => severity === "error") ? "failed" : "passed";
     const untested = status === "passed" ? this.gaps.sentences() : [];
     return { program, status, summary: [summaryOf(exercised), ...untested].join(" "), untested, exercised, findings };
   }
 
   /** The same mistake hits other threads in other runs, so it is known by its kind and place. */
-  private note(run: Run, observation: Observation): void {
+  private note(run: Run, observation: Observation, finding?: Finding): void {
     // A thread that keeps its core is at another line in each run.
     const place = observation.kind === "starvation" ? undefined : observation.place;
-    const key = JSON.stringify([observation.kind, place?.path, place?.line]);
+    const key = JSON.stringify([
+      observation.kind,
+      observation.severity,
+      finding?.race?.owner,
+      place?.path,
+      place?.line,
+    ]);
     const known = this.findings.get(key);
-    const earliest = known && compareRuns(known.first, run) <= 0 ? known : { observation, first: run };
-    this.findings.set(key, { ...earliest, runs: (known?.runs ?? 0) + 1 });
+    const earliest = known && compareRuns(known.first, run) <= 0 ? known : { observation, finding, first: run };
+    this.findings.set(key, { ...earliest, runs: new Set(known?.runs).add(run) });
   }
 
   /** A kernel that is built for four cores may wait for all of them, so only never switching at all is an error. */
@@ -101,15 +118,32 @@ export class Tally {
       severity: idle.length === cores.length ? "error" : "warning",
       message: [lack, end?.message].join(" ").trim(),
     };
-    return [{ observation, first: last.run, runs: idle.length }];
+    return [{ observation, first: last.run, runs: new Set(idle.map(({ run }) => run)) }];
   }
+}
+
+/** A proven race stands for all findings that its mistake has caused. */
+function withoutEchoes(entries: readonly Entry[]): Entry[] {
+  const rank = ({ observation: { race, severity } }: Entry): number =>
+    race && severity === "error" ? 0 : race ? 2 : 1;
+  const kept: Entry[] = [];
+  for (const entry of entries.toSorted((a, b) => rank(a) - rank(b) || compareEntries(a, b))) {
+    const index = kept.findIndex(({ finding }) => finding && entry.finding && isSameRace(finding, entry.finding));
+    if (index < 0) kept.push(entry);
+    else kept[index] = { ...kept[index], runs: new Set([...kept[index].runs, ...entry.runs]) };
+  }
+  return kept;
+}
+
+function compareEntries(first: Entry, second: Entry): number {
+  return compareRuns(first.first, second.first) || first.observation.kind.localeCompare(second.observation.kind);
 }
 
 function compareRuns(first: Run, second: Run): number {
   return first.seed - second.seed || first.cores - second.cores;
 }
 
-function observationOf({ kind, severity, message, advice, position, cause }: Finding): Observation {
+function observationOf({ kind, severity, message, advice, position, cause, race }: Finding): Observation {
   return {
     kind,
     severity,
@@ -117,6 +151,7 @@ function observationOf({ kind, severity, message, advice, position, cause }: Fin
     advice,
     place: placeOf(position),
     cause: cause && { message: cause.message, place: placeOf(cause.position) },
+    race: race && withPlaces(race, placeOf),
   };
 }
 
@@ -124,15 +159,16 @@ export function placeOf(position: SourcePosition | undefined): ReportedPlace | u
   return position && { path: position.file, line: position.line, column: position.column };
 }
 
-function launchOf({ program, cores, seed, initrd }: Run): ReportedFinding["launch"] {
+function launchOf({ program, cores, seed, initrd }: Run, finding: Finding | undefined): ReportedFinding["launch"] {
   return {
     type: "stubs",
     request: "launch",
-    name: `Replay ${basename(program)}, seed ${seed}`,
+    name: finding?.race ? `Replay the race on ${finding.race.variable}` : `Replay ${basename(program)}, seed ${seed}`,
     program,
     cores,
     seed,
     initrd,
+    race: finding?.race?.replay,
   };
 }
 

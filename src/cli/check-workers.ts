@@ -12,7 +12,7 @@ const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 export async function runInWorkers(search: Search, jobs: number): Promise<void> {
   const work = async (): Promise<void> => {
     let worker: Worker | undefined;
-    for (let run = search.next(undefined); run; run = search.next(run.program)) {
+    for (let run = search.next(undefined); run; run = search.next(run)) {
       // The worker is this same command, started anew.
       worker ??= new Worker(process.argv[1], { argv: ["check"] }).on("error", () => {});
       const outcome = await outcomeIn(worker, run);

@@ -4,6 +4,7 @@ import { loadProgram, runKernel } from "../debugger";
 import type { Finding, RunResult } from "../debugger/types";
 import { MAX_CORES } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
+import { isSameRace, withPlaces } from "../formats/race";
 import { type Stage, STAGE_FILE, type StageResult } from "../formats/stage-report";
 import { decodeText } from "../formats/text";
 import { listed } from "../formats/wording";
@@ -23,7 +24,7 @@ export interface StageTest {
   readonly launches: readonly Launch[];
 }
 
-type Failure = Pick<Finding, "message" | "advice" | "position" | "cause">;
+type Failure = Pick<Finding, "message" | "advice" | "position" | "cause" | "race">;
 
 export function findStageTests(folder: string): StageTest[] {
   const names = ENVIRONMENT.host.listDirectory(folder).flatMap((file) => STAGE_FILE.exec(file)?.[1] ?? []);
@@ -57,22 +58,33 @@ export async function runStageTest({ stage, launches }: StageTest): Promise<Stag
     passed,
     ...remarkOf(outcome),
     cause: outcome.cause && remarkOf(outcome.cause),
+    race: outcome.race && withPlaces(outcome.race, placeOf),
     warnings: warnings.size > 0 ? [...warnings.values()].map(remarkOf) : undefined,
-    launch,
+    launch: outcome.race ? { ...launch, race: outcome.race.replay } : launch,
   });
 
   const { program, diagnostics } = await loadProgram({ path: stage.program, ...ENVIRONMENT });
   if (!program) return resultOf(launches[0], false, diagnostics.filter(({ severity }) => severity === "error")[0]);
 
+  const previous = {};
   for (const launch of launches) {
-    const result = runKernel(program, { ...launch, time: TIME_LIMIT_SECONDS * 1e9, checks: "all" });
+    const result = runKernel(program, {
+      ...launch,
+      time: TIME_LIMIT_SECONDS * 1e9,
+      checks: "all",
+      previous,
+      races: launch.seed === 0,
+    });
     const failure = failureOf(result);
     for (const finding of result.findings.filter(
       ({ severity, kind }) => severity === "warning" && kind !== "starvation",
     )) {
       const key = `${finding.kind} ${finding.pc}`;
-      if (!warnings.has(key)) warnings.set(key, finding);
+      if (!warnings.has(key) && ![...warnings.values()].some((other) => isSameRace(other, finding)))
+        warnings.set(key, finding);
     }
+    const error = result.findings.find(({ severity }) => severity === "error");
+    for (const [key, warning] of warnings) if (error && isSameRace(error, warning)) warnings.delete(key);
     if (failure) return resultOf(launch, false, failure);
   }
   return resultOf(launches[0], true, {

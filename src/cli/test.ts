@@ -1,5 +1,6 @@
 import { formatFinding } from "../formats/finding-text";
 import { fromNative } from "../formats/paths";
+import { withPlaces } from "../formats/race";
 import type { StageResult } from "../formats/stage-report";
 import { positionOf } from "./check-formats";
 import { TEST_OPTIONS } from "./commands";
@@ -35,14 +36,24 @@ export async function testCommand(args: string[]): Promise<number> {
   return passed === results.length ? EXIT_FINE : EXIT_FAULT;
 }
 
-function describe({ stage, title, passed, message, place, cause, warnings = [], launch }: StageResult): string {
+function describe({ stage, title, passed, message, place, cause, race, warnings = [], launch }: StageResult): string {
   const run = passed || launch.cores === 1 ? "" : ` (${launch.cores} cores, seed ${launch.seed})`;
   const note = cause && { message: cause.message, position: positionOf(cause.place) };
   const details = [
     ...warnings.map((warning) =>
       formatFinding({ severity: "warning", message: warning.message, position: positionOf(warning.place) }),
     ),
-    ...(passed ? [] : [formatFinding({ severity: "error", message, position: positionOf(place), cause: note })]),
+    ...(passed
+      ? []
+      : [
+          formatFinding({
+            severity: "error",
+            message,
+            position: positionOf(place),
+            cause: note,
+            race: race && withPlaces(race, positionOf),
+          }),
+        ]),
   ];
   return [`${passed ? "pass" : "FAIL"}  ${stage}: ${title}${run}`, ...details.flatMap((text) => text.split("\n"))].join(
     "\n      ",

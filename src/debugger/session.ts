@@ -4,6 +4,7 @@ import { createMachine } from "../machine";
 import type { Moment, Screen } from "../machine/types";
 import { CodeCopies } from "./basics/code-copies";
 import { describeError, NotStopped } from "./basics/errors";
+import { detourOf } from "./basics/race-replay";
 import { createTarget } from "./basics/target";
 import { immediately, type Work } from "./basics/work";
 import { Breakpoints } from "./breakpoints/breakpoints";
@@ -64,8 +65,9 @@ export class DebugSession implements Session {
     options: SessionOptions & { readonly breakpoints: Breakpoints },
     private readonly listener: SessionListener,
   ) {
-    const { program, host, libraryFolder, cores, seed, initrd, breakpoints } = options;
+    const { program, host, libraryFolder, cores, seed, race, initrd, breakpoints } = options;
     const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
+    machine.detour = race && detourOf(race);
     this.copies = new CodeCopies(machine, program.info);
     this.copies.onUnknownRealModeCode = (address) => this.warnOfUnknownCode(address);
     const target = createTarget(machine, this.copies.info);
@@ -80,6 +82,7 @@ export class DebugSession implements Session {
       checks,
       history,
       breakpoints,
+      race,
       isInLibrary: (position) => position !== undefined && isInside(libraryFolder, position.file),
       say: (message) => listener.onMessage(message),
     };
@@ -87,7 +90,12 @@ export class DebugSession implements Session {
     this.sources = new Sources(program, host, (text) => listener.onMessage({ kind: "warning", text }));
     this.memory = createMemoryView(target, (change) => this.edit(change));
     this.findings = new FindingLog(options.stopsFor, (finding) => this.recorder.addFinding(finding));
-    this.controller = new Controller(this.debuggee, this.findings, options.pacing ? new Pacer() : undefined);
+    this.controller = new Controller(
+      this.debuggee,
+      this.findings,
+      options.pacing ? new Pacer() : undefined,
+      (moment, core, message) => this.recorder.addFinding({ moment, core, message }),
+    );
     this.driver = new Driver({
       onDone: (stop) => this.stopWith(stop),
       onError: (error) =>
@@ -124,7 +132,7 @@ export class DebugSession implements Session {
 
   start(stopOnEntry: boolean): void {
     if (stopOnEntry) this.begin(immediately({ reason: "entry", core: 0 }));
-    else this.run({ kind: "continue" });
+    else this.run({ kind: this.debuggee.race ? "racing-access" : "continue" });
   }
 
   run(command: Command): void {

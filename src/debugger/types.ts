@@ -4,6 +4,7 @@
  * throws a `UserError`. Addresses are signed numbers (see formats/addresses.ts).
  */
 import type { FileHost } from "../formats/file-host";
+import type { RaceReplay } from "../formats/race";
 import type { Core, Moment, Screen } from "../machine/types";
 import type { DisassembledRow } from "./basics/disassembly";
 import type { Breakpoint, BreakpointRequest } from "./breakpoints/types";
@@ -61,6 +62,8 @@ export interface SessionOptions {
   readonly libraryFolder: string;
   readonly cores: number;
   readonly seed: number;
+  /** Forces the order that shows a race. The run then starts by going to the race's first access. */
+  readonly race?: RaceReplay;
   readonly initrd?: Uint8Array;
   /** Whether machine time is kept from outrunning the wall clock. */
   readonly pacing: boolean;

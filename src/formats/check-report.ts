@@ -1,4 +1,5 @@
 /** What `stubs check --format json` prints. */
+import type { Race, RaceReplay } from "./race";
 
 export interface CheckReport {
   readonly programs: readonly ProgramReport[];
@@ -42,6 +43,8 @@ export interface ReportedFinding {
   readonly advice?: string;
   readonly place?: ReportedPlace;
   readonly cause?: { readonly message: string; readonly place?: ReportedPlace };
+  /** For the kind "data-race". */
+  readonly race?: Race<ReportedPlace>;
   /** How many runs showed it. */
   readonly runs: number;
   /** A `launch.json` configuration that replays the first of them. */
@@ -53,6 +56,7 @@ export interface ReportedFinding {
     readonly cores: number;
     readonly seed: number;
     readonly initrd?: string;
+    readonly race?: RaceReplay;
   };
 }
 

@@ -1,4 +1,6 @@
 /** What `stubs test --format json` prints: an array of `StageResult`, or of `Stage` with `--list`. */
+import type { ReportedPlace } from "./check-report";
+import type { Race, RaceReplay } from "./race";
 
 /** The name of a stage test's file. The group is the stage's name. */
 export const STAGE_FILE = /^(stage-\d+-.+)\.ts$/;
@@ -16,11 +18,17 @@ export interface Stage {
 export interface StageResult extends Stage {
   readonly passed: boolean;
   readonly message: string;
-  readonly place?: { readonly path: string; readonly line: number; readonly column: number };
+  readonly place?: ReportedPlace;
   /** The earlier line that led to the failure. */
-  readonly cause?: { readonly message: string; readonly place?: StageResult["place"] };
+  readonly cause?: { readonly message: string; readonly place?: ReportedPlace };
+  readonly race?: Race<ReportedPlace>;
   /** They do not fail the stage. */
-  readonly warnings?: readonly { readonly message: string; readonly place?: StageResult["place"] }[];
+  readonly warnings?: readonly { readonly message: string; readonly place?: ReportedPlace }[];
   /** The run that failed, or else the first. */
-  readonly launch: { readonly program: string; readonly cores: number; readonly seed: number };
+  readonly launch: {
+    readonly program: string;
+    readonly cores: number;
+    readonly seed: number;
+    readonly race?: RaceReplay;
+  };
 }

@@ -11,6 +11,9 @@ import { Thread } from "./thread/thread";
 
 const WORKERS = 12;
 const TURNS = 100;
+/** This many workers start and end threads at the same time, and each does so this often. */
+const PARENTS = 3;
+const CHILDREN = 6;
 
 const workers: Worker[] = [];
 const hasRunThreads = new Uint8Array(Core.MAX);
@@ -31,9 +34,39 @@ abstract class CheckedThread extends Thread {
 
 class Worker extends CheckedThread {
   wantsToExit = false;
+  wantsChildren = false;
 
   action(): void {
-    while (!this.wantsToExit) this.endTurn();
+    while (!this.wantsToExit) {
+      if (this.wantsChildren) this.haveChildren();
+      this.endTurn();
+    }
+    Scheduler.exit();
+  }
+
+  private haveChildren(): void {
+    for (let count = 0; count < CHILDREN; count++) {
+      const child = new Child(count % 2 === 0);
+      Scheduler.ready(child);
+      if (child.exits) while (!child.hasRun) this.endTurn();
+      else Scheduler.kill(child);
+      this.endTurn();
+    }
+    this.wantsChildren = false;
+  }
+}
+
+/** Exits at once, or takes turns until it is killed. */
+class Child extends CheckedThread {
+  hasRun = false;
+
+  constructor(readonly exits: boolean) {
+    super();
+  }
+
+  action(): void {
+    this.hasRun = true;
+    while (!this.exits) this.endTurn();
     Scheduler.exit();
   }
 }
@@ -57,6 +90,10 @@ class Examiner extends CheckedThread {
     for (let core = 0; core < Core.count; core++) {
       while (hasRunThreads[core] === 0) this.endTurn();
     }
+
+    const parents = workers.slice(0, PARENTS);
+    for (const parent of parents) parent.wantsChildren = true;
+    for (const parent of parents) while (parent.wantsChildren) this.endTurn();
 
     const victim = new Victim();
     Scheduler.ready(victim);

@@ -70,6 +70,14 @@ test.each([
 
 test.each([
   [
+    "4",
+    "thread/scheduler.ts",
+    /Scheduler.lock.lock\(\);\s+(.*enqueue\(thread\);)\s+.*unlock\(\);/,
+    "$1",
+    /without the lock Scheduler.lock/,
+    "enqueue(thread)",
+  ],
+  [
     "1",
     "machine/context.ts",
     "+ stack.length;",

@@ -1,11 +1,12 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { formatJunit } from "../../src/cli/check-formats";
+import { formatJunit, formatText } from "../../src/cli/check-formats";
 import { Search } from "../../src/cli/check-search";
 import type { CheckReport } from "../../src/formats/check-report";
 import { NO_LOCK } from "../kernels/broken/cpp";
 import { buildKernel, patchedFiles, TYPESCRIPT_EXAMPLE } from "../kernels/broken/kernel";
+import { KILL_WITHOUT_LOCK } from "../kernels/broken/races";
 import { UNLOCK_BEFORE_SAVE } from "../kernels/broken/typescript";
 import { stubs } from "../support/command";
 import { buildCppKernel } from "../support/cpp-kernels";
@@ -32,6 +33,37 @@ it("finds a lock released before the context is saved, and its configuration rep
   expect(await client.run()).toMatchObject({ reason: "exception", text: message });
   expect(await client.top()).toMatchObject({ name: "context_switch", line: Number(line) });
   await client.close();
+});
+
+it("reports a missing lock once, and its configuration stops at both accesses in the debugger", async () => {
+  const folder = scratchFolder();
+  cpSync(TYPESCRIPT_EXAMPLE, folder, { recursive: true });
+  for (const [file, text] of Object.entries(patchedFiles(KILL_WITHOUT_LOCK))) writeFileSync(join(folder, file), text);
+  const report = reportOf([join(folder, "main.ts"), "--cores", "2", "--seeds", "3", "--time", "5ms"]);
+  expect(report).toMatchObject({ status: 1, programs: [{ findings: [{ kind: "data-race", severity: "error" }] }] });
+  const [{ race, launch }] = report.programs[0].findings;
+  expect(race!.accesses.map(({ locks }) => locks)).toEqual([[], ["the lock Scheduler.lock"]]);
+  for (const text of [formatText(report), formatJunit(report)])
+    expect(text).toMatch(/holds no spin lock:\n +Scheduler\.kill \(.*\n +Killer\.counted /);
+
+  const client = await DapClient.launch(launch);
+  const names = async () => (await client.frames()).map(({ name }) => name);
+  const first = await client.run();
+  expect(first.text).toMatch(/^First access/);
+  expect(await names()).toContain("Scheduler.kill");
+  const { marks } = await client.request("stubs/timeline", { resolution: 100 });
+  expect(marks.filter(({ kind }) => kind === "finding").map(({ moment }) => moment)).toEqual([
+    launch.race!.first[2],
+    launch.race!.second[2],
+  ]);
+  expect(await client.move("stubs/racingAccess")).toMatchObject({ text: expect.stringMatching(/^Second access/) });
+  expect(await names()).toContain("Scheduler.resume");
+  expect(await client.move("stubs/racingAccess")).toEqual(first);
+  await client.close();
+
+  const mended = await DapClient.launch({ ...launch, program: join(TYPESCRIPT_EXAMPLE, "main.ts") });
+  expect((await mended.run()).text).toMatch(/does not get to the race/);
+  await mended.close();
 });
 
 describe.skipIf(lacks("g++", "nasm", "make"))("stubs check", () => {

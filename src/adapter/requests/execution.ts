@@ -75,6 +75,12 @@ export const EXECUTION_REQUESTS: Handlers = {
     SHOWS_ERRORS,
   ),
 
+  "stubs/racingAccess": handler(
+    {},
+    (adapter, _args, requestId) => moveUnannounced(adapter, { kind: "racing-access" }, "Going to the race", requestId),
+    SHOWS_ERRORS,
+  ),
+
   "stubs/goToMoment": handler(
     { moment: COUNT, core: v.optional(COUNT) },
     (adapter, { moment, core }, requestId) =>

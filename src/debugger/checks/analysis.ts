@@ -16,7 +16,7 @@ import { allOf } from "../basics/probes";
 import { finish } from "../basics/work";
 import { type BlameRules, blameRulesOf, type FramePicker } from "./blame-rules";
 import type { KindId } from "./kinds";
-import type { Finding } from "./types";
+import type { Finding, ProvenRace } from "./types";
 
 /** A moment at which a core is about to execute the instruction at `pc`. */
 export interface ExecutionPoint {
@@ -38,13 +38,14 @@ export interface Cause {
 
 /** What a check has found, before its source lines are looked up. */
 export interface DraftFinding {
-  /** Only the end of a run without a debugger shows the last two kinds. */
-  readonly kind: KindId | "starvation" | "no-switch";
+  /** Only the end of a run without a debugger shows the last three kinds. */
+  readonly kind: KindId | "starvation" | "no-switch" | "data-race";
   readonly severity?: Finding["severity"];
   readonly message: string;
   readonly advice?: string;
   readonly at: ExecutionPoint;
   readonly cause?: Cause;
+  readonly race?: ProvenRace;
   readonly fatal?: boolean;
 }
 
@@ -262,7 +263,16 @@ export class Analysis {
     return finding;
   }
 
-  private findingOf({ kind, severity = "error", message, advice, at, cause, fatal = false }: DraftFinding): Finding {
+  private findingOf({
+    kind,
+    severity = "error",
+    message,
+    advice,
+    at,
+    cause,
+    race,
+    fatal = false,
+  }: DraftFinding): Finding {
     const { core, thread, pc } = at;
     const moment = at.moment < this.history.first ? this.origin : at.moment;
     const position = this.positionOf(at);
@@ -283,14 +293,19 @@ export class Analysis {
       pc,
       position,
       cause: earlier,
+      functions: [at, cause?.at].map((point) => point && this.frameOf(point)?.name),
+      race,
       fatal,
     };
   }
 
   private positionOf(point: ExecutionPoint): SourcePosition | undefined {
-    if (point.position) return point.position;
-    const frames = this.framesAt(point);
-    return (point.pickFrame?.(frames) ?? frames.at(0))?.position ?? this.target.info.lineAt(point.pc)?.position;
+    return point.position ?? this.frameOf(point)?.position ?? this.target.info.lineAt(point.pc)?.position;
+  }
+
+  private frameOf(point: ExecutionPoint): Frame | undefined {
+    const frames = point.position ? [] : this.framesAt(point);
+    return point.pickFrame?.(frames) ?? frames.at(0);
   }
 
   private isLibraryFile(position: SourcePosition | undefined): boolean {
@@ -324,5 +339,8 @@ export class Analysis {
 
 /** Capitalises only our own words for a subject. Names and the kernel's own messages keep their spelling. */
 function asSentence(message: string): string {
-  return message.replace(/^(the boot code|a thread|core \d)/, (words) => words[0].toUpperCase() + words.slice(1));
+  return message.replace(
+    /^(the boot code|a thread|an interrupt handler|core \d)/,
+    (words) => words[0].toUpperCase() + words.slice(1),
+  );
 }

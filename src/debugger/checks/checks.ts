@@ -67,6 +67,11 @@ export class AllChecks implements Checks {
 
   take(history: History, isEndOfRun = false): Finding[] {
     if (!history.isAtProbe) this.stalls?.check(isEndOfRun);
+    return this.takeCandidates(history);
+  }
+
+  /** Like `take`, but it does not look for cores that are stuck. */
+  takeCandidates(history: History): Finding[] {
     return this.candidates.take().flatMap((candidate) => this.examine(candidate, history) ?? []);
   }
 

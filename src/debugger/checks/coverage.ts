@@ -31,6 +31,8 @@ export interface Gaps {
   readonly untestedRoutines: readonly string[];
   /** It has used up its patience while cores or ready threads were still to be waited for. */
   readonly isCutShort: boolean;
+  /** For a run that was searched for races: false if that search had to leave something out. */
+  readonly areRacesSearched?: boolean;
 }
 
 /** The run is looked at this often. Machine time decides it, so that it ends alike on every host. */

@@ -1,6 +1,8 @@
 /** Runs a kernel without a debugger, until it ends, its time is up or a check finds an error. */
+import { isSuspicionOfRace, type RaceReplay } from "../../formats/race";
 import { createMachine } from "../../machine";
-import type { Screen } from "../../machine/types";
+import type { Machine, Screen } from "../../machine/types";
+import { detourOf } from "../basics/race-replay";
 import { createTarget, type Target } from "../basics/target";
 import { History } from "../history/history";
 import { createKernelModel } from "../kernel";
@@ -9,6 +11,8 @@ import type { Program } from "../program";
 import { AllChecks } from "./checks";
 import { Coverage, type Gaps, type Patience } from "./coverage";
 import { describeNoSwitch, examineQuietLoss, examineStarvation } from "./end-of-run";
+import { HeldLocks } from "./races/held-locks";
+import { RaceSearch } from "./races/race-search";
 import type { Finding } from "./types";
 
 export interface RunOptions {
@@ -20,7 +24,13 @@ export interface RunOptions {
   readonly patience?: Patience;
   /** "faults" sees only exceptions and failed assertions, and knows no threads, but runs at full speed. */
   readonly checks: "all" | "faults";
+  /** Whether a run without an error is then searched for races. It needs `checks: "all"`. */
+  readonly races?: boolean;
+  /** Forces the order that shows a race. */
+  readonly race?: RaceReplay;
   readonly initrd?: Uint8Array;
+  /** Runs of one program and initrd may share this, which saves the time to set a machine up. */
+  readonly previous?: { machine?: Machine };
   readonly hints?: KernelHints;
   onSerial?(byte: number): void;
   /**
@@ -55,15 +65,17 @@ const MAX_SERIAL_BYTES = 2 ** 20;
 const HISTORY_BYTES = 48 * 2 ** 20;
 
 export function runKernel(program: Pick<Program, "path" | "image" | "info">, options: RunOptions): RunResult {
-  const { cores, seed, initrd } = options;
-  const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
+  const machine = machineFor(program, options);
   const target = createTarget(machine, program.info);
   const kernel = options.checks === "all" ? createKernelModel(target, options.hints) : undefined;
   const checks = new AllChecks(target, kernel);
-  const history = new History(machine, kernel ? [kernel, checks] : [checks], { maxBytes: HISTORY_BYTES });
+  const locks = kernel && options.races ? new HeldLocks(target, kernel) : undefined;
+  const observers = [kernel, checks, locks].filter((observer) => observer !== undefined);
+  const history = new History(machine, observers, { maxBytes: HISTORY_BYTES });
+  const search = kernel && locks && new RaceSearch({ target, kernel, history, checks, locks });
 
   let serial: number[] = [];
-  machine.onSerial((byte) => {
+  const stopListening = machine.onSerial((byte) => {
     if (!history.isLive) return;
     if (serial.push(byte) === 2 * MAX_SERIAL_BYTES) serial = serial.slice(MAX_SERIAL_BYTES);
     options.onSerial?.(byte);
@@ -72,15 +84,19 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   const findings: Finding[] = [];
 
   const advance = (): RunResult["end"] | undefined => {
+    search?.resume();
     const stop = history.run({
       untilTime: coverage ? coverage.nextLook : options.time,
       untilMoment: checks.nextDeadlockCheck,
     });
     const isTimeUp = stop.kind === "time" && (coverage?.look() ?? true);
     const found = checks.take(history, isTimeUp);
-    if (stop.kind === "fatal" && !found.some(isError)) found.push(checks.explain(stop, history));
+    if (stop.kind === "fatal" && !found.some((finding) => isError(finding) && !isSuspicionOfRace(finding)))
+      found.push(checks.explain(stop, history));
     findings.push(...found.filter(({ kind, pc }) => !findings.some((old) => old.kind === kind && old.pc === pc)));
-    if (found.some(isError)) return "finding";
+    // The search for races may still find out why the list has no lock.
+    if (found.some((finding) => isError(finding) && !((search || options.race) && isSuspicionOfRace(finding))))
+      return "finding";
     if (kernel && options.until?.(target, kernel)) return "until";
     return stop.kind === "ended" || stop.kind === "idle" ? stop.kind : isTimeUp ? "time" : undefined;
   };
@@ -92,7 +108,8 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
       ? examineEnd(checks, history, kernel, coverage)
       : undefined;
   findings.push(...(ending?.findings ?? []));
-  return {
+  stopListening();
+  const result = {
     end,
     serial: new TextDecoder().decode(Uint8Array.from(serial.slice(-MAX_SERIAL_BYTES))),
     screen: machine.screen(),
@@ -106,6 +123,29 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     gaps: ending?.gaps,
     noSwitch: ending?.noSwitch,
   };
+  if (!search) return result;
+  const races = ending && search.conclude();
+  const all = [...(races?.findings ?? []), ...findings];
+  const error = all.find(isError);
+  return {
+    ...result,
+    end: error ? "finding" : end,
+    findings:
+      error && !error.race
+        ? findings.slice(0, findings.indexOf(error) + 1)
+        : all.filter((finding) => !isSuspicionOfRace(finding)),
+    gaps: error ? undefined : ending?.gaps && { ...ending.gaps, areRacesSearched: races?.isComplete },
+  };
+}
+
+function machineFor({ image, path }: Pick<Program, "path" | "image">, options: RunOptions): Machine {
+  const { cores, seed, initrd, race, races, previous = {} } = options;
+  // The search for races must hear of each instruction that is decoded.
+  if (races || previous.machine?.cores.length !== cores) previous.machine = undefined;
+  previous.machine?.restart(seed);
+  const machine = (previous.machine ??= createMachine({ image, imageName: path, initrd, cores, seed }));
+  machine.detour = race && detourOf(race);
+  return machine;
 }
 
 function isError({ severity }: Finding): boolean {

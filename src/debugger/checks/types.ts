@@ -1,4 +1,5 @@
 import type { SourcePosition } from "../../formats/diagnostic";
+import type { RaceIdentity, RaceReplay } from "../../formats/race";
 import type { MachineStop, Moment } from "../../machine/types";
 import type { History } from "../history/history";
 import type { Observer } from "../basics/observer";
@@ -11,8 +12,8 @@ export interface FindingKind {
   readonly description: string;
 }
 
-export interface Finding {
-  /** A `FindingKind` id. */
+export interface Finding extends RaceIdentity {
+  /** A `FindingKind` id, or one of the kinds that only a run without a debugger finds. */
   readonly kind: string;
   readonly severity: "error" | "warning";
   /** One sentence: what happened, to which thread on which core. */
@@ -33,9 +34,12 @@ export interface Finding {
     readonly position?: SourcePosition;
     readonly moment?: Moment;
   };
+  readonly race?: ProvenRace;
   /** Nothing useful can run after it. */
   readonly fatal: boolean;
 }
+
+export type ProvenRace = RaceIdentity["race"] & { readonly replay: RaceReplay };
 
 /** Watches a run for mistakes. Its probes stop the machine when there may be something to `take`. */
 export interface Checks extends Observer {

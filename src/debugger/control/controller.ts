@@ -7,6 +7,7 @@ import { immediately, type Work } from "../basics/work";
 import type { FindingLog } from "./finding-log";
 import { ThreadFollower, NeverEnds } from "./thread-follower";
 import type { Pacer } from "./pacer";
+import { goToRacingAccess, RACE_LABELS } from "./racing-access";
 import { findSwitch, reverseContinue } from "./reverse";
 import { ForwardRun } from "./forward-run";
 import { canRewind, rewindFrame, stepBackInstruction, stepBackLine } from "./step-back";
@@ -41,6 +42,7 @@ export class Controller {
     private readonly debuggee: Debuggee,
     private readonly findings: FindingLog,
     private readonly pacer: Pacer | undefined,
+    private readonly mark: (moment: Moment, core: number, label: string) => void,
   ) {}
 
   /** Throws a `UserError` at once, before any work, if the command names something that is not there. */
@@ -63,6 +65,8 @@ export class Controller {
       }
       case "run-until-thread":
         return this.runUntilThread(this.threadWithId(command.thread), "line");
+      case "racing-access":
+        return this.racingAccess();
       case "go-to-moment":
         return this.goToMoment(command.moment, this.coreWithId(command.core ?? this.focus.core));
     }
@@ -160,6 +164,16 @@ export class Controller {
       return { reason: "step", core: found.core };
     });
     return withoutEnding(work, "There is no further switch");
+  }
+
+  private racingAccess(): Work<Stop> {
+    const { race } = this.debuggee;
+    if (!race)
+      throw new UserError('This run replays no race. "Search for Races" finds races, and offers to replay them.');
+    const work = this.forwards(this.focusedCore(), (run) =>
+      goToRacingAccess(run, race, (access) => this.mark(race[access][2], race[access][0], RACE_LABELS[access])),
+    );
+    return withoutEnding(work, "The kernel does not get to the race of this launch configuration");
   }
 
   private *previousSwitch(test: (event: Switch) => boolean): Work<Stop | undefined> {

@@ -7,7 +7,7 @@ import { goToFinding } from "./go-to-finding";
 import type { FindingLog, LoggedFinding } from "./finding-log";
 import { nameOf, stopForHits } from "./hits";
 import type { Pacer } from "./pacer";
-import { type Debuggee, Interruption } from "./types";
+import { type Debuggee, Interruption, type Stop } from "./types";
 
 /** Runs forwards for one command, at the wall clock's pace. Breakpoints, findings and the end interrupt it. */
 export class ForwardRun {
@@ -15,6 +15,8 @@ export class ForwardRun {
   mayStop: (core: Core) => boolean = () => true;
   /** True while the machine runs for this command, and not for a search in the past. */
   isAdvancing = false;
+  /** What the command stops with if every core waits for input. Without it, the command waits too. */
+  whenIdle: Stop | undefined;
 
   private readonly startMoment: Moment;
   private readonly startSteps: number | undefined;
@@ -43,6 +45,7 @@ export class ForwardRun {
     this.reportFindings(result);
     if (this.hits.length > 0) throw new Interruption(stopForHits(this.debuggee.info, this.hits, "forwards"));
     if (result.kind === "ended") throw new Interruption({ reason: "ended", core: this.shownCore?.id ?? 0 });
+    if (result.kind === "idle" && this.whenIdle) throw new Interruption(this.whenIdle);
     if (result.kind === "idle") yield "input";
     else if (result.kind === "time") yield "sleep";
     // Keys may arrive whenever the work yields, and history cannot record them at a probe, so it does not yield there.

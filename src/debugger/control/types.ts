@@ -1,5 +1,6 @@
 import type { FunctionInfo } from "../../debuginfo/types";
 import type { SourcePosition } from "../../formats/diagnostic";
+import type { RaceReplay } from "../../formats/race";
 import type { Moment } from "../../machine/types";
 import type { Breakpoints } from "../breakpoints/breakpoints";
 import type { Breakpoint } from "../breakpoints/types";
@@ -23,7 +24,7 @@ export interface StepCommand {
 
 export type Command =
   | StepCommand
-  | { readonly kind: "continue" | "reverse-continue" }
+  | { readonly kind: "continue" | "reverse-continue" | "racing-access" }
   | { readonly kind: "next-switch" | "previous-switch"; readonly subject?: Subject }
   | { readonly kind: "rewind-frame"; readonly frame: Frame; readonly thread: number | undefined }
   | { readonly kind: "run-until-thread"; readonly thread: number }
@@ -69,6 +70,8 @@ export interface Debuggee extends Target {
   readonly checks: Checks;
   readonly history: History;
   readonly breakpoints: Breakpoints;
+  /** The race that this run replays. */
+  readonly race: RaceReplay | undefined;
   /** Whether the line is in the library that TypeScript kernels import as "stubs". */
   readonly isInLibrary: (position: SourcePosition | undefined) => boolean;
   say(message: Message): void;

@@ -184,6 +184,22 @@ export class History {
     return result;
   }
 
+  /** Lets `experiment` run another future, and comes back. Both that future and the old one are discarded. */
+  branch<Result>(experiment: () => Result): Result {
+    const { moment } = this.machine;
+    finish(this.seek(moment));
+    this.discardAfter(moment);
+    if (!this.checkpoints.at(moment)) this.addCheckpoint(false);
+    const start = this.checkpointFor(moment);
+    try {
+      return experiment();
+    } finally {
+      this.restore(start);
+      this.discardAfter(moment);
+      if (!this.checkpoints.at(moment)) this.addCheckpoint(false);
+    }
+  }
+
   pressKeys(scancodes: readonly number[]): void {
     const { moment } = this.machine;
     finish(this.seek(moment));

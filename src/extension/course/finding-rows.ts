@@ -2,6 +2,7 @@
 import { basename } from "../../formats/paths";
 import type { LaunchArguments, Place } from "../../adapter/protocol";
 import type { ProgramReport, ReportedFinding } from "../../formats/check-report";
+import { describeAccess, type RacingAccess } from "../../formats/race";
 import { counted } from "../../formats/wording";
 import type { TreeRow } from "../views/row-tree";
 
@@ -17,7 +18,7 @@ export function describeRun({ launch: { cores, seed } }: ReportedFinding): strin
 
 export function findingRows({ findings }: ProgramReport): FindingRow[] {
   return findings.map((finding, index) => {
-    const { message, advice, severity, place, cause, launch, runs } = finding;
+    const { message, advice, severity, place, cause, race, launch, runs } = finding;
     const children: FindingRow[] = [
       {
         id: `${index}/replay`,
@@ -26,8 +27,11 @@ export function findingRows({ findings }: ProgramReport): FindingRow[] {
         icon: { name: "debug-alt" },
         launch,
       },
-      ...(place ? [placeRow(`${index}/place`, place, "where it shows")] : []),
-      ...(cause?.place ? [placeRow(`${index}/cause`, cause.place, cause.message)] : []),
+      ...(place
+        ? [placeRow(`${index}/place`, place, race ? "where the protection is missing" : "where it shows")]
+        : []),
+      ...(cause?.place && !race ? [placeRow(`${index}/cause`, cause.place, cause.message)] : []),
+      ...(race?.accesses.map((access, side) => accessRow(`${index}/access ${side}`, access)) ?? []),
     ];
     return {
       id: String(index),
@@ -39,6 +43,14 @@ export function findingRows({ findings }: ProgramReport): FindingRow[] {
       children,
     };
   });
+}
+
+function accessRow(id: string, access: RacingAccess<Place>): FindingRow {
+  const frames = access.stack.flatMap(({ function: name, place }, depth) =>
+    place ? [placeRow(`${id}/${depth}`, place, name)] : [],
+  );
+  const label = describeAccess(access);
+  return { id, label, tooltip: label, icon: { name: access.kind === "write" ? "edit" : "eye" }, children: frames };
 }
 
 function placeRow(id: string, place: Place, description: string): FindingRow {

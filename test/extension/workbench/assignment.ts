@@ -6,19 +6,23 @@ import { configure, copyOfExample, eventually, type Shared } from "./support";
 
 export function assignmentSuite(shared: Shared) {
   describe("the race search", () => {
-    it("finds a ready list without a lock, and one click replays it", async () => {
+    it("finds a missing lock, one click replays it, and one more goes to the other access", async () => {
       const workbench = shared();
       const folder = copyOfExample("context-switch", {
-        "thread/scheduler.ts": [/Scheduler\.lock\.(un)?lock\(\);/g, ""],
+        "user/application.ts": [/(this.counted\(count\);)([^]*)/, "$1\n      total++;$2\nlet total = 0;\n"],
       });
-      const settings = { "stubs.raceSearch.arguments": ["--cores", "4", "--seeds", "4"] };
+      const settings = { "stubs.raceSearch.arguments": ["--cores", "4", "--seeds", "1"] };
       await workbench.openKernel(configure(folder, { settings }));
       await workbench.run("StuBS: Search for Races");
-      const notification = workbench.notification(/seed \d+ on \d cores/);
-      const [message] = (await notification.locator(".notification-list-item-message").innerText()).split(" (seed");
-      await notification.getByRole("button", { name: "Replay" }).click();
-      await workbench.findingShown(message);
+      await workbench
+        .notification(/writes total.*seed 0 on 4 cores/)
+        .getByRole("button", { name: "Replay" })
+        .click();
+      await workbench.stopAt(/total\+\+/);
       await workbench.rowMatching(workbench.pane("Race Search"), /^Replay seed \d+/);
+      await workbench.rowMatching(workbench.pane("Call Stack"), /First access/i);
+      await workbench.toolbarButton("Go to Other Racing Access").click();
+      await workbench.rowMatching(workbench.pane("Call Stack"), /Second access/i);
       await workbench.stopDebugging();
     });
   });

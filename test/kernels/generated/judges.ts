@@ -65,7 +65,17 @@ export async function faultsOnCorrectKernel(seed: number) {
       time *= result ? Math.min(8, Math.ceil((1.2 * SWITCHES) / (result.exercised.switches + 1))) : 3;
       result = runKernel(program, { ...run, time, patience: { firstSwitch: 1e9, turns: 1e9 }, checks: "all" });
     }
-    faults.push(...result.findings.map(({ message }) => `On ${run.cores} cores: ${message}`));
+    const searched = runKernel(program, {
+      ...run,
+      time: OBSERVED_TIME,
+      patience: { firstSwitch: 1e9, turns: 1e9 },
+      checks: "all",
+      races: true,
+    });
+    if (searched.gaps?.areRacesSearched === false) faults.push("The search for races is incomplete.");
+    faults.push(
+      ...[...result.findings, ...searched.findings].map(({ message }) => `On ${run.cores} cores: ${message}`),
+    );
     const { neverRan = [], untestedRoutines = [], joinedCores } = result.gaps ?? {};
     if (result.gaps && (neverRan.length + untestedRoutines.length > 0 || joinedCores !== run.cores))
       faults.push(`Gaps: ${JSON.stringify(result.gaps)}`);
@@ -88,7 +98,7 @@ function faultsOfView(program: Program, design: Design) {
     const fault = (text: string) => faults.add(text);
     if (threads.length !== design.threads) fault(`It shows ${threads.length} threads.`);
     if (readyList?.problem) fault(readyList.problem);
-    if (!readyList && design.queue !== "ids") fault("It shows no ready list.");
+    if (!readyList) fault("It shows no ready list.");
     for (const { name, threads: waiting } of waitingQueues) {
       // Threads whose end the debugger cannot see are truly in the graveyard.
       if (!name.endsWith("graveyard") || waiting.some((id) => !ENDING.includes(idOf(id))))

@@ -119,6 +119,7 @@ static size_t heapUsed;
 void* operator new(size_t size) { char* block = heap + heapUsed + 16; heapUsed += (size + 31) & ~15; return block; }
 void* operator new[](size_t size) { return operator new(size); }
 void startTimer() {
+  asm volatile("outb %0, $0x21" :: "a"((char)0xff));
   LAPIC::at(LAPIC::SPURIOUS_VECTOR) = 0x1ff; LAPIC::at(LAPIC::TIMER_DIVISOR) = 0xb;
   LAPIC::at(LAPIC::TIMER) = 0x20000 | 32; LAPIC::at(LAPIC::TIMER_INITIAL_COUNT) = 97000;
 }

@@ -26,7 +26,7 @@ export interface TimelineView {
 export interface Timeline extends Observer {
   /** About `resolution` spans a lane, and as many marks of each kind. The default range is the whole run. */
   view(range: { start?: Moment; end?: Moment; resolution: number }): TimelineView;
-  addFinding(finding: Finding): void;
+  addFinding(finding: Pick<Finding, "moment" | "core" | "message">): void;
   /** A new future begins: forgets all that came after the moment. */
   truncate(moment: Moment): void;
 }
@@ -98,7 +98,7 @@ class Recorder implements Timeline {
     };
   }
 
-  addFinding({ moment, core, message }: Finding): void {
+  addFinding({ moment, core, message }: Pick<Finding, "moment" | "core" | "message">): void {
     addOnce(this.events[core].findings, { moment, kind: "finding", subject: message });
   }
 
