@@ -23,6 +23,7 @@ const SETTINGS = {
   cores: v.optional(integerBetween(1, MAX_CORES), DEFAULT_CORES),
   seed: v.optional(integerBetween(0, MAX_SEED), 0),
   race: v.optional(RACE),
+  keys: v.optional(TEXT, ""),
   stopOnEntry: v.optional(FLAG, false),
   sourceFileMap: v.optional(
     v.pipe(

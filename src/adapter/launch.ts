@@ -2,6 +2,7 @@ import { isEntryFile, loadProgram } from "../debugger";
 import type { Program } from "../debugger/types";
 import { type Diagnostic, formatDiagnostic, UserError } from "../formats/diagnostic";
 import { basename, fromNative } from "../formats/paths";
+import { typedKeys } from "../formats/scancodes";
 import type { Adapter, Run } from "./adapter";
 import { findMisspelledSettings, type LaunchConfiguration, readLaunchConfiguration } from "./launch-configuration";
 import { Locations } from "./locations";
@@ -13,6 +14,7 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   for (const text of findMisspelledSettings(settings)) adapter.onMessage({ kind: "warning", text });
   const configuration = readLaunchConfiguration(settings);
   const { cores, seed, pacing, kernel: hints, noDebug } = configuration;
+  const keys = typedKeys(configuration.keys, 'The launch setting "keys"');
   const folder = fromNative(configuration.cwd ?? ".");
   const initrd =
     configuration.initrd === undefined ? undefined : readInitrd(adapter, fromNative(configuration.initrd, folder));
@@ -21,7 +23,7 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   const stopsFor = (kind: string): boolean =>
     !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
   const race = noDebug ? undefined : configuration.race;
-  const options = { ...environment, program, cores, seed, race, initrd, pacing, hints, stopsFor };
+  const options = { ...environment, program, cores, seed, race, keys, initrd, pacing, hints, stopsFor };
   const session = adapter.debugger.createSession(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;
   const build = (current?.build ?? 0) + (isSameImage ? 0 : 1);

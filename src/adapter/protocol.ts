@@ -8,6 +8,8 @@ export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments {
   seed?: number;
   /** From a report of `stubs check`. */
   race?: RaceReplay;
+  /** Typed once the kernel listens, as with `--keys`. */
+  keys?: string;
   stopOnEntry?: boolean;
   sourceFileMap?: Record<string, string>;
   initrd?: string;
@@ -57,7 +59,7 @@ export interface StateBody {
   /** If it is false, `readyList` is empty, although threads may be ready. */
   isReadyListKnown?: boolean;
   readyListProblem?: string;
-  waitingQueues: { name: string; threads: number[]; problem?: string }[];
+  waitingQueues: { name: string; threads: number[]; problem?: string; counters?: { name: string; value: number }[] }[];
   notes: string[];
 }
 
@@ -103,9 +105,57 @@ export interface TimelineBody {
   last: number;
   /** By core. A span with `switches` sums up that many, too short to tell apart; `thread` then ran in it longest. */
   lanes: { start: number; end: number; thread: number | null; switches?: number }[][];
+  /** By core: when it was in an interrupt handler, and when it was halted. */
+  activities?: { start: number; end: number; kind: "handler" | "halted" }[][];
   marks: { moment: number; core: number; kind: "exit" | "kill" | "interrupt" | "finding"; label: string }[];
   /** Ascending pairs of a moment and its machine time in nanoseconds, to interpolate between. */
   clock: [number, number][];
+}
+
+export interface InterruptRouteBody {
+  controller: "PIC" | "I/O APIC" | "local APIC";
+  input?: number;
+  vector: number;
+  isMasked: boolean;
+  /** The cores that it may go to, those for which it waits, and those that have taken it and not sent its EOI yet. */
+  cores: number[];
+  pendingOn: number[];
+  inServiceOn: number[];
+  /** By core: how often it has been taken. */
+  counts: number[];
+  handler?: string;
+  place?: Place;
+  /** Why an interrupt on it would not get to a handler. */
+  problem?: string;
+}
+
+/** Addresses are hexadecimal strings with `0x`. A `limit` is the offset of the last byte. */
+export interface InterruptsBody {
+  cores: { id: number; state: "off" | "running" | "halted" | "dead"; areInterruptsOn: boolean }[];
+  /** `period` is in nanoseconds. A device has one route through the PIC, and one through the I/O APIC. */
+  sources: { kind: string; irq?: number; period?: number; routes: InterruptRouteBody[] }[];
+  /** One entry for all cores that have loaded the same two tables. */
+  tables: {
+    cores: number[];
+    idt: {
+      base: string;
+      limit: number;
+      gates: {
+        vector: number;
+        address: string;
+        handler?: string;
+        place?: Place;
+        selector: number;
+        kind?: string;
+        isPresent: boolean;
+      }[];
+    };
+    gdt: {
+      base: string;
+      limit: number;
+      segments: { selector: number; kind: string; bits: number; base: string; limit: number; ring: number }[];
+    };
+  }[];
 }
 
 type Nothing = Record<string, never>;
@@ -122,6 +172,12 @@ export interface CustomRequests {
   "stubs/stacks": { arguments: { threads?: number[] }; body: { pointer: "rsp" | "esp"; stacks: StackPicture[] } };
   /** At most about `resolution` spans a lane. */
   "stubs/timeline": { arguments: { start?: number; end?: number; resolution: number }; body: TimelineBody };
+  "stubs/interrupts": { arguments: Nothing; body: InterruptsBody };
+  /** Without `core` or `vector`, any counts. */
+  "stubs/nextInterrupt": { arguments: { core?: number; vector?: number }; body: Nothing };
+  "stubs/previousInterrupt": { arguments: { core?: number; vector?: number }; body: Nothing };
+  /** Makes the interrupt pending for the core of that DAP thread, and runs until it is taken. It starts a new future. */
+  "stubs/interruptHere": { arguments: { vector: number; threadId?: number }; body: Nothing };
   "stubs/goToMoment": { arguments: { moment: number; core?: number }; body: Nothing };
   /** `threadId` is a DAP thread; without it any core's switch counts. */
   "stubs/nextSwitch": { arguments: { threadId?: number }; body: Nothing };

@@ -1,7 +1,7 @@
 /** Says what no run of a program has exercised, so that "passed" claims no more than was tested. */
 import { ENOUGH_TURNS } from "../debugger/settings";
 import type { Gaps } from "../debugger/types";
-import { listed } from "../formats/wording";
+import { counted, listed } from "../formats/wording";
 
 export class GapTally {
   /** By number of cores: the most that were started, and that ran threads, in one run. */
@@ -11,10 +11,12 @@ export class GapTally {
   private readonly setAside = new Set<string>();
   private readonly untested = new Set<string>();
   private hasRaceGaps = false;
+  private keysLeft = Infinity;
 
   add(cores: number, gaps: Gaps): void {
     const { startedCores, joinedCores, neverRan, rarelyRan, setAside, untestedRoutines } = gaps;
     this.hasRaceGaps ||= gaps.areRacesSearched === false;
+    this.keysLeft = Math.min(this.keysLeft, gaps.keysLeft);
     const most = this.cores.get(cores);
     this.cores.set(cores, {
       startedCores: Math.max(startedCores, most?.startedCores ?? 0),
@@ -42,6 +44,9 @@ export class GapTally {
       ...sentence(rarelyRan, `had fewer than ${ENOUGH_TURNS} turns`),
       ...sentence([...this.setAside], "stopped getting turns, without being in a queue or calling exit"),
       ...sentence([...this.untested], "could not be tested for lost registers"),
+      ...(this.keysLeft > 0 && this.keysLeft < Infinity
+        ? [`The kernel did not listen for ${counted(this.keysLeft, "key")} in time.`]
+        : []),
       ...(this.hasRaceGaps ? ["The kernel has more shared accesses than the search for races could try."] : []),
     ];
   }

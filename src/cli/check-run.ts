@@ -2,6 +2,7 @@
 import type { Patience, Program, RunResult } from "../debugger/types";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { explainOutOfMemory } from "../formats/out-of-memory";
+import { typedKeys } from "../formats/scancodes";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
 
@@ -13,6 +14,7 @@ export interface Run {
   readonly time: number | undefined;
   /** Its place among the runs on this number of cores, from 0. */
   readonly index: number;
+  readonly keys?: string;
   readonly initrd: string | undefined;
 }
 
@@ -55,7 +57,14 @@ export class KernelChecker {
       if (this.loaded?.path !== path) this.previous = {};
       const program = this.loaded?.path === path ? this.loaded.program : await load(path);
       this.loaded = { path, program };
-      const options = { cores, seed, ...limitsOf(run), initrd: readInitrd(initrd), previous: this.previous };
+      const options = {
+        cores,
+        seed,
+        ...limitsOf(run),
+        initrd: readInitrd(initrd),
+        keys: typedKeys(run.keys ?? "", "--keys"),
+        previous: this.previous,
+      };
       const { findings, exercised, time, gaps, noSwitch } = runKernel(program, {
         ...options,
         checks: "all",

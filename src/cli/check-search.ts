@@ -8,6 +8,7 @@ export interface Plan {
   readonly cores: readonly number[];
   readonly seeds: { readonly first: number; readonly step: number; readonly end: number };
   readonly time: number | undefined;
+  readonly keys?: string;
   readonly initrd: string | undefined;
 }
 
@@ -25,6 +26,8 @@ interface Series {
 
 /** One mistake may show in several ways, so the first failure does not end a series. */
 const MAX_FAILURES = 3;
+/** On one core, a seed only decides where the interrupts land. */
+const SEEDS_ON_ONE_CORE = 4;
 
 export class Search {
   private readonly programs: Map<string, { series: Series[]; tally: Tally }>;
@@ -32,8 +35,8 @@ export class Search {
 
   constructor(private readonly plan: Plan) {
     const { first, step, end } = plan.seeds;
-    // A seed decides only how cores interleave.
-    const lengthOn = (cores: number): number => (cores === 1 ? 1 : Math.ceil((end - first) / step));
+    const lengthOn = (cores: number): number =>
+      Math.min(Math.ceil((end - first) / step), cores === 1 ? SEEDS_ON_ONE_CORE : Infinity);
     const newSeries = (cores: number): Series => ({
       cores,
       length: lengthOn(cores),
@@ -68,7 +71,7 @@ export class Search {
       this.programs.get(path)?.series.filter(({ begun, length }) => begun < length) ?? [];
     const isUntouched = (path: string): boolean =>
       this.programs.get(path)?.series.every(({ begun }) => begun === 0) ?? false;
-    const { programs, seeds, time, initrd } = this.plan;
+    const { programs, seeds, time, keys, initrd } = this.plan;
     const program =
       loaded !== undefined && open(loaded).length > 0
         ? loaded
@@ -78,7 +81,7 @@ export class Search {
       open(program).find(({ cores }) => program === loaded && cores === last?.cores) ??
       open(program).reduce((least, other) => (other.begun < least.begun ? other : least));
     const index = series.begun++;
-    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, initrd };
+    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, keys, initrd };
   }
 
   record(run: Run, outcome: Outcome): void {
@@ -108,10 +111,8 @@ function isConclusive(series: Series, outcome: Outcome): boolean {
   const { findings, gaps, exercised } = outcome;
   // A run that has used up its patience is a long one, and the next would be too.
   if (findings.some(({ severity }) => severity === "error") || gaps?.isCutShort) series.failures++;
-  // A seed changes nothing while only one core is on.
-  return (
-    series.failures === MAX_FAILURES ||
-    gaps?.startedCores === 1 ||
-    (series.counted === 1 && !!gaps && exercised.switches === 0)
-  );
+  if (series.cores === 1 && (exercised.interrupts === 0 || series.failures > 0)) return true;
+  // A seed changes little while the other cores stay off.
+  const isAlone = series.cores > 1 && gaps?.startedCores === 1;
+  return series.failures === MAX_FAILURES || isAlone || (series.counted === 1 && outcome.noSwitch !== undefined);
 }

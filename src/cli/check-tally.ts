@@ -30,6 +30,7 @@ export class Tally {
   private runs = 0;
   private threads = 0;
   private switches = 0;
+  private interrupts = 0;
   private readonly seeds = new Set<number>();
   /** By number of cores: a run without a switch or an error, until one has had either. */
   private readonly idleRuns = new Map<number, IdleRun | undefined>();
@@ -53,21 +54,24 @@ export class Tally {
     const { findings, exercised, time, gaps, noSwitch } = outcome;
     this.threads = Math.max(this.threads, exercised.threads);
     this.switches += exercised.switches;
+    this.interrupts += exercised.interrupts;
     if (gaps) this.gaps.add(run.cores, gaps);
     // Waiting for cores that this machine does not have is no mistake, so it counts like any lack of switches.
     const wait = exercised.threads === 0 ? findings.find(({ kind }) => kind === "endless-wait") : undefined;
     const others = findings.filter((finding) => finding !== wait && !(noSwitch && finding.kind === "starvation"));
     for (const finding of others) this.note(run, observationOf(finding), finding);
-    const isIdle = exercised.switches === 0 && others.every(({ severity }) => severity !== "error");
+    const onlyHandlesInterrupts = gaps !== undefined && noSwitch === undefined;
+    const isIdle =
+      exercised.switches === 0 && !onlyHandlesInterrupts && others.every(({ severity }) => severity !== "error");
     if (!isIdle) this.idleRuns.set(run.cores, undefined);
     else if (!this.idleRuns.has(run.cores))
       this.idleRuns.set(run.cores, { run, time, threads: exercised.threads, end: wait ?? noSwitch });
   }
 
   report(): ProgramReport {
-    const { program, problem, runs, threads, switches } = this;
+    const { program, problem, runs, threads, switches, interrupts } = this;
     const cores = [...this.idleRuns.keys()].sort((a, b) => a - b);
-    const exercised = { runs, seeds: this.seeds.size, cores, threads, switches };
+    const exercised = { runs, seeds: this.seeds.size, cores, threads, switches, interrupts };
     if (problem !== undefined) {
       return { program, status: "not-started", problem, summary: "It could not be started.", exercised, findings: [] };
     }
@@ -159,7 +163,10 @@ export function placeOf(position: SourcePosition | undefined): ReportedPlace | u
   return position && { path: position.file, line: position.line, column: position.column };
 }
 
-function launchOf({ program, cores, seed, initrd }: Run, finding: Finding | undefined): ReportedFinding["launch"] {
+function launchOf(
+  { program, cores, seed, keys, initrd }: Run,
+  finding: Finding | undefined,
+): ReportedFinding["launch"] {
   return {
     type: "stubs",
     request: "launch",
@@ -167,13 +174,16 @@ function launchOf({ program, cores, seed, initrd }: Run, finding: Finding | unde
     program,
     cores,
     seed,
+    keys,
     initrd,
     race: finding?.race?.replay,
   };
 }
 
-function summaryOf({ runs, seeds, cores, threads, switches }: Exercised): string {
-  return `${counted(runs, "run")} (${counted(seeds, "seed")} on ${coreCounts(cores)}) exercised ${counted(threads, "thread")} and ${counted(switches, "switch", "switches")}.`;
+function summaryOf({ runs, seeds, cores, threads, switches, interrupts = 0 }: Exercised): string {
+  const parts = [counted(threads, "thread"), counted(switches, "switch", "switches")];
+  const handled = interrupts > 0 ? ` The kernel handled ${counted(interrupts, "interrupt")}.` : "";
+  return `${counted(runs, "run")} (${counted(seeds, "seed")} on ${coreCounts(cores)}) exercised ${parts.join(" and ")}.${handled}`;
 }
 
 function coreCounts(cores: readonly number[]): string {

@@ -4,6 +4,7 @@ import { fromNative } from "../formats/paths";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import type { CheckReport } from "../formats/check-report";
 import { UserError } from "../formats/diagnostic";
+import { typedKeys } from "../formats/scancodes";
 import { maxWorkersWithinCap } from "./address-space";
 import { formatJunit, formatText } from "./check-formats";
 import { showProgress } from "./check-progress";
@@ -32,11 +33,13 @@ export async function checkCommand(args: string[]): Promise<number> {
   const { values, positionals } = parseCommandLine(args, CHECK_OPTIONS);
   const format = parseChoice("--format", values.format, ["text", "json", "junit"]);
   const jobs = values.jobs === undefined ? availableParallelism() : parseInteger("--jobs", values.jobs, 1, MAX_JOBS);
+  typedKeys(values.keys ?? "", "--keys");
   const plan = shardOf(values.shard, {
     programs: [...new Set(positionals.length > 0 ? positionals.map(programOrFolder) : [findProgram(undefined)])],
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
     time: values.time === undefined ? undefined : parseDuration("--time", values.time),
+    keys: values.keys,
     initrd: values.initrd === undefined ? undefined : fromNative(values.initrd),
   });
 

@@ -21,6 +21,7 @@ const ONE_MACHINE_KIB = 1_600_000;
 const WITH_WORKER_KIB = 2_000_000;
 
 const initrd = { type: "string", value: "FILE", meaning: "A file to load as a Multiboot module." } as const;
+const keys = { type: "string", value: "TEXT", meaning: 'Keys to type, such as "hello<Enter>".' } as const;
 
 export const BUILD_OPTIONS = {
   output: {
@@ -45,6 +46,7 @@ export const RUN_OPTIONS = {
     meaning: `The limit of machine time, such as 50ms. Default: ${DEFAULT_RUN_TIME}`,
   },
   screen: { type: "boolean", meaning: "Prints the text screen at the end." },
+  keys,
   initrd,
 } as const satisfies Options;
 
@@ -59,6 +61,7 @@ export const CHECK_OPTIONS = {
   format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text, json or junit." },
   shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },
   jobs: { type: "string", value: "N", meaning: "How many runs at a time. Default: this computer's cores" },
+  keys,
   initrd,
   progress: { type: "boolean", meaning: "Writes the progress to stderr, as lines of JSON." },
 } as const satisfies Options;

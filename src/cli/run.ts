@@ -3,6 +3,7 @@ import { fromNative } from "../formats/paths";
 import { runKernel } from "../debugger";
 import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
+import { typedKeys } from "../formats/scancodes";
 import { screenText } from "../formats/screen";
 import { DEFAULT_RUN_TIME, RUN_OPTIONS } from "./commands";
 import { findProgram } from "./find-program";
@@ -30,6 +31,7 @@ export async function runCommand(args: string[]): Promise<number> {
     cores: parseInteger("--cores", values.cores, 1, MAX_CORES),
     seed: parseInteger("--seed", values.seed, 0, MAX_SEED),
     time: parseDuration("--time", values.time ?? DEFAULT_RUN_TIME),
+    keys: typedKeys(values.keys ?? "", "--keys"),
     initrd: values.initrd === undefined ? undefined : readInitrd(fromNative(values.initrd)),
   };
   const program = await loadAndReport(findProgram(path));

@@ -30,6 +30,7 @@ import type {
   SessionListener,
   SessionOptions,
 } from "./types";
+import { InterruptCounts, type InterruptsView } from "./views/interrupts";
 import { CachedScene } from "./views/scene";
 import { SwitchOrigins } from "./views/switch-origins";
 import { createTimeline, type Timeline, type TimelineView } from "./views/timeline/timeline";
@@ -52,6 +53,7 @@ export class DebugSession implements Session {
   private readonly recorder: Timeline;
   private readonly findings: FindingLog;
   private readonly origins: SwitchOrigins;
+  private readonly interruptCounts: InterruptCounts;
   private readonly controller: Controller;
   private readonly driver: Driver<Stop>;
   private hasStarted = false;
@@ -65,8 +67,8 @@ export class DebugSession implements Session {
     options: SessionOptions & { readonly breakpoints: Breakpoints },
     private readonly listener: SessionListener,
   ) {
-    const { program, host, libraryFolder, cores, seed, race, initrd, breakpoints } = options;
-    const machine = createMachine({ image: program.image, imageName: program.path, initrd, cores, seed });
+    const { program, host, libraryFolder, cores, seed, race, keys, initrd, breakpoints } = options;
+    const machine = createMachine({ image: program.image, imageName: program.path, initrd, keys, cores, seed });
     machine.detour = race && detourOf(race);
     this.copies = new CodeCopies(machine, program.info);
     this.copies.onUnknownRealModeCode = (address) => this.warnOfUnknownCode(address);
@@ -75,7 +77,12 @@ export class DebugSession implements Session {
     const checks = createChecks(target, kernel);
     this.recorder = createTimeline(target, kernel);
     this.origins = new SwitchOrigins(kernel);
-    const history = new History(machine, [kernel, checks, this.recorder, this.origins], options.history);
+    this.interruptCounts = new InterruptCounts(target);
+    const history = new History(
+      machine,
+      [kernel, checks, this.recorder, this.origins, this.interruptCounts],
+      options.history,
+    );
     this.debuggee = {
       ...target,
       kernel,
@@ -136,7 +143,7 @@ export class DebugSession implements Session {
   }
 
   run(command: Command): void {
-    if (command.kind === "step" && !this.stop) throw new NotStopped();
+    if ((command.kind === "step" || command.kind === "interrupt-here") && !this.stop) throw new NotStopped();
     const registers = command.kind === "step" ? this.registersOf(command.subject) : undefined;
     this.begin(this.controller.plan(command, !this.hasStarted));
     this.registersBeforeStep = registers;
@@ -166,6 +173,10 @@ export class DebugSession implements Session {
 
   hasCodeAt(file: string, line: number): boolean {
     return this.debuggee.info.resolveLine(file, line)?.line === line;
+  }
+
+  interrupts(): InterruptsView {
+    return this.interruptCounts.view();
   }
 
   screen(): Screen {
@@ -242,5 +253,5 @@ export class DebugSession implements Session {
 
 function goesBack(command: Command): boolean {
   if (command.kind === "step") return command.direction === "back";
-  return !["continue", "next-switch", "run-until-thread"].includes(command.kind);
+  return !["continue", "next-switch", "next-interrupt", "interrupt-here", "run-until-thread"].includes(command.kind);
 }

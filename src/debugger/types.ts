@@ -5,7 +5,7 @@
  */
 import type { FileHost } from "../formats/file-host";
 import type { RaceReplay } from "../formats/race";
-import type { Core, Moment, Screen } from "../machine/types";
+import type { Core, MachineOptions, Moment, Screen } from "../machine/types";
 import type { DisassembledRow } from "./basics/disassembly";
 import type { Breakpoint, BreakpointRequest } from "./breakpoints/types";
 import type { Command, Message, Stop, Subject } from "./control/types";
@@ -16,6 +16,7 @@ import type { Program } from "./program";
 import type { Sources } from "./sources";
 import type { Frame } from "./stack/types";
 import type { Format, Item, Value } from "./values/types";
+import type { InterruptsView } from "./views/interrupts";
 import type { FrameScope } from "./views/scopes";
 import type { StackPicture } from "./views/stack-pictures";
 import type { TimelineView } from "./views/timeline/timeline";
@@ -64,6 +65,7 @@ export interface SessionOptions {
   readonly seed: number;
   /** Forces the order that shows a race. The run then starts by going to the race's first access. */
   readonly race?: RaceReplay;
+  readonly keys?: MachineOptions["keys"];
   readonly initrd?: Uint8Array;
   /** Whether machine time is kept from outrunning the wall clock. */
   readonly pacing: boolean;
@@ -110,6 +112,7 @@ export interface Session {
   /** Whether a breakpoint on the line would stay there. Lines count in the text that the kernel was built from. */
   hasCodeAt(file: string, line: number): boolean;
   screen(): Screen;
+  interrupts(): InterruptsView;
   /** About `resolution` spans for each core. The default range is all of history. */
   timeline(range: { start?: Moment; end?: Moment; resolution: number }): TimelineView & HistoryRange;
 }

@@ -28,6 +28,7 @@ export interface Exercised {
   readonly threads: number;
   /** Over all runs. */
   readonly switches: number;
+  readonly interrupts?: number;
 }
 
 export interface ReportedPlace {
@@ -55,6 +56,7 @@ export interface ReportedFinding {
     readonly program: string;
     readonly cores: number;
     readonly seed: number;
+    readonly keys?: string;
     readonly initrd?: string;
     readonly race?: RaceReplay;
   };

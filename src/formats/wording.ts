@@ -15,3 +15,8 @@ export function listed(names: readonly string[], limit = 4): string {
 export function milliseconds(nanoseconds: number): string {
   return `${Math.ceil(nanoseconds / 1e6).toLocaleString("en")} ms`;
 }
+
+/** The parts of a row in a view, without those that are missing. */
+export function joined(parts: readonly (string | undefined)[]): string {
+  return parts.filter(Boolean).join(" · ");
+}

@@ -1,4 +1,4 @@
-import type { Screen } from "./types";
+import type { InterruptRoute, InterruptSource, Screen } from "./types";
 
 /** Everything around the cores and RAM: interrupt controllers, timers, keyboard, screen and serial port. */
 export interface Board {
@@ -17,6 +17,9 @@ export interface Board {
   advance(): void;
   /** See `Machine.timerPeriodOf`. */
   timerPeriodOf(core: number): number | undefined;
+  interruptSources(): InterruptSource[];
+  raiseInterrupt(route: InterruptRoute, core: number): void;
+  readonly keysLeft: number;
   hasInterrupt(core: number): boolean;
   /** Takes the pending interrupt and returns its vector. */
   acknowledgeInterrupt(core: number): number;
@@ -34,6 +37,8 @@ export interface BoardWiring {
   readonly ram: Uint8Array;
   /** Nanoseconds; never decreases within a run. */
   now(): number;
+  /** The keys that are typed without a user. The seed decides when. */
+  readonly script?: { readonly keys: readonly (readonly number[])[]; seed(): number };
   sendInit(core: number): void;
   sendStartup(core: number, page: number): void;
   sendNmi(core: number): void;

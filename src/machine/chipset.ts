@@ -14,6 +14,8 @@ function isTimerPort(port: number): boolean {
 export interface ChipsetHost {
   readonly cores: readonly CoreState[];
   readonly activeCore: CoreState;
+  readonly seed: number;
+  readonly keys: readonly (readonly number[])[];
   now(): number;
   notePortUse(isTimer: boolean): void;
   noteRegisterUse(): void;
@@ -34,6 +36,7 @@ export class Chipset implements Peripherals {
       cores,
       ram: store.ram,
       now: () => host.now(),
+      script: { keys: host.keys, seed: () => host.seed },
       sendInit: (core) => {
         if (core !== 0) host.cores[core].reset();
         else this.failure = new Fatal("reset", "The kernel sent INIT to the boot core, which restarts the computer.");

@@ -15,6 +15,8 @@ import {
   type Core,
   type Detour,
   type GuestMemory,
+  type InterruptRoute,
+  type InterruptSource,
   type Machine,
   type MachineOptions,
   type MachineStop,
@@ -50,6 +52,8 @@ class EmulatedMachine implements Machine {
   readonly onHalt: Probes["onHalt"] = (probe) => this.loop.probes.onHalt(probe);
   readonly onException: Probes["onException"] = (probe) => this.loop.probes.onException(probe);
   readonly onInterrupt: Probes["onInterrupt"] = (probe) => this.loop.probes.onInterrupt(probe);
+  readonly onInterruptReturn: Probes["onInterruptReturn"] = (probe) => this.loop.probes.onInterruptReturn(probe);
+  readonly onSleep: Probes["onSleep"] = (probe) => this.loop.probes.onSleep(probe);
   readonly onSerial: Probes["onSerial"] = (listener) => this.loop.probes.onSerial(listener);
   readonly onDecode: Probes["onDecode"] = (listener) => this.loop.probes.onDecode(listener);
 
@@ -81,6 +85,19 @@ class EmulatedMachine implements Machine {
 
   timerPeriodOf(core: number): number | undefined {
     return this.loop.board.timerPeriodOf(core);
+  }
+
+  interruptSources(): InterruptSource[] {
+    return this.loop.board.interruptSources();
+  }
+
+  raiseInterrupt(route: InterruptRoute, core: number): void {
+    this.loop.board.raiseInterrupt(route, core);
+    this.loop.handleWhatIsDue();
+  }
+
+  get keysLeft(): number {
+    return this.loop.board.keysLeft;
   }
 
   screen(): Screen {
@@ -126,6 +143,7 @@ class EmulatedMachine implements Machine {
     const { loop } = this;
     loop.probes.clear();
     loop.turns = turnsFor(this.cores.length, seed);
+    loop.seed = seed;
     this.detour = undefined;
     this.restore({ ...this.start, turns: loop.turns.save() });
     for (const core of this.cores) core.stackLimit = 0;
@@ -149,7 +167,8 @@ export function createMachine(options: MachineOptions, tiering: Tiering = "adapt
   }
   const store = new Store(ramSizeFor(options));
   const bootState = loadKernel(options, store.ram);
-  const loop = new RunLoop(store, cores, turnsFor(cores, seed), tiering);
+  const loop = new RunLoop(store, cores, turnsFor(cores, seed), tiering, options.keys ?? []);
+  loop.seed = seed;
   for (const core of loop.cores) core.apicId = loop.board.apicIdRegister(core.id);
   loop.cores[0].boot(bootState);
   return new EmulatedMachine(loop);

@@ -49,6 +49,8 @@ export class ProbeRegistry implements Probes {
   private readonly stackLimit: ProbeList<ProbeOf<"onStackLimit">>;
   private readonly exception = new ProbeList<ProbeOf<"onException">>();
   private readonly interrupt = new ProbeList<ProbeOf<"onInterrupt">>();
+  private readonly interruptReturn = new ProbeList<ProbeOf<"onInterruptReturn">>();
+  private readonly sleep = new ProbeList<ProbeOf<"onSleep">>();
   private readonly halt = new ProbeList<ProbeOf<"onHalt">>();
   private readonly serial = new ProbeList<ProbeOf<"onSerial">>();
   private readonly decode = new ProbeList<ProbeOf<"onDecode">>();
@@ -109,6 +111,14 @@ export class ProbeRegistry implements Probes {
     return this.interrupt.add(probe);
   }
 
+  onInterruptReturn(probe: ProbeOf<"onInterruptReturn">): Dispose {
+    return this.interruptReturn.add(probe);
+  }
+
+  onSleep(probe: ProbeOf<"onSleep">): Dispose {
+    return this.sleep.add(probe);
+  }
+
   onHalt(probe: ProbeOf<"onHalt">): Dispose {
     return this.halt.add(probe);
   }
@@ -122,8 +132,19 @@ export class ProbeRegistry implements Probes {
   }
 
   clear(): void {
-    const { execute, stackLoad, stackLimit, exception, interrupt, halt, serial, decode } = this;
-    for (const list of [...execute.values(), stackLoad, stackLimit, exception, interrupt, halt, serial, decode])
+    const { execute, stackLoad, stackLimit, exception, interrupt, interruptReturn, sleep, halt, serial, decode } = this;
+    for (const list of [
+      ...execute.values(),
+      stackLoad,
+      stackLimit,
+      exception,
+      interrupt,
+      interruptReturn,
+      sleep,
+      halt,
+      serial,
+      decode,
+    ])
       list.clear();
     for (const stopWatching of this.watches) stopWatching();
     this.watches.clear();
@@ -162,7 +183,7 @@ export class ProbeRegistry implements Probes {
    */
   fireAfterStep(events: number, pc: number, traits: number): boolean {
     const { cpu } = this.engine;
-    const { core, entered } = cpu;
+    const { core, entered, returnedBy } = cpu;
     let stops = (events & EVENT.memory) !== 0 && this.fireAccess(pc, (traits & TRAIT.locked) !== 0);
     if (events & EVENT.stackLoad && this.fireStackLoad(pc)) stops = true;
     if (events & EVENT.stackLimit) {
@@ -171,10 +192,18 @@ export class ProbeRegistry implements Probes {
     if (events & EVENT.reschedule && core.state === "dead") {
       for (const { probe, active } of this.halt.entries) if (active && probe(core, pc)) stops = true;
     }
+    if (events & EVENT.reschedule && core.state === "halted") {
+      for (const { probe, active } of this.sleep.entries) if (active && probe(core)) stops = true;
+    }
+    if (returnedBy !== undefined) {
+      cpu.returnedBy = undefined;
+      for (const { probe, active } of this.interruptReturn.entries)
+        if (active && probe(core, returnedBy, pc)) stops = true;
+    }
     if (entered) {
       cpu.entered = undefined;
       for (const { probe, active } of this.interrupt.entries)
-        if (active && probe(core, entered.vector, entered.interruptedPc)) stops = true;
+        if (active && probe(core, entered.vector, entered.interruptedPc, entered)) stops = true;
     }
     return stops;
   }

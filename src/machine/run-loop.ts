@@ -32,6 +32,7 @@ const MAX_EVENTS_WITHOUT_WAKING = 50_000;
  */
 export class RunLoop implements ChipsetHost, DetourHost {
   moment = 0;
+  seed = 0;
   readonly clock = new Clock();
   readonly engine: Engine;
   readonly probes: ProbeRegistry;
@@ -47,6 +48,7 @@ export class RunLoop implements ChipsetHost, DetourHost {
     cores: number,
     public turns: Turns,
     tiering: Tiering,
+    readonly keys: readonly (readonly number[])[],
   ) {
     this.chipset = new Chipset(store, cores, this);
     this.board = this.chipset.board;
@@ -193,7 +195,7 @@ export class RunLoop implements ChipsetHost, DetourHost {
     const core = this.activeCore;
     let running = 0;
     for (const { system } of this.cores) if (system.activity === "running") running++;
-    clock.runningCores = running;
+    clock.setPace(running, this.cores.length === 1 ? this.seed : 0);
     const steps = Math.min(maxSteps, this.stepsUntilDue());
     const isWaiting = this.board.hasInterrupt(core.id);
     const isDelayed = (isWaiting || core.system.nmiPending) && (core.inInterruptShadow || this.detours.isReleasing);

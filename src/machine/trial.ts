@@ -33,7 +33,7 @@ function step(engine: Engine): boolean {
     throw thrown;
   } finally {
     engine.abandon();
-    engine.cpu.entered = undefined;
+    engine.cpu.entered = engine.cpu.returnedBy = undefined;
   }
 }
 

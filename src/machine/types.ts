@@ -12,6 +12,9 @@ export type RegisterName =
 
 export const MAX_CORES = 8;
 
+/** The CPU keeps the vectors below this one for its exceptions. */
+export const FIRST_FREE_VECTOR = 32;
+
 export interface MachineOptions {
   /** A Multiboot ELF. */
   readonly image: Uint8Array;
@@ -19,8 +22,10 @@ export interface MachineOptions {
   readonly imageName: string;
   readonly initrd?: Uint8Array;
   readonly cores: number;
-  /** 0 gives the cores long, even turns. Every other seed gives its own hostile interleaving. */
+  /** 0 gives the cores long, even turns. Every other seed gives its own hostile interleaving, or a single core its own speed. */
   readonly seed: number;
+  /** The set-1 scancodes of each key that is typed, one after another, once the kernel listens to its keyboard. */
+  readonly keys?: readonly (readonly number[])[];
 }
 
 /**
@@ -46,6 +51,12 @@ export interface Detour {
  */
 export type Moment = number;
 
+/** `limit` is the offset of its last byte. */
+export interface DescriptorTable {
+  readonly base: number;
+  readonly limit: number;
+}
+
 export interface Core {
   readonly id: number;
   /** "off" waits for a start-up IPI, "halted" for an interrupt; "dead" has halted with interrupts off. */
@@ -58,6 +69,8 @@ export interface Core {
   /** Linear address of the next instruction. Like `sp` and `getNumber`, it is cheap enough for hot probes. */
   readonly pc: number;
   readonly sp: number;
+  readonly idt: DescriptorTable;
+  readonly gdt: DescriptorTable;
   /** A general register by its index in `GENERAL_REGISTERS`. It is signed like an address, and exact within ±2^53. */
   getNumber(index: number): number;
   get(name: RegisterName): bigint;
@@ -107,6 +120,38 @@ export interface CpuException {
   /** The address accessed or jumped to, where there is one. */
   readonly address?: number;
   readonly access?: "read" | "write" | "execute";
+  /** Set if it arose while the core tried to enter this handler. */
+  readonly during?: { readonly vector: number; readonly cause: HandlerCause };
+}
+
+/** "external" is an interrupt from a device or another core, and "software" the `int` instruction. */
+export type HandlerCause = "external" | "exception" | "software";
+
+export interface HandlerEntry {
+  readonly cause: HandlerCause;
+  /** The address of the saved instruction pointer, which the saved code segment and flags follow. */
+  readonly frame: number;
+}
+
+/** A device that can interrupt, or a core's timer. */
+export interface InterruptSource {
+  readonly kind: "PIT" | "keyboard" | "serial port" | "real-time clock" | "mouse" | "APIC timer" | "IPI";
+  readonly irq?: number;
+  /** The nanoseconds between two interrupts of a timer that runs. */
+  readonly period?: number;
+  /** A device is wired to the PIC and to the I/O APIC. */
+  readonly routes: readonly InterruptRoute[];
+}
+
+export interface InterruptRoute {
+  readonly controller: "PIC" | "I/O APIC" | "local APIC";
+  readonly input?: number;
+  readonly vector: number;
+  readonly isMasked: boolean;
+  /** The cores that it may go to, those for which it waits, and those that have taken it and not sent its EOI yet. */
+  readonly cores: readonly number[];
+  readonly pendingOn: readonly number[];
+  readonly inServiceOn: readonly number[];
 }
 
 export interface MemoryAccess {
@@ -145,7 +190,11 @@ export interface Probes {
   /** Before an exception is delivered; the core still stands at the faulting instruction. */
   onException(probe: (core: Core, exception: CpuException) => boolean): Dispose;
   /** After the entry into any handler; `core.sp` points at the hardware's frame, or at its error code. */
-  onInterrupt(probe: (core: Core, vector: number, interruptedPc: number) => boolean): Dispose;
+  onInterrupt(probe: (core: Core, vector: number, interruptedPc: number, entry: HandlerEntry) => boolean): Dispose;
+  /** After an `iret` at `pc` has taken this frame off the stack. */
+  onInterruptReturn(probe: (core: Core, frame: number, pc: number) => boolean): Dispose;
+  /** After a `hlt` with interrupts on, which leaves the core "halted". */
+  onSleep(probe: (core: Core) => boolean): Dispose;
   /** After a `hlt` at `pc` with interrupts off, which leaves the core "dead". */
   onHalt(probe: (core: Core, pc: number) => boolean): Dispose;
   onSerial(listener: (byte: number) => void): Dispose;
@@ -187,6 +236,12 @@ export interface Machine extends Probes {
   detour: Detour | undefined;
   /** The nanoseconds between two interrupts of the core's local APIC timer; undefined while it is stopped or masked. */
   timerPeriodOf(core: number): number | undefined;
+  /** An IPI is listed only while it is pending or in service. */
+  interruptSources(): InterruptSource[];
+  /** Makes the interrupt of a route pending for one of its cores, as if its source had sent it. Call it between runs. */
+  raiseInterrupt(route: InterruptRoute, core: number): void;
+  /** How many of `MachineOptions.keys` have not been typed yet. */
+  readonly keysLeft: number;
   screen(): Screen;
   /** Queues set-1 scancodes at the PS/2 keyboard. Call it between runs. */
   sendScancodes(codes: readonly number[]): void;

@@ -2,11 +2,13 @@ import * as v from "valibot";
 import type { Command, StepCommand } from "../../debugger/types";
 import { UserError } from "../../formats/diagnostic";
 import type { Adapter } from "../adapter";
-import { COUNT, INTEGER, TEXT } from "../validation";
+import { COUNT, INTEGER, integerBetween, TEXT } from "../validation";
 import { type Handler, handler, type Handlers } from "./handler";
 
 const SHOWS_ERRORS = { showsErrors: true };
 const ANY_THREAD = { threadId: v.optional(INTEGER) };
+const VECTOR = integerBetween(0, 0xff);
+const ANY_INTERRUPT = { core: v.optional(COUNT), vector: v.optional(VECTOR) };
 
 export const EXECUTION_REQUESTS: Handlers = {
   // All cores run together, so the thread that these name does not matter.
@@ -72,6 +74,40 @@ export const EXECUTION_REQUESTS: Handlers = {
     { thread: INTEGER },
     (adapter, { thread }, requestId) =>
       moveUnannounced(adapter, { kind: "run-until-thread", thread }, "Waiting for the thread to run", requestId),
+    SHOWS_ERRORS,
+  ),
+
+  "stubs/nextInterrupt": handler(
+    ANY_INTERRUPT,
+    (adapter, filter, requestId) =>
+      moveUnannounced(adapter, { ...filter, kind: "next-interrupt" }, "Running to the next interrupt", requestId),
+    SHOWS_ERRORS,
+  ),
+
+  "stubs/previousInterrupt": handler(
+    ANY_INTERRUPT,
+    (adapter, filter, requestId) =>
+      moveUnannounced(
+        adapter,
+        { ...filter, kind: "previous-interrupt" },
+        "Searching for the previous interrupt",
+        requestId,
+      ),
+    SHOWS_ERRORS,
+  ),
+
+  "stubs/interruptHere": handler(
+    { ...ANY_THREAD, vector: VECTOR },
+    (adapter, { threadId, vector }, requestId) => {
+      const subject = threadId === undefined ? undefined : adapter.subjectOf(threadId);
+      if (subject?.kind === "thread") throw new UserError("Only a core can be interrupted. Select one in Call Stack.");
+      return moveUnannounced(
+        adapter,
+        { kind: "interrupt-here", core: subject?.id, vector },
+        "Waiting for the interrupt",
+        requestId,
+      );
+    },
     SHOWS_ERRORS,
   ),
 

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { formatAddress } from "../../formats/addresses";
 import type { Run } from "../adapter";
-import type { CustomRequests, StateBody, TimelineBody } from "../protocol";
+import type { CustomRequests, InterruptsBody, StateBody, TimelineBody } from "../protocol";
 import { screenBody } from "../stops";
 import { INTEGER, integerBetween, listOf } from "../validation";
 import { handler, type Handlers } from "./handler";
@@ -15,6 +15,8 @@ export const VIEW_REQUESTS: Handlers = {
   "stubs/state": handler({}, ({ run }) => stateBody(run)),
 
   "stubs/screen": handler({}, ({ session }) => screenBody(session)),
+
+  "stubs/interrupts": handler({}, ({ run }) => interruptsBody(run)),
 
   "stubs/keys": handler(
     {
@@ -71,9 +73,10 @@ function stateBody({ session, locations }: Run): StateBody {
     readyList: [...(readyList?.threads ?? [])],
     isReadyListKnown: readyList !== undefined,
     readyListProblem: readyList?.problem,
-    waitingQueues: waitingQueues.map(({ name, threads: waiting, problem }) => ({
+    waitingQueues: waitingQueues.map(({ name, threads: waiting, problem, counters }) => ({
       name,
       threads: [...waiting],
+      counters: counters && [...counters],
       problem,
     })),
     notes: [...notes],
@@ -92,6 +95,55 @@ function stacksBody({ session, locations }: Run, threads: readonly number[]): Cu
       slots: slots
         .map((slot) => ({ ...slot, address: formatAddress(slot.address), value: formatAddress(slot.value) }))
         .reverse(),
+    })),
+  };
+}
+
+function interruptsBody({ session, locations }: Run): InterruptsBody {
+  const { cores, sources, tables } = session.interrupts();
+  return {
+    cores: [...cores],
+    sources: sources.map(({ routes, ...source }) => ({
+      ...source,
+      routes: routes.map(({ cores, pendingOn, inServiceOn, counts, handler, ...route }) => ({
+        ...route,
+        cores: [...cores],
+        pendingOn: [...pendingOn],
+        inServiceOn: [...inServiceOn],
+        counts: [...counts],
+        handler: handler?.name,
+        place: locations.placeOf(handler?.position),
+      })),
+    })),
+    tables: tables.map(({ cores, idt, gdt }) => ({
+      cores: [...cores],
+      idt: {
+        base: formatAddress(idt.base),
+        limit: idt.limit,
+        gates: idt.gates.map(({ vector, handler, name, position, selector, kind, isPresent }) => {
+          return {
+            vector,
+            address: formatAddress(handler),
+            handler: name,
+            place: locations.placeOf(position),
+            selector,
+            kind,
+            isPresent,
+          };
+        }),
+      },
+      gdt: {
+        base: formatAddress(gdt.base),
+        limit: gdt.limit,
+        segments: gdt.segments.map(({ selector, kind, bits, base, limit, ring }) => ({
+          selector,
+          kind,
+          bits,
+          base: formatAddress(base),
+          limit,
+          ring,
+        })),
+      },
     })),
   };
 }

@@ -61,6 +61,15 @@ export class Code {
     return entry === undefined ? [] : this.routineAt(entry);
   }
 
+  /** The instructions of all routines that pass the test. It decodes the whole kernel. */
+  instructionsWhere(test: (instruction: Instruction) => boolean): Instruction[] {
+    const { symbols } = this.space.info;
+    const entries = new Set(
+      symbols.flatMap(({ kind, address }) => (kind === "code" ? [this.entryOf(address) ?? address] : [])),
+    );
+    return [...entries].flatMap((entry) => this.instructionsAround(entry).filter(test));
+  }
+
   /** The call that would return to the address. */
   callBefore(address: number): Instruction | undefined {
     return this.isCode(address - 1) ? this.callEndingAt(address) : undefined;

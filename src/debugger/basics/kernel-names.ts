@@ -10,6 +10,9 @@ import type { ProgramSymbol } from "../../debuginfo/types";
 /** The TypeScript library calls this routine for every run-time error and failed assertion. */
 export const FAULT_SYMBOL = "stubs_fault";
 
+/** The C++ ABI puts this function into a vtable in place of a method that has no body. */
+export const PURE_VIRTUAL_SYMBOL = "__cxa_pure_virtual";
+
 /** The assignment gives a scheduler these methods. They tell its class from the classes of its queue. */
 export const SCHEDULER_METHODS = ["exit", "resume", "schedule", "yield"];
 
@@ -64,6 +67,20 @@ export function isLockOrItsHelper(name: string): boolean {
 export function isKickoff(name: string): boolean {
   const words = wordsOf(ownNameOf(name));
   return words.some((_, index) => words.slice(index).join("") === "kickoff");
+}
+
+/** A finding looks no further out for a caller, as only the handout's boot code is there. */
+export function isMain(name: string): boolean {
+  return name === "main" || name === "main_ap";
+}
+
+/** The assignment gives each device these two methods. A prologue returns true to ask for its epilogue. */
+export function isPrologue(name: string): boolean {
+  return lastIdentifier(name) === "prologue";
+}
+
+export function isEpilogue(name: string): boolean {
+  return lastIdentifier(name) === "epilogue";
 }
 
 /** A finding skips a helper that puts one word on a new stack, to show the line that called it. */

@@ -230,6 +230,11 @@ export class Analysis {
     }, since);
   }
 
+  /** No search goes further back than this. */
+  get earliest(): Moment {
+    return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
+  }
+
   /** Whether `findLast` searches as far back as this. */
   reaches(moment: Moment): boolean {
     return moment >= this.earliest;
@@ -311,10 +316,6 @@ export class Analysis {
   private isLibraryFile(position: SourcePosition | undefined): boolean {
     const library = this.libraryFolder();
     return library !== undefined && position !== undefined && isInside(library, position.file);
-  }
-
-  private get earliest(): Moment {
-    return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
   }
 
   /** Executes every step up to `end`, so that probes see them. `goTo` may skip ahead to a checkpoint. */

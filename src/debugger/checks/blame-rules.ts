@@ -2,9 +2,18 @@
  * Picks the frame to blame. A mistake rarely lies in the innermost one, which has usually just been passed wrong
  * arguments.
  */
-import { isLockOrItsHelper, isPushHelper } from "../basics/kernel-names";
+import type { FunctionInfo } from "../../debuginfo/types";
+import { instructionsIn } from "../basics/decoder";
+import type { Instruction } from "../basics/instructions";
+import { isFailureHandler, isLockOrItsHelper, isMain, isPushHelper } from "../basics/kernel-names";
+import type { Target } from "../basics/target";
 import type { KernelModel, Survey } from "../kernel/types";
 import type { Frame } from "../stack/types";
+
+/** A function that only passes something on, or halts, is no longer than this. */
+const MAX_WRAPPER_BYTES = 40;
+/** Unoptimised, two instructions with the set-up of a frame around them are no more than this. */
+const MAX_WRAPPER_INSTRUCTIONS = 6;
 
 /** Chooses one of a core's frames, which come innermost first. */
 export type FramePicker = (frames: readonly Frame[]) => Frame | undefined;
@@ -64,6 +73,46 @@ export function partingDepth(first: readonly Frame[], second: readonly Frame[]):
 
 export function atDepth(depth: number): FramePicker {
   return (frames) => frames.at(-1 - depth);
+}
+
+/** Skips the functions that do nothing but carry out an instruction or two, such as `Core::Interrupt::enable`. */
+export function pastWrappers(target: Target): FramePicker {
+  const isWrapper = ({ function: routine }: Frame): boolean => {
+    const body = routine && routine.language !== "assembly" ? shortBodyOf(target, routine) : [];
+    return (
+      body.length > 0 &&
+      body.length <= MAX_WRAPPER_INSTRUCTIONS &&
+      body.every(({ flow }) => flow === "next" || flow === "return")
+    );
+  };
+  return (frames) => frames.find((frame) => !isWrapper(frame));
+}
+
+/** The line that called a function that only gives up says more than the function itself. */
+export function pastGivingUp(target: Target): FramePicker {
+  const onlyGivesUp = ({ name, function: routine }: Frame): boolean => {
+    const body = routine ? shortBodyOf(target, routine) : [];
+    return (
+      isFailureHandler(name) ||
+      (body.some(({ mnemonic }) => mnemonic === "hlt") && body.every(({ flow }) => flow !== "branch"))
+    );
+  };
+  return (frames) => frames.find((frame) => !onlyGivesUp(frame));
+}
+
+/** Its instructions without the padding. It is empty for a function that is too long to be a wrapper. */
+function shortBodyOf(target: Target, { ranges }: FunctionInfo): Instruction[] {
+  if (ranges.reduce((sum, { start, end }) => sum + end - start, 0) > MAX_WRAPPER_BYTES) return [];
+  return ranges
+    .flatMap(({ start, end }) => instructionsIn(target, start, end))
+    .filter(({ mnemonic }) => mnemonic !== "nop");
+}
+
+/** The line that has called a device's driver, which is the source file that writes to the device. */
+export function callerOfDriver(frames: readonly Frame[]): Frame | undefined {
+  const fileOf = ({ position }: Frame): string => position?.file ?? "";
+  const inSources = frames.filter((frame) => !/\.h\w*$/.test(fileOf(frame)));
+  return inSources.find((frame) => isMain(frame.name) || fileOf(frame) !== fileOf(inSources[0])) ?? inSources.at(-1);
 }
 
 /** The line that called a push helper says more than the helper itself. */

@@ -39,6 +39,10 @@ export class Candidates implements Observer<ReadonlySet<string>> {
     return this.add(topic, examine);
   }
 
+  get isEmpty(): boolean {
+    return this.pending.length === 0;
+  }
+
   take(): Candidate[] {
     return this.pending.length === 0 ? [] : this.pending.splice(0);
   }

@@ -1,11 +1,15 @@
 import type { MachineStop, Moment } from "../../machine/types";
-import type { History } from "../history/history";
+import type { History, RunResult } from "../history/history";
 import type { KernelModel } from "../kernel/types";
 import type { Target } from "../basics/target";
 import { watchAssertions } from "./faults/assertions";
 import { ExceptionCheck } from "./faults/exceptions";
 import { Analysis } from "./analysis";
 import { traceBack } from "./causes";
+import { EpilogueCheck } from "./interrupts/epilogues";
+import { HandlerCheck } from "./interrupts/handler-check";
+import { examineIdle } from "./interrupts/sleep";
+import { StarvationCheck } from "./interrupts/starvation";
 import { StallCheck } from "./locks/stalls";
 import { ListRaceCheck } from "./scheduler/list-race";
 import { ReadyListCheck } from "./scheduler/ready-list";
@@ -23,6 +27,9 @@ const MAX_REMEMBERED = 256;
 export class AllChecks implements Checks {
   private readonly candidates: Candidates;
   private readonly exceptions: ExceptionCheck;
+  private readonly handlers: HandlerCheck;
+  /** These look at the machine now and then. */
+  private readonly lookouts: readonly (StarvationCheck | EpilogueCheck)[] = [];
   private readonly stalls: StallCheck | undefined;
   private readonly routines: RoutineCheck | undefined;
   private readonly parts: Check[];
@@ -39,9 +46,10 @@ export class AllChecks implements Checks {
   ) {
     const candidates = (this.candidates = new Candidates(target));
     const starts = kernel && new ThreadStarts(target, kernel, candidates);
-    this.exceptions = new ExceptionCheck(target, candidates, starts);
+    this.handlers = new HandlerCheck(target, kernel, candidates);
+    this.exceptions = new ExceptionCheck(target, candidates, starts, this.handlers);
     watchAssertions(target, candidates);
-    this.parts = [candidates, this.exceptions];
+    this.parts = [candidates, this.exceptions, this.handlers];
     if (!kernel || !starts) return;
 
     const routines = (this.routines = new RoutineCheck(target, kernel, candidates));
@@ -53,11 +61,13 @@ export class AllChecks implements Checks {
       const isStart = contexts.isStart(event) && starts.check(event, routines.at(event.pc)?.context !== undefined);
       return readyList.check(event) || isStart;
     });
-    watchHalts(target, kernel, candidates);
+    watchHalts(target, kernel, candidates, this.handlers.frames);
     watchOverflows(kernel, candidates);
     watchRedZones(target, kernel, candidates);
     this.stalls = new StallCheck(target, kernel, candidates);
-    this.parts.push(routines, contexts, new ListRaceCheck(target, kernel, candidates));
+    const epilogues = new EpilogueCheck(target, kernel, candidates);
+    this.lookouts = [new StarvationCheck(target, kernel, candidates, this.handlers.frames), epilogues];
+    this.parts.push(routines, contexts, epilogues, new ListRaceCheck(target, kernel, candidates));
   }
 
   /** A run that stops at this moment always finds a deadlock at the same point, however it is cut into slices. */
@@ -65,8 +75,24 @@ export class AllChecks implements Checks {
     return this.stalls?.nextCheck;
   }
 
-  take(history: History, isEndOfRun = false): Finding[] {
-    if (!history.isAtProbe) this.stalls?.check(isEndOfRun);
+  /** How many interrupts all cores have taken. */
+  get interrupts(): number {
+    return this.handlers.frames.total;
+  }
+
+  /** Whether something is under way that will be a finding if it lasts. */
+  get isSuspicious(): boolean {
+    return this.lookouts.some(({ isSuspicious }) => isSuspicious);
+  }
+
+  take(history: History, stop?: RunResult["kind"], isEndOfRun = false): Finding[] {
+    const { kernel } = this;
+    const hasLooked = !history.isAtProbe && this.stalls?.check(isEndOfRun);
+    if (hasLooked || stop === "time" || stop === "idle")
+      for (const lookout of this.lookouts) lookout.look(stop === "idle");
+    // A missing EOI or epilogue also explains why nothing wakes the cores.
+    if (stop === "idle" && kernel && this.candidates.isEmpty)
+      this.candidates.add("sleep", (analysis) => examineIdle(analysis, kernel));
     return this.takeCandidates(history);
   }
 

@@ -29,6 +29,8 @@ export interface Gaps {
   /** The names of those that have run, but in the second half of the run were on no core and in no queue. */
   readonly setAside: readonly string[];
   readonly untestedRoutines: readonly string[];
+  /** How many of the keys to type the kernel has not listened for. */
+  readonly keysLeft: number;
   /** It has used up its patience while cores or ready threads were still to be waited for. */
   readonly isCutShort: boolean;
   /** For a run that was searched for races: false if that search had to leave something out. */
@@ -48,6 +50,8 @@ export class Coverage {
   private readonly joined = new Set<number>();
   private firstSwitchTime: number | undefined;
   private lastJoinTime = 0;
+  private lastKeyTime = 0;
+  private keysLeft: number;
   private lastLook = { time: 0, switches: 0 };
 
   constructor(
@@ -58,6 +62,7 @@ export class Coverage {
     private readonly patience: Patience | undefined,
   ) {
     const { machine } = target;
+    this.keysLeft = machine.keysLeft;
     kernel.onSwitch(({ core, from, to }) => {
       if (!history.isLive || (from !== undefined && this.firstSwitchTime !== undefined)) return false;
       if (to !== undefined && !this.joined.has(core)) this.lastJoinTime = machine.time;
@@ -76,8 +81,19 @@ export class Coverage {
     return Math.min(time + LOOK_INTERVAL, this.end > time ? this.end : this.lastEnd);
   }
 
-  /** Returns true if the run is over. */
-  look(): boolean {
+  /** Whether the kernel has neither a switch routine nor threads, as in the first assignments. */
+  get isWithoutThreads(): boolean {
+    const { kernel } = this;
+    return (
+      kernel.switches === 0 &&
+      !this.hasSeenUnknownStack &&
+      kernel.handWrittenSwitches().length === 0 &&
+      kernel.survey().threads.length === 0
+    );
+  }
+
+  /** Returns true if the run is over. `isSuspicious` says that a check wants to see how something ends. */
+  look(isSuspicious: boolean): boolean {
     const time = this.nextLook ?? 0;
     const { switches } = this.kernel;
     const hasSwitched = switches > this.lastLook.switches;
@@ -85,12 +101,17 @@ export class Coverage {
     this.lastLook = { time, switches };
     this.hasSeenUnknownStack ||=
       switches === 0 && this.target.machine.cores.some((core) => this.isOnUnknownStack(core));
+    const { keysLeft } = this.target.machine;
+    if (keysLeft < this.keysLeft) this.lastKeyTime = time;
+    // Without threads, the keys take the place of the switches.
+    if (keysLeft === 0 && this.keysLeft > 0 && this.isWithoutThreads) this.firstSwitchTime = time;
+    this.keysLeft = keysLeft;
     if (time < (this.end ?? Infinity)) return false;
 
     const ready = this.readyThreads();
     const isDue = ({ turns }: KnownThread): boolean => turns < ENOUGH_TURNS;
     const awaitsCore = this.target.machine.cores.some(
-      ({ id, state }) => (state === "running" || state === "halted") && !this.joined.has(id),
+      ({ id, state }) => (state === "running" || state === "halted") && !this.joined.has(id) && switches > 0,
     );
     const awaitsReady = ready.some(isDue) || (ready.length > 0 && !hasSwitched);
     if (time >= this.lastEnd) {
@@ -99,7 +120,7 @@ export class Coverage {
     }
     const awaitsBlocked =
       this.patience?.waitsForBlocked && this.parkedThreads().some((thread) => thread.turns > 0 && isDue(thread));
-    return !awaitsCore && !awaitsReady && !awaitsBlocked;
+    return !awaitsCore && !awaitsReady && !awaitsBlocked && !isSuspicious && keysLeft === 0;
   }
 
   /** The threads that wait for a core. If the ready list is not known, any parked thread may. */
@@ -134,6 +155,7 @@ export class Coverage {
         .filter(({ id, state }) => readyList && state === "parked" && longGone.has(id))
         .map(({ name }) => name),
       untestedRoutines,
+      keysLeft: this.target.machine.keysLeft,
       isCutShort: this.isCutShort,
     };
   }
@@ -143,7 +165,9 @@ export class Coverage {
     const { time, patience, firstSwitchTime } = this;
     if (time === undefined || !patience) return time;
     if (firstSwitchTime === undefined) return patience.firstSwitch;
-    return Math.max(firstSwitchTime, patience.turns === undefined ? 0 : this.lastJoinTime) + time;
+    return (
+      Math.max(firstSwitchTime, patience.turns === undefined ? 0 : Math.max(this.lastJoinTime, this.lastKeyTime)) + time
+    );
   }
 
   /** The time at which it ends in any case. */

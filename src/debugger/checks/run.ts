@@ -1,7 +1,7 @@
 /** Runs a kernel without a debugger, until it ends, its time is up or a check finds an error. */
 import { isSuspicionOfRace, type RaceReplay } from "../../formats/race";
 import { createMachine } from "../../machine";
-import type { Machine, Screen } from "../../machine/types";
+import type { Machine, MachineOptions, Screen } from "../../machine/types";
 import { detourOf } from "../basics/race-replay";
 import { createTarget, type Target } from "../basics/target";
 import { History } from "../history/history";
@@ -11,6 +11,7 @@ import type { Program } from "../program";
 import { AllChecks } from "./checks";
 import { Coverage, type Gaps, type Patience } from "./coverage";
 import { describeNoSwitch, examineQuietLoss, examineStarvation } from "./end-of-run";
+import { describeSleep, timeSleptAhead } from "./interrupts/sleep";
 import { HeldLocks } from "./races/held-locks";
 import { RaceSearch } from "./races/race-search";
 import type { Finding } from "./types";
@@ -29,7 +30,9 @@ export interface RunOptions {
   /** Forces the order that shows a race. */
   readonly race?: RaceReplay;
   readonly initrd?: Uint8Array;
-  /** Runs of one program and initrd may share this, which saves the time to set a machine up. */
+  /** The scancodes of the keys to type. */
+  readonly keys?: MachineOptions["keys"];
+  /** Runs of one program, initrd and keys may share this, which saves the time to set a machine up. */
   readonly previous?: { machine?: Machine };
   readonly hints?: KernelHints;
   onSerial?(byte: number): void;
@@ -52,11 +55,12 @@ export interface RunResult {
     readonly threads: number;
     /** Counts the switches to a thread, except each core's first. */
     readonly switches: number;
+    readonly interrupts: number;
     readonly instructions: number;
   };
   /** These need `checks: "all"`, and a run that has ended without an error. */
   readonly gaps?: Gaps;
-  /** Where the kernel was at the end, if it has made no switch between two threads. */
+  /** Where the kernel was at the end, if it has made no switch between two threads, and is not one that only handles interrupts. */
   readonly noSwitch?: Finding;
 }
 
@@ -89,8 +93,8 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
       untilTime: coverage ? coverage.nextLook : options.time,
       untilMoment: checks.nextDeadlockCheck,
     });
-    const isTimeUp = stop.kind === "time" && (coverage?.look() ?? true);
-    const found = checks.take(history, isTimeUp);
+    const isTimeUp = stop.kind === "time" && (coverage?.look(checks.isSuspicious) ?? true);
+    const found = checks.take(history, stop.kind, isTimeUp);
     if (stop.kind === "fatal" && !found.some((finding) => isError(finding) && !isSuspicionOfRace(finding)))
       found.push(checks.explain(stop, history));
     findings.push(...found.filter(({ kind, pc }) => !findings.some((old) => old.kind === kind && old.pc === pc)));
@@ -102,13 +106,13 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   };
   let end = advance();
   while (!end) end = advance();
+  stopListening();
 
   const ending =
     kernel && coverage && end !== "finding" && end !== "until"
-      ? examineEnd(checks, history, kernel, coverage)
+      ? examineEnd(target, checks, history, kernel, coverage)
       : undefined;
   findings.push(...(ending?.findings ?? []));
-  stopListening();
   const result = {
     end,
     serial: new TextDecoder().decode(Uint8Array.from(serial.slice(-MAX_SERIAL_BYTES))),
@@ -118,6 +122,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     exercised: {
       threads: kernel?.threads.all.filter(({ turns }) => turns > 0).length ?? 0,
       switches: kernel?.threadSwitches ?? 0,
+      interrupts: checks.interrupts,
       instructions: machine.moment,
     },
     gaps: ending?.gaps,
@@ -139,11 +144,11 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
 }
 
 function machineFor({ image, path }: Pick<Program, "path" | "image">, options: RunOptions): Machine {
-  const { cores, seed, initrd, race, races, previous = {} } = options;
+  const { cores, seed, initrd, keys, race, races, previous = {} } = options;
   // The search for races must hear of each instruction that is decoded.
   if (races || previous.machine?.cores.length !== cores) previous.machine = undefined;
   previous.machine?.restart(seed);
-  const machine = (previous.machine ??= createMachine({ image, imageName: path, initrd, cores, seed }));
+  const machine = (previous.machine ??= createMachine({ image, imageName: path, initrd, keys, cores, seed }));
   machine.detour = race && detourOf(race);
   return machine;
 }
@@ -153,6 +158,7 @@ function isError({ severity }: Finding): boolean {
 }
 
 function examineEnd(
+  target: Target,
   checks: AllChecks,
   history: History,
   kernel: KernelModel,
@@ -161,9 +167,14 @@ function examineEnd(
   const gaps = coverage.gaps(checks.untestedRoutines);
   const starvation = checks.analyse(history, (analysis) => examineStarvation(analysis, kernel, coverage));
   const loss = checks.analyse(history, (analysis) => examineQuietLoss(analysis, kernel));
+  const timeSlept = timeSleptAhead(target, kernel, history);
+  const sleep =
+    timeSlept === undefined
+      ? undefined
+      : checks.analyse(history, (analysis) => describeSleep(analysis, kernel, timeSlept));
   const noSwitch =
-    kernel.threadSwitches === 0
+    kernel.threadSwitches === 0 && !(coverage.isWithoutThreads && checks.interrupts > 0)
       ? checks.analyse(history, (analysis) => describeNoSwitch(analysis, kernel, coverage))
       : undefined;
-  return { findings: [loss ?? [], starvation ?? []].flat(), gaps, noSwitch };
+  return { findings: [loss ?? [], starvation ?? [], sleep ?? []].flat(), gaps, noSwitch };
 }

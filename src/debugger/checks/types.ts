@@ -1,7 +1,7 @@
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { RaceIdentity, RaceReplay } from "../../formats/race";
 import type { MachineStop, Moment } from "../../machine/types";
-import type { History } from "../history/history";
+import type { History, RunResult } from "../history/history";
 import type { Observer } from "../basics/observer";
 
 /** A kind of finding, which the user can turn off by itself or with its group. */
@@ -45,9 +45,10 @@ export type ProvenRace = RaceIdentity["race"] & { readonly replay: RaceReplay };
 export interface Checks extends Observer {
   /**
    * Gives the findings of the machine's latest run; call it after each. It may go back in history to find a cause, and
-   * then returns to the present. With `isEndOfRun` it also looks for a deadlock that has only just begun.
+   * then returns to the present. `stop` says why that run has ended. With `isEndOfRun` it also looks for a deadlock that has
+   * only just begun.
    */
-  take(history: History, isEndOfRun?: boolean): Finding[];
+  take(history: History, stop?: RunResult["kind"], isEndOfRun?: boolean): Finding[];
   /** Why the machine cannot go on. A triple fault is explained from its first exception. */
   explain(stop: Extract<MachineStop, { kind: "fatal" }>, history: History): Finding;
 }

@@ -6,6 +6,7 @@ import type { Frame } from "../stack/types";
 import { immediately, type Work } from "../basics/work";
 import type { FindingLog } from "./finding-log";
 import { ThreadFollower, NeverEnds } from "./thread-follower";
+import { backToInterrupt, type InterruptFilter, raiseInterrupt, runToInterrupt } from "./interrupts";
 import type { Pacer } from "./pacer";
 import { goToRacingAccess, RACE_LABELS } from "./racing-access";
 import { findSwitch, reverseContinue } from "./reverse";
@@ -65,6 +66,15 @@ export class Controller {
       }
       case "run-until-thread":
         return this.runUntilThread(this.threadWithId(command.thread), "line");
+      case "next-interrupt":
+        return this.nextInterrupt(command);
+      case "previous-interrupt":
+        return this.orStartOfHistory(backToInterrupt(this.debuggee, command));
+      case "interrupt-here": {
+        const core = this.coreWithId(command.core ?? this.focus.core);
+        raiseInterrupt(this.debuggee, core, command.vector);
+        return this.nextInterrupt({ core: core.id, vector: command.vector });
+      }
       case "racing-access":
         return this.racingAccess();
       case "go-to-moment":
@@ -164,6 +174,12 @@ export class Controller {
       return { reason: "step", core: found.core };
     });
     return withoutEnding(work, "There is no further switch");
+  }
+
+  private nextInterrupt(filter: InterruptFilter): Work<Stop> {
+    if (filter.core !== undefined) this.coreWithId(filter.core);
+    const work = this.forwards(this.focusedCore(), (run) => runToInterrupt(run, filter));
+    return withoutEnding(work, "There is no further interrupt");
   }
 
   private racingAccess(): Work<Stop> {

@@ -100,7 +100,7 @@ export class ForwardRun {
     const { debuggee, findings } = this;
     const { machine, checks, history } = debuggee;
     let toShow: LoggedFinding | undefined;
-    for (const finding of checks.take(history)) {
+    for (const finding of checks.take(history, result.kind)) {
       const stops = findings.stopsRun(finding);
       if (!stops && findings.isWorthMentioning(finding)) this.mention(finding);
       const entry = findings.add(finding);

@@ -27,6 +27,9 @@ export type Command =
   | { readonly kind: "continue" | "reverse-continue" | "racing-access" }
   | { readonly kind: "next-switch" | "previous-switch"; readonly subject?: Subject }
   | { readonly kind: "rewind-frame"; readonly frame: Frame; readonly thread: number | undefined }
+  | { readonly kind: "next-interrupt" | "previous-interrupt"; readonly core?: number; readonly vector?: number }
+  /** Without a core, it is the one in focus. */
+  | { readonly kind: "interrupt-here"; readonly core?: number; readonly vector: number }
   | { readonly kind: "run-until-thread"; readonly thread: number }
   | { readonly kind: "go-to-moment"; readonly moment: Moment; readonly core?: number };
 

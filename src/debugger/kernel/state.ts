@@ -1,10 +1,13 @@
 /** Puts together what the views show of the kernel. It only reads. */
 import { RangeMap } from "../../debuginfo/ranges";
 import { formatAddress } from "../../formats/addresses";
+import { fieldsOf } from "../basics/classes";
+import { readUnsigned } from "../basics/memory";
 import type { Target } from "../basics/target";
 import type { Frame } from "../stack/types";
 import type { Part } from "./objects/objects";
-import { isReference, matchesName } from "./objects/walk";
+import { isInteger } from "./objects/layout";
+import { isObject, isReference, matchesName } from "./objects/walk";
 import type { Endings } from "./scheduler/endings";
 import { mayBeCircularByDesign } from "./scheduler/evidence";
 import type { Queue } from "./scheduler/queues";
@@ -37,6 +40,8 @@ export interface StateSources {
 
 /** A kernel may make and end threads for ever, so only the latest to end are shown. */
 const MAX_ENDED_THREADS = 128;
+/** An object with more numbers than this is no semaphore or bell. */
+const MAX_COUNTERS = 3;
 
 /** Includes the threads that no switch has shown yet, but a scan of memory does. */
 export function findAllThreads(sources: StateSources): { scan: MemoryScan; records: ThreadRecord[] } {
@@ -100,7 +105,7 @@ export function readState(sources: StateSources): KernelState {
   const isLikeReadyList = ({ name }: ThreadQueue): boolean =>
     queues.waiting.some((queue) => queue.name === name && queue.shape === queues.ready[0].shape);
   const waitingQueues = queues.waiting
-    .map((queue) => show(queue.name, [queue]))
+    .map((queue) => ({ ...show(queue.name, [queue]), ...countersBeside(sources.target, queue) }))
     .map((queue) => ({ ...queue, threads: queue.threads.filter((id) => !hasExited(id)) }))
     .filter((queue) => queue.threads.length > 0 && !queue.threads.some((id) => isElsewhere(id, queue)));
   const waitingIn = new Map(waitingQueues.flatMap(({ name, threads }) => threads.map((id) => [id, name] as const)));
@@ -141,6 +146,33 @@ export function readState(sources: StateSources): KernelState {
         : []),
     ],
   };
+}
+
+/** The queue may be a base class of the semaphore or bell, or a member. */
+function countersBeside({ memory }: Target, { place, header }: Queue): Pick<ThreadQueue, "counters"> {
+  const holder = place.parent;
+  const owners = [
+    holder,
+    holder?.role === "member" ? holder.parent : undefined,
+    holder?.role === "pointee" ? holder.parent?.parent : undefined,
+  ];
+  for (const owner of owners) {
+    const fields = owner && isObject(owner) ? fieldsOf(owner.type).filter(({ type }) => isInteger(type)) : [];
+    const counters = fields
+      .map(({ name, type, offset }) => ({ name, type, address: (owner?.address ?? 0) + offset }))
+      .filter(({ address }) => header.every(({ start }) => start !== address))
+      .map(({ name, type, address }) => {
+        const bits = readUnsigned(memory, address, type.size) ?? 0n;
+        return {
+          name,
+          value: Number(
+            type.kind === "scalar" && type.encoding === "signed" ? BigInt.asIntN(8 * type.size, bits) : bits,
+          ),
+        };
+      });
+    if (counters.length > 0) return counters.length <= MAX_COUNTERS ? { counters } : {};
+  }
+  return {};
 }
 
 function describeThread(

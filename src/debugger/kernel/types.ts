@@ -102,6 +102,8 @@ export interface KernelThread {
 export interface ThreadQueue {
   readonly name: string;
   readonly threads: readonly number[];
+  /** The numbers in the object that a waiting queue is a part of, such as a semaphore's counter or a bell's ticks. */
+  readonly counters?: readonly { readonly name: string; readonly value: number }[];
   /** Only its type speaks for its being the ready list. */
   readonly isGuess?: boolean;
   /** What is wrong with it in memory, such as a cycle. */

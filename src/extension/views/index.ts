@@ -4,6 +4,7 @@ import { chooseThread, type ThreadArgument } from "../debug/choose-thread";
 import type { KernelLink } from "../debug/kernel-link";
 import { MEMORY_SCHEME } from "../debug/memory-view";
 import { giveDisassemblyRoom } from "./disassembly-room";
+import { registerInterruptsTree } from "./interrupts-tree";
 import { showViewsOnStart } from "./on-start";
 import { ScreenSource } from "./screen-source";
 import { releaseEmptiedGroup } from "./side-group";
@@ -19,6 +20,7 @@ export function registerViews(link: KernelLink): vscode.Disposable[] {
   return [
     screen,
     ...registerThreadsTree(link),
+    ...registerInterruptsTree(link),
     registerPanelView(link, new TimelineSource(link)),
     ...[screen, stacks].map((source) => panels.restoreAfterReload(source)),
     ...showViewsOnStart(link, (place) => panels.show(screen, { place, preserveFocus: true })),

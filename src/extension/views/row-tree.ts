@@ -11,6 +11,8 @@ export interface TreeRow<Row> {
   /** The manifest's `viewItem`, which decides the row's actions. */
   readonly kind?: string;
   readonly children?: readonly Row[];
+  /** Its children are hidden at first. */
+  readonly isFolded?: boolean;
 }
 
 /** The tree view `stubs.<name>`, showing rows that are plain data. */
@@ -41,7 +43,7 @@ export class RowTree<Row extends TreeRow<Row>> implements vscode.TreeDataProvide
     return [...(parent ? (parent.children ?? []) : this.rows)];
   }
 
-  getTreeItem({ id, label, description, tooltip, icon, kind, children }: Row): vscode.TreeItem {
+  getTreeItem({ id, label, description, tooltip, icon, kind, children, isFolded }: Row): vscode.TreeItem {
     return {
       id,
       label,
@@ -49,7 +51,7 @@ export class RowTree<Row extends TreeRow<Row>> implements vscode.TreeDataProvide
       tooltip: tooltip ?? label,
       contextValue: kind,
       iconPath: icon && new vscode.ThemeIcon(icon.name, icon.color ? new vscode.ThemeColor(icon.color) : undefined),
-      collapsibleState: children ? vscode.TreeItemCollapsibleState.Expanded : vscode.TreeItemCollapsibleState.None,
+      collapsibleState: vscode.TreeItemCollapsibleState[!children ? "None" : isFolded ? "Collapsed" : "Expanded"],
       command: children ? undefined : { command: `stubs.${this.name}.open`, title: "Open" },
     };
   }

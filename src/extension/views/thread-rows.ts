@@ -1,7 +1,7 @@
 /** What the Threads tree shows for a state of the kernel. */
 import { basename } from "../../formats/paths";
 import type { Place, StateBody } from "../../adapter/protocol";
-import { counted } from "../../formats/wording";
+import { counted, joined } from "../../formats/wording";
 import { threadColorId } from "../thread-colors";
 import type { TreeRow } from "./row-tree";
 
@@ -40,7 +40,7 @@ export function threadRows(state: StateBody): Row[] {
       ...(state.isReadyListKnown === false && { description: state.switches === 0 ? "not known yet" : "not found" }),
     },
     ...state.waitingQueues.map((queue, index) =>
-      queueRow(`waiting${index}`, `Waiting in ${queue.name}`, queue, threads),
+      queueRow(`waiting${index}`, `Waiting in ${queue.name}${countersOf(queue)}`, queue, threads),
     ),
   ];
   if (others.length > 0) {
@@ -51,6 +51,10 @@ export function threadRows(state: StateBody): Row[] {
     ...groups,
     ...state.notes.map((note, index) => ({ id: `note${index}`, label: note, icon: { name: "info" } })),
   ];
+}
+
+function countersOf({ counters }: StateBody["waitingQueues"][number]): string {
+  return counters ? ` (${counters.map(({ name, value }) => `${name} = ${value}`).join(", ")})` : "";
 }
 
 function coreRow(core: Core, thread: Thread | undefined): Row {
@@ -117,8 +121,4 @@ function threadRow(id: string, label: string, thread: Thread, status: string | u
     thread: thread.id,
     place: thread.place,
   };
-}
-
-function joined(parts: (string | undefined)[]): string {
-  return parts.filter(Boolean).join(" · ");
 }

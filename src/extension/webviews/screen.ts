@@ -3,7 +3,7 @@ import { CP437 } from "../../formats/cp437";
 import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import type { ScreenAction, ScreenModel } from "./messages";
 import { act, element, startView } from "./page";
-import { scancodes } from "./scancodes";
+import { scancodes } from "../../formats/scancodes";
 
 const BLINK = 0x80;
 

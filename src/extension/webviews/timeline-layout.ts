@@ -11,6 +11,7 @@ const MAX_LANE_HEIGHT = 44;
 const MIN_MOMENTS = 20;
 
 export type Span = TimelineModel["lanes"][number][number];
+export type Activity = NonNullable<TimelineModel["activities"]>[number][number];
 export type Mark = TimelineModel["marks"][number];
 
 export class TimelineLayout {

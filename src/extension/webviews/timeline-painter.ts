@@ -2,10 +2,11 @@ import { formatTime, momentAt, timeAt } from "../machine-clock";
 import { counted } from "../../formats/wording";
 import { threadColorVariable } from "../thread-colors";
 import type { TimelineModel } from "./messages";
-import { AXIS_HEIGHT, GUTTER, type Mark, type Span, type TimelineLayout } from "./timeline-layout";
+import { type Activity, AXIS_HEIGHT, GUTTER, type Mark, type Span, type TimelineLayout } from "./timeline-layout";
 
 const TICK_SPACING = 130;
 const TEXT_PADDING = 4;
+const HANDLER_BAR_HEIGHT = 4;
 
 /** A span's share of its lane's height. The marks stand above it. */
 const SPAN_SHARE = 0.7;
@@ -46,6 +47,7 @@ export class TimelinePainter {
     pen.clip();
     this.axis();
     model.lanes.forEach((lane, core) => lane.forEach((span) => this.span(core, span)));
+    model.activities?.forEach((lane, core) => lane.forEach((activity) => this.activity(core, activity)));
     this.marks();
     if (selection) this.outline(selection.core, selection.span);
     this.present();
@@ -61,7 +63,7 @@ export class TimelinePainter {
   }
 
   /** Cut to the canvas, as a span may be billions of pixels wide. */
-  private extent({ start, end }: Span): { left: number; width: number } {
+  private extent({ start, end }: Pick<Span, "start" | "end">): { left: number; width: number } {
     const left = Math.round(Math.max(this.layout.x(start), GUTTER));
     return { left, width: Math.round(Math.min(this.layout.x(end), this.layout.right)) - left };
   }
@@ -103,6 +105,20 @@ export class TimelinePainter {
     const name = span.switches ? counted(span.switches, "switch", "switches") : threadName(this.model, span.thread);
     pen.fillStyle = this.color(isSolid ? "--vscode-editor-background" : "--vscode-descriptionForeground");
     pen.fillText(this.fitted(name, width - 2 * TEXT_PADDING), left + TEXT_PADDING, top + height / 2 + 1);
+  }
+
+  /** A handler is a bar along the lower edge of the span. A halted core's span is faded. */
+  private activity(core: number, activity: Activity): void {
+    const { pen } = this;
+    const { top, height } = this.spanBand(core);
+    const { left, width } = this.extent(activity);
+    if (width < 0) return;
+    const isHalted = activity.kind === "halted";
+    const barHeight = isHalted ? height : HANDLER_BAR_HEIGHT;
+    pen.fillStyle = this.color(isHalted ? "--stubs-background" : "--vscode-foreground");
+    pen.globalAlpha = isHalted ? 0.65 : 1;
+    pen.fillRect(left, top + height - barHeight, Math.max(width, 1), barHeight);
+    pen.globalAlpha = 1;
   }
 
   /** Cuts a name at its start, as threads differ at the end: app[3], app[4]. */

@@ -51,6 +51,8 @@ const toolbar = element(
     ...Object.entries(MARK_STYLES).map(([kind, { glyph }]) =>
       element("span", "", element("span", kind, glyph), ` ${kind}`),
     ),
+    element("span", "", "▁ in a handler"),
+    element("span", "", "░ halted"),
   ),
 );
 
@@ -138,7 +140,11 @@ function describe(target?: Target): void {
   if (target?.mark) readout.textContent = `Core ${target.core} · ${target.mark.label}`;
   else if (target && span) {
     const what = span.switches ? counted(span.switches, "switch", "switches") : threadName(model, span.thread);
-    readout.textContent = `Core ${target.core} · ${what} · ${formatTime(timeAt(clock, span.end) - timeAt(clock, span.start))}`;
+    const activity = model.activities?.[target.core].find(
+      ({ start, end }) => start <= target.moment && target.moment < end,
+    );
+    const state = !activity ? "" : activity.kind === "halted" ? ", halted" : ", in a handler";
+    readout.textContent = `Core ${target.core} · ${what}${state} · ${formatTime(timeAt(clock, span.end) - timeAt(clock, span.start))}`;
   } else readout.textContent = `Step ${now.toLocaleString("en")} · ${formatTime(timeAt(clock, now), 1000)}`;
 }
 

@@ -2,7 +2,7 @@ import { addressOf } from "../../formats/addresses";
 import { Fault, protectionFault, Unsupported, VECTOR } from "../state/faults";
 import { CS, EVENT, RSP, RUN, SS } from "../state/layout";
 import { FLAG, TRAP_FLAG_FEATURE } from "../state/rflags";
-import type { CpuException } from "../types";
+import type { CpuException, HandlerCause } from "../types";
 import { codeSegment, dataSegment, DESCRIPTOR } from "./descriptors";
 import type { Processor } from "./processor";
 
@@ -14,9 +14,6 @@ const ERROR_CODE = { external: 1, fromIdt: 2 } as const;
 const TSS_INTERRUPT_STACKS = 0x24;
 /** An `iretq` that stays on its stack releases the frame and at most the padding that aligned it. */
 const LARGEST_FRAME = 56;
-
-/** "software" is the `int` instruction. */
-export type InterruptSource = "software" | "external" | "exception";
 
 interface Gate {
   readonly selector: number;
@@ -33,7 +30,7 @@ function readRealModeGate(cpu: Processor, vector: number): Gate {
   return { selector: Number(pointer >> 16n), offset: pointer & 0xffffn, stack: 0, keepsInterruptsOn: false };
 }
 
-function readGate(cpu: Processor, vector: number, source: InterruptSource): Gate {
+function readGate(cpu: Processor, vector: number, source: HandlerCause): Gate {
   const { inLongMode, system } = cpu.core;
   const size = inLongMode ? 16 : 8;
   // The error code holds the vector from bit 3 on, whatever the size of a gate: Intel SDM volume 3, section 6.13.
@@ -73,7 +70,16 @@ function pushLongFrame(cpu: Processor, gate: Gate, frame: readonly bigint[]): vo
 }
 
 /** Enters a handler, or throws a `Fault` and leaves the core as it was. */
-export function enterHandler(cpu: Processor, { vector, errorCode }: CpuException, source: InterruptSource): void {
+export function enterHandler(cpu: Processor, exception: CpuException, cause: HandlerCause): void {
+  try {
+    passGate(cpu, exception, cause);
+  } catch (thrown) {
+    if (!(thrown instanceof Fault)) throw thrown;
+    throw new Fault({ ...thrown.exception, during: { vector: exception.vector, cause } });
+  }
+}
+
+function passGate(cpu: Processor, { vector, errorCode }: CpuException, source: HandlerCause): void {
   const { core } = cpu;
   const { inRealMode, inLongMode, rflags, pc, sp } = core;
   const gate = inRealMode ? readRealModeGate(cpu, vector) : readGate(cpu, vector, source);
@@ -86,7 +92,8 @@ export function enterHandler(cpu: Processor, { vector, errorCode }: CpuException
   core.jumpFar(segment, gate.offset);
   core.rflags = rflags & ~(FLAG.nestedTask | (gate.keepsInterruptsOn ? 0 : FLAG.interrupt));
   core.system.activity = "running";
-  cpu.entered = { vector, interruptedPc: pc };
+  const errorCodeBytes = frame.length > 3 ? (inLongMode ? 8 : 4) : 0;
+  cpu.entered = { vector, interruptedPc: pc, cause: source, frame: core.sp + errorCodeBytes };
   cpu.store.raise(EVENT.reschedule);
   if (!gate.stack && core.hasPassedStackLimit(sp)) cpu.store.raise(EVENT.stackLimit);
 }
@@ -94,6 +101,7 @@ export function enterHandler(cpu: Processor, { vector, errorCode }: CpuException
 export function returnFromHandler(cpu: Processor, size: number): void {
   const { core } = cpu;
   const popsStack = core.bits === 64;
+  const frame = core.sp;
   if (cpu.rflags & FLAG.nestedTask && !core.inRealMode) {
     throw core.inLongMode ? protectionFault() : new Unsupported("a hardware task switch");
   }
@@ -112,6 +120,7 @@ export function returnFromHandler(cpu: Processor, size: number): void {
   core.set("rip", offset);
   core.rflags = flags;
   core.system.nmiBlocked = false;
+  cpu.returnedBy = frame;
   cpu.store.raise(EVENT.reschedule);
 }
 

@@ -1,4 +1,5 @@
 import { addressOf } from "../../formats/addresses";
+import type { HandlerEntry } from "../types";
 import type { Bus, Devices } from "../memory/bus";
 import type { CoreState } from "../state/core";
 import { CORE, EVENT, FPU_BYTES, RSP, SS } from "../state/layout";
@@ -18,16 +19,13 @@ export interface Peripherals extends Devices {
   writePort(port: number, size: PortSize, value: number): void;
 }
 
-export interface HandlerEntry {
-  readonly vector: number;
-  readonly interruptedPc: number;
-}
-
 /** The core whose turn it is, with its memory: what instructions that run on the host work with. */
 export class Processor implements HostCpu {
   readonly fpu: DataView;
   /** An entry into a handler sets this, and firing the probes clears it. */
-  entered?: HandlerEntry;
+  entered?: HandlerEntry & { readonly vector: number; readonly interruptedPc: number };
+  /** Likewise, the frame that an `iret` has returned by. */
+  returnedBy?: number;
 
   constructor(
     public core: CoreState,

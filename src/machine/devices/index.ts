@@ -1,7 +1,7 @@
 /** The board: it routes port and memory accesses to the devices, and fires their timers. */
 
 import type { Board, BoardWiring } from "../board-types";
-import type { Screen } from "../types";
+import { FIRST_FREE_VECTOR, type InterruptRoute, type InterruptSource, type Screen } from "../types";
 import { Cmos } from "./cmos";
 import { OPEN_BUS, copyState, type Device, type PortDevice, type Timer } from "./device";
 import { Interrupts } from "./interrupts";
@@ -11,9 +11,17 @@ import { LOCAL_APIC_ADDRESS, type LocalApic } from "./local-apic";
 import { Pit } from "./pit";
 import { Serial } from "./serial";
 import { Traps } from "./traps";
+import { Typist } from "./typist";
 import { Vga } from "./vga";
 
 const IRQ = { timer: 0, keyboard: 1, com1: 4, clock: 8, mouse: 12 };
+const SOURCES = [
+  ["PIT", IRQ.timer],
+  ["keyboard", IRQ.keyboard],
+  ["serial port", IRQ.com1],
+  ["real-time clock", IRQ.clock],
+  ["mouse", IRQ.mouse],
+] as const;
 const DEVICE_PAGE_BYTES = 0x1000;
 
 export function createBoard(wiring: BoardWiring): Board {
@@ -23,6 +31,8 @@ export function createBoard(wiring: BoardWiring): Board {
 class PcBoard implements Board {
   private readonly interrupts: Interrupts;
   private readonly keyboard: Keyboard;
+  private readonly typist: Typist;
+  private readonly pit: Pit;
   private readonly vga: Vga;
   private readonly devices: readonly Device[];
   private readonly timers: readonly Timer[];
@@ -36,15 +46,16 @@ class PcBoard implements Board {
     const interrupts = (this.interrupts = new Interrupts(wiring));
     const keyboard = (this.keyboard = new Keyboard(wiring, interrupts.line(IRQ.keyboard), interrupts.line(IRQ.mouse)));
     const vga = (this.vga = new Vga(wiring));
-    const pit = new Pit(now, interrupts.line(IRQ.timer));
+    const pit = (this.pit = new Pit(now, interrupts.line(IRQ.timer)));
+    this.typist = new Typist(wiring, (codes) => keyboard.type(codes));
     const cmos = new Cmos(now, interrupts.line(IRQ.clock));
     const serial = new Serial((byte) => wiring.writeSerial(byte), interrupts.line(IRQ.com1));
     const traps = new Traps((cause, message) => wiring.fail(cause, message));
 
     const portDevices = [interrupts.pic, pit, keyboard, cmos, serial, vga, traps];
     for (const device of portDevices) for (const port of device.ports) this.ports.set(port, device);
-    this.devices = [...portDevices, interrupts.ioApic, ...interrupts.localApics];
-    this.timers = [pit, keyboard, cmos, ...interrupts.localApics];
+    this.devices = [...portDevices, this.typist, interrupts.ioApic, ...interrupts.localApics];
+    this.timers = [pit, this.typist, keyboard, cmos, ...interrupts.localApics];
     this.reschedule();
   }
 
@@ -99,6 +110,22 @@ class PcBoard implements Board {
     return this.interrupts.localApics[core].timerPeriod();
   }
 
+  interruptSources(): InterruptSource[] {
+    const devices = SOURCES.map(([kind, irq]): InterruptSource => {
+      return { kind, irq, period: kind === "PIT" ? this.pit.period : undefined, routes: this.interrupts.routesOf(irq) };
+    });
+    return [...devices, ...this.interrupts.localSources(devices.flatMap(({ routes }) => routes))];
+  }
+
+  raiseInterrupt(route: InterruptRoute, core: number): void {
+    this.interrupts.raise(route, core);
+    this.reschedule();
+  }
+
+  get keysLeft(): number {
+    return this.typist.keysLeft;
+  }
+
   hasInterrupt(core: number): boolean {
     return this.interrupts.isPending(core);
   }
@@ -147,7 +174,14 @@ class PcBoard implements Board {
     if (this.ports.get(port) !== this.vga) this.reschedule();
   }
 
+  /** The BIOS leaves the keyboard unmasked, but at a vector that no kernel would choose. */
+  private get listensToKeyboard(): boolean {
+    const isSetUp = ({ isMasked, vector }: InterruptRoute): boolean => !isMasked && vector >= FIRST_FREE_VECTOR;
+    return this.keyboard.isPolled || this.interrupts.routesOf(IRQ.keyboard).some(isSetUp);
+  }
+
   private reschedule(): void {
+    if (this.typist.keysLeft > 0) this.typist.follow(this.listensToKeyboard);
     this.firstDue = this.firstInterrupt = Infinity;
     for (const timer of this.timers) {
       const due = timer.dueTime();

@@ -1,6 +1,7 @@
 /** The wiring between interrupt lines, the PIC, the I/O APIC and the cores' local APICs. */
 
 import type { BoardWiring } from "../board-types";
+import type { InterruptRoute, InterruptSource } from "../types";
 import { DELIVERY, type ApicMessage } from "./apic-message";
 import type { InterruptLine } from "./device";
 import { IoApic, ioApicInput } from "./io-apic";
@@ -35,6 +36,50 @@ export class Interrupts implements ApicBus {
 
   acknowledge(core: number): number {
     return this.isPendingAtPic(core) ? this.pic.acknowledge() : this.localApics[core].acknowledge();
+  }
+
+  routesOf(irq: number): InterruptRoute[] {
+    const { isPending, isInService, ...pic } = this.pic.describe(irq);
+    const cores = this.localApics[BOOT_CORE].passesPicInterrupts ? [BOOT_CORE] : [];
+    const input = ioApicInput(irq);
+    const entry = this.ioApic.entryOf(input);
+    const receivers = this.localApics.filter((apic) => !entry.isMasked && apic.isDestinationOf(entry));
+    return [
+      {
+        controller: "PIC",
+        input: irq,
+        ...pic,
+        cores,
+        pendingOn: isPending ? cores : [],
+        inServiceOn: isInService ? [BOOT_CORE] : [],
+      },
+      { ...apicRoute("I/O APIC", entry, receivers), input },
+    ];
+  }
+
+  /** The cores' timers, and the IPIs that are under way. `routes` are those of the devices. */
+  localSources(routes: readonly InterruptRoute[]): InterruptSource[] {
+    const timers = this.localApics.map((apic): InterruptSource => ({
+      kind: "APIC timer",
+      period: apic.timerPeriod(),
+      routes: [apicRoute("local APIC", apic.timerEntry, [apic])],
+    }));
+    const known = [
+      ...routes.filter(({ controller }) => controller !== "PIC"),
+      ...timers.flatMap((timer) => timer.routes),
+    ];
+    const vectors = new Set(this.localApics.flatMap((apic) => apic.busyVectors));
+    const others = [...vectors].filter((vector) => known.every((route) => route.vector !== vector));
+    const ipis = others.map((vector): InterruptSource => ({
+      kind: "IPI",
+      routes: [apicRoute("local APIC", { vector, isMasked: false }, this.localApics)],
+    }));
+    return [...timers, ...ipis];
+  }
+
+  raise({ controller, input = 0, vector }: InterruptRoute, core: number): void {
+    if (controller === "PIC") this.pic.request(input);
+    else this.localApics[core].request(vector, false);
   }
 
   endOfLevelInterrupt(vector: number): void {
@@ -74,4 +119,20 @@ export class Interrupts implements ApicBus {
   private isPendingAtPic(core: number): boolean {
     return core === BOOT_CORE && this.pic.state.hasInterrupt && this.localApics[core].passesPicInterrupts;
   }
+}
+
+function apicRoute(
+  controller: InterruptRoute["controller"],
+  { vector, isMasked }: Pick<InterruptRoute, "vector" | "isMasked">,
+  apics: readonly LocalApic[],
+): InterruptRoute {
+  const coresOf = (some: readonly LocalApic[]): number[] => some.map(({ core }) => core);
+  return {
+    controller,
+    vector,
+    isMasked,
+    cores: coresOf(apics),
+    pendingOn: coresOf(apics.filter((apic) => apic.isPending(vector))),
+    inServiceOn: coresOf(apics.filter((apic) => apic.isInService(vector))),
+  };
 }

@@ -39,6 +39,11 @@ export class IoApic implements Device {
     return !(this.state.table[2 * input] & (APIC_BIT.masked | APIC_BIT.asserted));
   }
 
+  entryOf(input: number): ApicMessage & { readonly isMasked: boolean } {
+    const [low, high] = this.state.table.slice(2 * input);
+    return { ...decodeMessage(low, high), isMasked: (low & APIC_BIT.masked) !== 0 };
+  }
+
   endOfInterrupt(vector: number): void {
     for (let input = 0; input < INPUTS; input++) {
       if ((this.state.table[2 * input] & 0xff) !== vector) continue;

@@ -28,6 +28,8 @@ const TRANSLATED = { identity: [0xab, 0x41], set2: 0x41 };
 const BYTE_NANOSECONDS = 1_000_000;
 const MAX_QUEUED_SCANCODES = 16_384;
 const MAX_QUEUED_REPLIES = 16;
+/** A driver that only empties the buffer asks less often. */
+const POLLS_OF_A_READER = 1000;
 
 type Source = "key" | "keyboardReply" | "controller" | "mouse";
 
@@ -38,6 +40,8 @@ export class Keyboard implements PortDevice, Timer {
     /** The first is in the output buffer. */
     outputs: [] as { readonly byte: number; readonly source: Source }[],
     lastRead: 0,
+    /** How often the kernel has asked for a byte in vain, up to `POLLS_OF_A_READER`. */
+    polls: 0,
     scancodes: [] as number[],
     nextScancodeTime: 0,
     scanning: true,
@@ -51,6 +55,10 @@ export class Keyboard implements PortDevice, Timer {
     private readonly keyboardLine: InterruptLine,
     private readonly mouseLine: InterruptLine,
   ) {}
+
+  get isPolled(): boolean {
+    return this.state.polls >= POLLS_OF_A_READER;
+  }
 
   type(codes: readonly number[]): void {
     const { state } = this;
@@ -75,6 +83,7 @@ export class Keyboard implements PortDevice, Timer {
   read(port: number): number {
     const { state } = this;
     const output = state.outputs.at(0);
+    if (!output && !this.isPolled) state.polls++;
     if (port === COMMAND_PORT) {
       const buffer = output ? STATUS.outputFull | (output.source === "mouse" ? STATUS.fromMouse : 0) : 0;
       return buffer | STATUS.selfTestPassed | STATUS.unlocked;

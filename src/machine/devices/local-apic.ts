@@ -92,6 +92,26 @@ export class LocalApic implements Device, Timer {
     return this.state.deliverable !== NO_VECTOR;
   }
 
+  get timerEntry(): { readonly vector: number; readonly isMasked: boolean } {
+    const entry = this.get(REGISTER.timerEntry);
+    return { vector: entry & 0xff, isMasked: (entry & APIC_BIT.masked) !== 0 };
+  }
+
+  /** The vectors that are pending or in service. */
+  get busyVectors(): number[] {
+    const isQuiet = this.highest(REGISTER.requested) === NO_VECTOR && this.highest(REGISTER.inService) === NO_VECTOR;
+    const vectors = Array.from({ length: isQuiet ? 0 : 256 }, (_, vector) => vector);
+    return vectors.filter((vector) => this.isPending(vector) || this.isInService(vector));
+  }
+
+  isPending(vector: number): boolean {
+    return this.isMarked(REGISTER.requested, vector);
+  }
+
+  isInService(vector: number): boolean {
+    return this.isMarked(REGISTER.inService, vector);
+  }
+
   /** The state after an INIT. */
   reset(idRegister = this.idRegister): void {
     const registers = new Array<number>(REGISTER.divide / REGISTER_SPACING).fill(0);

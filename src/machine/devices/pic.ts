@@ -69,6 +69,22 @@ export class Pic implements PortDevice {
     return ((chip.masked | chip.requested) & (1 << (irq & 7))) === 0;
   }
 
+  /** An input of the second chip is masked as well if the cascade is. */
+  describe(irq: number): { vector: number; isMasked: boolean; isPending: boolean; isInService: boolean } {
+    const [{ master }, chip, bit] = [this.state, this.chipOfIrq(irq), 1 << (irq & 7)];
+    return {
+      vector: chip.vectorBase + (irq & 7),
+      isMasked: (chip.masked & bit) !== 0 || (chip !== master && (master.masked & (1 << CASCADE_INPUT)) !== 0),
+      isPending: (chip.requested & bit) !== 0,
+      isInService: (chip.inService & bit) !== 0,
+    };
+  }
+
+  request(irq: number): void {
+    this.chipOfIrq(irq).requested |= 1 << (irq & 7);
+    this.updateOutputs();
+  }
+
   /** Returns the vector of the request that the core takes. */
   acknowledge(): number {
     const { master, slave } = this.state;

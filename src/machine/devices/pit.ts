@@ -71,6 +71,12 @@ export class Pit implements PortDevice, Timer {
     return this.state.nextInterrupt;
   }
 
+  /** The nanoseconds between two interrupts; undefined unless they repeat. */
+  get period(): number | undefined {
+    const [channel] = this.state.channels;
+    return isPeriodic(channel) ? channel.period * TICK_NANOSECONDS : undefined;
+  }
+
   canInterrupt(): boolean {
     return this.line.isHeard();
   }

@@ -2,6 +2,7 @@
 const STEP_NANOSECONDS = 10;
 /** A step's share of time is a whole number of ticks for any number of cores up to 8. */
 const TICKS_PER_NANOSECOND = 84;
+const VARIATIONS = 61;
 
 export interface ClockState {
   readonly time: number;
@@ -16,8 +17,10 @@ export class Clock {
   private ticks = 0;
   private ticksPerStep = STEP_NANOSECONDS * TICKS_PER_NANOSECOND;
 
-  set runningCores(count: number) {
-    this.ticksPerStep = Math.round((STEP_NANOSECONDS * TICKS_PER_NANOSECOND) / Math.max(count, 1));
+  /** Each `variation` but 0 makes the steps a little slower, so that interrupts land on other instructions. */
+  setPace(runningCores: number, variation: number): void {
+    const slower = variation === 0 ? 0 : 1 + (variation % VARIATIONS);
+    this.ticksPerStep = Math.round((STEP_NANOSECONDS * TICKS_PER_NANOSECOND) / Math.max(runningCores, 1)) + slower;
   }
 
   countSteps(steps: number): void {

@@ -63,6 +63,14 @@ export class CoreState implements Core {
     return this.system.steps;
   }
 
+  get idt(): Core["idt"] {
+    return this.system.idt;
+  }
+
+  get gdt(): Core["gdt"] {
+    return this.system.gdt;
+  }
+
   get atomics(): number {
     return this.store.signed(this.block + CORE.atomics);
   }

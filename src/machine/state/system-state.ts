@@ -1,3 +1,5 @@
+import type { DescriptorTable } from "../types";
+
 export const CR0 = {
   protection: 0x1, emulation: 0x4, taskSwitched: 0x8, extensionType: 0x10, writeProtect: 0x1_0000,
   notWriteThrough: 0x2000_0000, cacheDisabled: 0x4000_0000, paging: 0x8000_0000,
@@ -10,11 +12,6 @@ export interface Controls {
   readonly cr3: number;
   readonly cr4: number;
   readonly efer: number;
-}
-
-export interface DescriptorTable {
-  readonly base: number;
-  readonly limit: number;
 }
 
 /** What a segment register holds. Limits and access rights are not checked on each access. */

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { FINDING_KINDS, runKernel } from "../../../src/debugger/checks";
 import { BROKEN_CPP_KERNELS } from "../../kernels/broken/cpp";
+import { INTERRUPT_MISTAKES, PLATFORMS } from "../../kernels/broken/interrupts";
 import { type BrokenKernel, buildKernel, type Line } from "../../kernels/broken/kernel";
 import { BROKEN_TYPESCRIPT_KERNELS } from "../../kernels/broken/typescript";
 import { lacks } from "../../support/judges";
@@ -40,6 +41,9 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it 
 });
 
 it("has a broken kernel for each kind of mistake", () => {
-  const covered = new Set([...BROKEN_TYPESCRIPT_KERNELS, ...BROKEN_CPP_KERNELS].map(({ kind }) => kind));
+  const withInterrupts = Object.values(INTERRUPT_MISTAKES).map((mistakeOn) => mistakeOn(PLATFORMS[0]));
+  const covered = new Set(
+    [...BROKEN_TYPESCRIPT_KERNELS, ...BROKEN_CPP_KERNELS, ...withInterrupts].map(({ kind }) => kind),
+  );
   expect(FINDING_KINDS.map(({ id }) => id).filter((id) => !covered.has(id))).toEqual([]);
 });

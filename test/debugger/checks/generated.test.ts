@@ -20,7 +20,9 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
 
   it("reports a switch to a stack pointer that is no address", async () => {
     expect(designOf(1029)).toMatchObject({ context: "value", bits: 64, assertsThread: false });
-    const [{ findings }] = await verdictsOnMutants(1029, 1, (mutation) => mutation.includes('action();" is left out'));
+    const [{ findings }] = await verdictsOnMutants(1029, 1, ({ description }) =>
+      description.includes('action();" is left out'),
+    );
     expect(findings[0]).toMatchObject({ severity: "error" });
   });
 

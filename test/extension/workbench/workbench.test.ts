@@ -12,6 +12,7 @@ import { buildingSuite } from "./building";
 import { editorSuite } from "./editor";
 import { exampleSuite } from "./example";
 import { firstRunSuite } from "./first-run";
+import { interruptsSuite } from "./interrupts";
 import { lifetimeSuite } from "./lifetime";
 import { navigationSuite } from "./navigation";
 import { otherProjectsSuite } from "./other-projects";
@@ -61,6 +62,7 @@ describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", ()
     firstRunSuite,
     exampleSuite,
     backwardsSuite,
+    interruptsSuite,
     editorSuite,
     navigationSuite,
     buildingSuite,

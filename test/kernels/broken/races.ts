@@ -1,4 +1,5 @@
 /** Kernels with a race that hardly any seed hits, and correct ones that look as if they had one. */
+import { PLATFORMS } from "./interrupts";
 import type { Line, Patch, PatchedKernel } from "./kernel";
 
 export interface RacyKernel extends PatchedKernel {
@@ -180,7 +181,7 @@ export const RACY_CPP_KERNELS: RacyKernel[] = [
     at: [THREADS, "'!'"],
     says: /writes shared\.\w+ without the lock streamLock/,
   },
-  ...(["preemptive-stack64", "preemptive-toc32-O3"] as const).map((base): RacyKernel => ({
+  ...PLATFORMS.slice(0, process.env.STUBS_SWEEP ? undefined : 2).map(({ base }): RacyKernel => ({
     name: `a scheduler call is outside the Guard under a 40 ms timer, in ${base}`,
     base,
     patches: [

@@ -10,11 +10,12 @@ export interface Routine {
   /** Each is a type and a name. */
   readonly parameters?: readonly string[];
   readonly returns?: string;
-  /** A statement before the body that is no part of the assignment. */
+  /** Statements before and after the body, which the mutator leaves alone. */
   readonly prelude?: string;
+  readonly postlude?: string;
   readonly body: readonly string[];
   readonly modifier?: "static" | "virtual" | "override";
-  /** It is a part of the switch, context, dispatcher or scheduler, so the mutator may change it. */
+  /** It is a part of the switch, context, dispatcher, scheduler or interrupt code, so the mutator may change it. */
   readonly isMutable?: boolean;
 }
 
@@ -36,6 +37,9 @@ export interface Line {
   readonly statement?: string;
 }
 
+export const mutable = (routines: Routine[]) => routines.map((routine) => ({ ...routine, isMutable: true }));
+export const when = (condition: unknown, ...statements: string[]) => (condition ? statements : []);
+
 const SCRIPT_TYPES: Record<string, string> = {
   int: "number",
   word: "number",
@@ -55,8 +59,9 @@ function scriptType(type: string) {
 
 function bodyOf(owner: Class, routine: Routine, translate: (statement: string) => string): Line[] {
   const own = (statement: string) => (owner.isStatic ? statement.replaceAll("this->", `${owner.name}::`) : statement);
-  const prelude = routine.prelude ? [{ text: translate(routine.prelude) }] : [];
-  return [...prelude, ...routine.body.map((statement) => ({ text: `  ${translate(own(statement))}`, statement }))];
+  const fixed = (statement: string | undefined) => (statement ? [{ text: translate(statement) }] : []);
+  const body = routine.body.map((statement) => ({ text: `  ${translate(own(statement))}`, statement }));
+  return [...fixed(routine.prelude), ...body, ...fixed(routine.postlude)];
 }
 
 function marked(owner: Class, routine: Routine, lines: Line[]) {

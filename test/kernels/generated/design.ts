@@ -73,5 +73,11 @@ export function designOf(seed: number) {
     /** The rounds of a delay loop before another core joins, and before the first thread starts. */
     joinDelay: random.pick([0, 0, 0, 0, 0, 20_000, 100_000]),
     bootDelay: random.pick([0, 0, 0, 100_000]),
+
+    /** The PIT's interrupts go through the PIC, and only to the first core. */
+    timer: random.pick(["apic", "apic", "pit"] as const),
+    scratchRegisters: shuffled(
+      bits === 64 ? ["rax", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10", "r11"] : ["eax", "ecx", "edx"],
+    ),
   };
 }

@@ -10,7 +10,8 @@ import { modelOf } from "../../support/kernel-model";
 import { Random } from "../../support/random";
 import { builderFor, CompileError } from "./build";
 import { type Design, designOf } from "./design";
-import { mutationOf } from "./mutations";
+import { TICKS_ADDRESS } from "./interrupts";
+import { type Mutation, mutationOf } from "./mutations";
 import { type Files, sourcesOf } from "./sources";
 import { DAMAGE_ADDRESS, FATES, TURNS_ADDRESS } from "./threads";
 
@@ -39,17 +40,26 @@ function behavesWell({ image, path }: Program, design: Design, run: { cores: num
   const machine = createMachine({ image, imageName: path, ...run });
   let hasFaulted = false;
   machine.onException(() => (hasFaulted = true));
-  const turnsAt = (untilTime: number) => {
-    if (!hasFaulted) machine.run({ untilTime });
-    return Array.from({ length: design.threads }, (_, id) => machine.memory.readNumber(TURNS_ADDRESS + id * 8, 4)!);
-  };
-  const [before, after] = [0, OBSERVED_TIME].map((time) => turnsAt(stretch * (settlingTimeOf(design) + time)));
+  const countersAt = (address: number, length: number) =>
+    Array.from({ length }, (_, id) => machine.memory.readNumber(address + id * 8, 4)!);
+  const tickingCores = !design.isPreemptive ? 0 : design.timer === "pit" ? 1 : run.cores;
+  const [[before, ticksBefore], [after, ticksAfter]] = [0, OBSERVED_TIME].map((time) => {
+    if (!hasFaulted) machine.run({ untilTime: stretch * (settlingTimeOf(design) + time) });
+    return [countersAt(TURNS_ADDRESS, design.threads), countersAt(TICKS_ADDRESS, tickingCores)];
+  });
+  const areTimersAlive = ticksAfter.every((ticks, core) => ticks > ticksBefore[core]);
   const isRight = (turns: number, id: number) =>
     ENDING.includes(id)
       ? turns === before[id] && (id === FATES.isKilled || turns === FATES.turn + id)
       : turns > before[id];
   const areCoresAlive = machine.cores.every(({ state }) => state === "running" || state === "off");
-  return !hasFaulted && areCoresAlive && after.every(isRight) && machine.memory.readNumber(DAMAGE_ADDRESS, 4) === 0;
+  return (
+    !hasFaulted &&
+    areCoresAlive &&
+    areTimersAlive &&
+    after.every(isRight) &&
+    machine.memory.readNumber(DAMAGE_ADDRESS, 4) === 0
+  );
 }
 
 /** What is wrong with the findings or the Threads view of a correct kernel. */
@@ -134,14 +144,14 @@ export interface Verdict {
 const SHOW_SYMPTOMS = ["assertion", "exception", "null-switch", "deadlock", "endless-wait", "halt", "two-cores", "thread-start", "stack-placement", "stack-alignment", "stack-overflow", "no-switch", "starvation"]; // prettier-ignore
 
 /** Tries mutations of a kernel until `count` of them compile and change its behaviour, and judges the findings on those. */
-export async function verdictsOnMutants(seed: number, count: number, only?: (description: string) => boolean) {
+export async function verdictsOnMutants(seed: number, count: number, only?: (mutation: Mutation) => boolean) {
   const design = designOf(seed);
   const [build, original, random] = [builderFor(design), sourcesOf(design), new Random(seed)];
   const tried = new Set<string>();
   const verdicts: Verdict[] = [];
   for (let tries = 0; verdicts.length < count && tries < 20 * count; tries++) {
     const mutation = mutationOf(original, random);
-    if (tried.has(mutation.description) || only?.(mutation.description) === false) continue;
+    if (tried.has(mutation.description) || only?.(mutation) === false) continue;
     tried.add(mutation.description);
     const files = sourcesOf(design, mutation);
     const program = await build(files).catch((error) =>

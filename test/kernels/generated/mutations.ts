@@ -9,7 +9,7 @@ export interface Mutation extends Change {
 /** Each rule replaces one match of its pattern by one of the texts. */
 type Rule = readonly [RegExp, (match: string, ...groups: string[]) => string[]];
 
-const REGISTERS = [["rbx", "rbp", "r12", "r13", "r14", "r15", "rdi", "rsi"], ["ebx", "ebp", "esi", "edi", "eax", "edx"]]; // prettier-ignore
+const REGISTERS = [["rbx", "rbp", "r12", "r13", "r14", "r15", "rdi", "rsi"], ["ebx", "ebp", "esi", "edi", "eax", "edx"], ["rax", "rcx", "rdx", "r10", "r11"]]; // prettier-ignore
 const THREADS = ["this", "next", "old", "thread", "first"];
 
 const ASSEMBLY_RULES: Rule[] = [
@@ -20,6 +20,7 @@ const ASSEMBLY_RULES: Rule[] = [
   [/\+ (\d+)\]/g, (_, offset) => [4, 8, -4, -8].map((step) => `+ ${Number(offset) + step}]`)],
   [/\[(\w+) \+ \d+\]/g, (_, base) => [base]],
   [/mov (.+), (.+)/g, (_, to, from) => [`mov ${from}, ${to}`]],
+  [/iretq?/g, () => ["ret", "iret"]],
 ];
 
 const SOURCE_RULES: Rule[] = [
@@ -32,6 +33,8 @@ const SOURCE_RULES: Rule[] = [
   [/\((&\w+->context), (&\w+->context)\)/g, (_, first, second) => [`(${second}, ${first})`]],
   [/(\w+)->switchTo\((\w+)\)/g, (_, first, second) => [`${second}->switchTo(${first})`]],
   [/addressOf\(thread\)/g, () => ["0", "entry"]],
+  [/0x[\da-f]{4}\b/g, (number) => [0x8000, 0x800, 0x1000].map((bit) => `0x${(Number(number) ^ bit).toString(16)}`)],
+  [/\benable\(\); /g, () => [""]],
 ];
 
 /** Each routine is equally likely, then each of its statements, and then each operator that applies to it. */

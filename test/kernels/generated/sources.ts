@@ -1,6 +1,7 @@
 /** Puts the classes of a design into source files, together with what differs between the languages. */
 import { type Class, cppDeclaration, cppDefinition, inTypeScript, type Line } from "./classes";
 import type { Design } from "./design";
+import { driversOf, interruptClass } from "./interrupts";
 import { queueClasses } from "./queues";
 import { assemblyOf, contextClasses } from "./switch";
 import { BELLS, dispatcherClass, hasTable, programClasses, schedulerClass, threadClass } from "./threads";
@@ -39,6 +40,7 @@ export function sourcesOf(design: Design, change?: Change): Files {
     queue: queueClasses(design),
     dispatcher: [dispatcherClass(design)],
     scheduler: [schedulerClass(design)],
+    ...(design.isPreemptive && { interrupts: [interruptClass(design)] }),
     main: [
       { name: "", fields: [...globals.filter((field) => typeof field === "string"), ...objects] },
       ...programClasses(design),
@@ -93,7 +95,8 @@ void unlock() { __sync_lock_release(&taken); }`,
 };
 
 function cppFiles(design: Design, units: Units): Files {
-  const { lock, context, stack, isPreemptive, isStatic, isOneFile } = design;
+  const { lock, context, stack, isPreemptive, isOneFile } = design;
+  const drivers = isPreemptive ? driversOf(design) : undefined;
   const next = context === "value" ? "word" : "Context*";
   const header = `
 #include "debug/assert.h"
@@ -107,7 +110,7 @@ using word = uintptr_t;
 #define disable() asm volatile("cli" ::: "memory")
 struct Context; struct Thread;
 extern "C" { void contextSwitch(Context*, ${next}); void contextGo(${next}); void enter_thread(); ${stack === "label" ? "extern char stacks[];" : ""} }
-word mix(word value); void startTimer();
+word mix(word value); ${drivers?.declarations ?? ""}
 struct Guard { ${LOCKS[lock]} };`;
   const runtime = `
 #include "kernel.h"
@@ -118,16 +121,8 @@ alignas(16) static char heap[400000];
 static size_t heapUsed;
 void* operator new(size_t size) { char* block = heap + heapUsed + 16; heapUsed += (size + 31) & ~15; return block; }
 void* operator new[](size_t size) { return operator new(size); }
-void startTimer() {
-  asm volatile("outb %0, $0x21" :: "a"((char)0xff));
-  LAPIC::at(LAPIC::SPURIOUS_VECTOR) = 0x1ff; LAPIC::at(LAPIC::TIMER_DIVISOR) = 0xb;
-  LAPIC::at(LAPIC::TIMER) = 0x20000 | 32; LAPIC::at(LAPIC::TIMER_INITIAL_COUNT) = 97000;
-}
-extern "C" void interrupt_handler(word* vector) {
-  if (*vector != 32) Core::die();
-  LAPIC::at(LAPIC::END_OF_INTERRUPT) = 0;
-  ${isPreemptive ? `${isStatic ? "Scheduler::" : "theScheduler."}resume();` : ""}
-}`;
+extern "C" void interrupt_handler(word*) { Core::die(); }
+${drivers?.definitions ?? ""}`;
   const declarations = units.flatMap(([, classes]) => classes.flatMap((owner) => cppDeclaration(owner, design)));
   const definitions = units.map(([name, classes]) => [`${name}.cc`, classes.flatMap(cppDefinition)] as const);
   const sources = isOneFile ? [["main.cc", definitions.flatMap(([, lines]) => lines)] as const] : definitions;

@@ -1,6 +1,7 @@
 /** The context of each design: its assembly routines, and the function that prepares a new one. */
 import type { Class, Line } from "./classes";
 import type { Design } from "./design";
+import { entryRoutineOf } from "./interrupts";
 
 /** The registers of a context, in the order in which they are saved. */
 function savedRegisters({ registers, passing, bits }: Design) {
@@ -42,8 +43,10 @@ export function assemblyOf(design: Design): Line[] {
   ];
   if (hasGoRoutine) routines.unshift(["contextGo", [...fetch.slice(0, 1), ...restore(current)]]);
   if (passing === "trampoline") routines.push(["enter_thread", [`mov rdi, ${registers[0]}`, "ret"]]);
+  if (design.isPreemptive) routines.push(["timer_entry", entryRoutineOf(design)]);
   return [
     { text: "section .text" },
+    { text: design.isPreemptive ? "extern handleTick" : "" },
     ...routines.flatMap(([routine, body]) => [
       { text: `global ${routine}` },
       { text: `${routine}:`, routine },

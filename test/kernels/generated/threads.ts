@@ -1,5 +1,5 @@
 /** The thread class, dispatcher, scheduler and test program of each design. */
-import type { Class, Routine } from "./classes";
+import { type Class, mutable, type Routine, when } from "./classes";
 import type { Design } from "./design";
 import { linksOf } from "./queues";
 
@@ -9,9 +9,6 @@ export const DAMAGE_ADDRESS = 0x51000;
 
 /** What the test program does with which thread, and after how many turns. */
 export const FATES = { exits: 1, returns: 2, kills: 3, isKilled: 4, killsItself: 5, turn: 6 };
-
-const mutable = (routines: Routine[]) => routines.map((routine) => ({ ...routine, isMutable: true }));
-const when = (condition: unknown, ...statements: string[]) => (condition ? statements : []);
 
 function callsOf({ isStatic, lock, hasFinishSwitch, isPreemptive }: Design) {
   const [scheduler, dispatcher] = isStatic ? ["Scheduler::", "Dispatcher::"] : ["theScheduler.", "theDispatcher."];
@@ -201,7 +198,7 @@ export function programClasses(design: Design): Class[] {
     `if (id != this->id || ${values.map((index) => `v${index} != mix(id + ${index})`).join(" || ")}) store(${DAMAGE_ADDRESS}, 1);`,
     "}",
   ];
-  const start = [...when(isPreemptive, "startTimer();"), `${scheduler}schedule();`];
+  const start = [...when(isPreemptive, "startInterrupts();"), `${scheduler}schedule();`];
   const main = [
     ...when(threadsOnHeap, `for (let i = 0; i < ${threads}; i++) app[i] = new Worker();`),
     ...when(decoy === "bells", `let owner = ${app(0)};`, "ringer.add(&owner->early);", "ringer.add(&owner->late);"),

@@ -2,7 +2,7 @@
 import { addressOf } from "../../../formats/addresses";
 import type { Core } from "../../../machine/types";
 import { readArgument } from "../../basics/calling-convention";
-import { FAULT_SYMBOL, isAssertionHandler } from "../../basics/kernel-names";
+import { FAULT_SYMBOL, isAssertionHandler, PURE_VIRTUAL_SYMBOL } from "../../basics/kernel-names";
 import type { Target } from "../../basics/target";
 import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding } from "../analysis";
@@ -10,10 +10,14 @@ import type { Candidates } from "../candidates";
 import { asNullSwitch } from "../switch/null-switch";
 
 const MAX_MESSAGE_BYTES = 1000;
+const EXAMINERS = new Map([
+  [FAULT_SYMBOL, examineFault],
+  [PURE_VIRTUAL_SYMBOL, examinePureVirtual],
+]);
 
 export function watchAssertions({ info, machine }: Target, candidates: Candidates): void {
   for (const symbol of info.symbols) {
-    const examine = symbol.linkageName === FAULT_SYMBOL ? examineFault : isAssertionHandler(symbol) && examineAssertion;
+    const examine = EXAMINERS.get(symbol.linkageName) ?? (isAssertionHandler(symbol) && examineAssertion);
     if (symbol.kind !== "code" || !examine) continue;
     machine.onExecute(symbol.address, (core) => candidates.add("assertion", (analysis) => examine(analysis, core)));
   }
@@ -45,6 +49,20 @@ function examineAssertion(analysis: Analysis, core: Core): DraftFinding {
   return {
     kind: "assertion",
     message: `Assertion failed${isReadable ? `: ${condition}` : ""} (${analysis.who(at)}).`,
+    at,
+    fatal: true,
+  };
+}
+
+function examinePureVirtual(analysis: Analysis, core: Core): DraftFinding | undefined {
+  const at = { ...analysis.here(core), pickFrame: (frames: readonly Frame[]) => frames.at(1) };
+  // The linker may have merged this function with another one that is just as empty.
+  if (analysis.target.info.symbols.filter(({ address }) => address === core.pc).length > 1) return undefined;
+  return {
+    kind: "assertion",
+    message: `${analysis.who(at)} calls a pure virtual method.`,
+    advice:
+      "The object is still being constructed, or has been destroyed. Check that a thread is made ready only after its constructor has returned.",
     at,
     fatal: true,
   };

@@ -2,12 +2,15 @@
 import { formatAddress } from "../../../formats/addresses";
 import type { Core, CpuException, MachineStop } from "../../../machine/types";
 import { instructionAt } from "../../basics/decoder";
+import { problemOfGate } from "../../basics/descriptor-tables";
 import { isReturnOrIndirectJump, operandAddress } from "../../basics/instructions";
+import { nameOfException } from "../../basics/interrupt-names";
 import { isCanonical, isInFirstPage } from "../../basics/pointers";
 import type { Target } from "../../basics/target";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import type { Candidates, Check } from "../candidates";
 import { originOfNull, originOfWildPointer } from "../causes/pointer-origin";
+import type { HandlerCheck } from "../interrupts/handler-check";
 import { asNullSwitch } from "../switch/null-switch";
 import { describeRecursion } from "../threads/overflow";
 import { RED_ZONE_BYTES } from "../threads/red-zone";
@@ -19,14 +22,9 @@ const INVALID_OPCODE = 6;
 const GENERAL_PROTECTION = 13;
 const PAGE_FAULT = 14;
 
-const NAMES: Readonly<Record<number, string>> = {
-  0: "divide error", 4: "overflow", 5: "bound range exceeded", 6: "invalid opcode", 7: "device not available",
-  8: "double fault", 10: "invalid TSS", 11: "segment not present", 12: "stack fault", 13: "general protection fault",
-  14: "page fault", 16: "floating-point error", 17: "alignment check", 19: "SIMD floating-point exception",
-}; // prettier-ignore
-
 /** Kernels raise these on purpose: debug traps, the NMI, breakpoints, and the first use of the FPU after a switch. */
 const DELIBERATE = new Set([1, 2, 3, 7]);
+const FROM_IDT = 2;
 const PAGE_BYTES = 4096;
 const SSE_ALIGNMENT = 16;
 
@@ -43,6 +41,7 @@ export class ExceptionCheck implements Check {
     private readonly target: Target,
     candidates: Candidates,
     private readonly starts: ThreadStarts | undefined,
+    private readonly handlers: HandlerCheck,
   ) {
     target.machine.onException((core, exception) => {
       if (this.firstExceptions[core.id]?.steps === core.steps) return false;
@@ -51,7 +50,7 @@ export class ExceptionCheck implements Check {
         !DELIBERATE.has(exception.vector) &&
         candidates.add("crash", (analysis) => {
           const draft = this.examine(analysis, core, exception);
-          return analysis.endsInTripleFault() ? asTripleFault(draft) : draft;
+          return analysis.endsInTripleFault() ? asTripleFault(analysis, core, exception, draft) : draft;
         })
       );
     });
@@ -66,7 +65,7 @@ export class ExceptionCheck implements Check {
     const core = this.target.machine.cores[id];
     const first = this.firstExceptions[id];
     if (cause === "triple-fault" && first?.steps === core.steps)
-      return asTripleFault(this.examine(analysis, core, first.exception));
+      return asTripleFault(analysis, core, first.exception, this.examine(analysis, core, first.exception));
     if (core.bits !== 16 && !this.target.info.isCode(core.pc) && this.hasSymbols)
       return examineWildJump(analysis, core, this.starts);
     const at = analysis.here(core);
@@ -88,6 +87,8 @@ export class ExceptionCheck implements Check {
 
   private examine(analysis: Analysis, core: Core, exception: CpuException): DraftFinding {
     const { vector, address, access } = exception;
+    const ofHandler = this.handlers.examineException(analysis, core, exception);
+    if (ofHandler) return ofHandler;
     if (access === "execute" && address === core.pc && this.target.info.isCode(core.pc))
       return unmappedCode(analysis, core);
     const isInKernelMode = core.bits === this.target.info.pointerSize * 8;
@@ -108,7 +109,7 @@ export class ExceptionCheck implements Check {
     const isNull = address !== undefined && isInFirstPage(address);
     const nullSwitch = isNull ? asNullSwitch(analysis, at) : undefined;
     const [what, advice] = this.describe(analysis, core, exception);
-    const message = `${analysis.who(at)} ${what} (${NAMES[vector] ?? `exception ${vector}`}).`;
+    const message = `${analysis.who(at)} ${what} (${nameOfException(vector)}).`;
     const cause =
       vector !== PAGE_FAULT ? undefined : isNull ? originOfNull(analysis, at) : originOfWildPointer(analysis, at);
     return { ...(nullSwitch ?? { kind: "exception", message, advice, at, fatal: true }), cause };
@@ -176,12 +177,29 @@ export class ExceptionCheck implements Check {
     if (vector === GENERAL_PROTECTION && !errorCode && used !== undefined && !isCanonical(used)) {
       return [`${verb} an address that cannot exist`, "The pointer is garbage. Check where it comes from."];
     }
-    return [`cannot carry out ${mnemonic}${errorCode ? `, with error code ${formatAddress(errorCode)}` : ""}`];
+    if (!errorCode || vector === PAGE_FAULT) return [`cannot carry out ${mnemonic}`];
+    // Intel SDM volume 3, section 6.13.
+    return errorCode & FROM_IDT
+      ? [
+          `cannot carry out ${mnemonic}, because of the gate of vector ${errorCode >> 3}`,
+          "Check that entry of the IDT.",
+        ]
+      : [
+          `cannot carry out ${mnemonic}, because of the selector ${formatAddress(errorCode & ~3)}`,
+          "Check that entry of the GDT, and the table's limit.",
+        ];
   }
 }
 
-function asTripleFault(draft: DraftFinding): DraftFinding {
-  const ending = "No handler can be entered for it, so it ends in a triple fault: a real machine would reboot.";
+function asTripleFault(
+  analysis: Analysis,
+  core: Core,
+  { vector, during }: CpuException,
+  draft: DraftFinding,
+): DraftFinding {
+  analysis.goTo(analysis.origin);
+  const problem = during || core.bits === 16 ? undefined : problemOfGate(analysis.target, core, vector);
+  const ending = `No handler can be entered for it${problem ? `, as ${problem.text}` : ""}, nor for the double fault that follows. So it ends in a triple fault: a real machine would reboot.`;
   return { ...draft, message: `${draft.message} ${ending}`, fatal: true };
 }
 

@@ -47,11 +47,7 @@ export function lockWithPolledWord(analysis: Analysis, polled: number): Lock | u
 /** The locks that were taken since a moment. */
 export function locksTakenSince(analysis: Analysis, since: Moment): Lock[] {
   const { target } = analysis;
-  const code = Code.of(target);
-  const entries = new Set(
-    target.info.symbols.flatMap(({ kind, address }) => (kind === "code" ? [code.entryOf(address) ?? address] : [])),
-  );
-  const atomics = [...entries].flatMap((entry) => code.instructionsAround(entry).filter(({ isAtomic }) => isAtomic));
+  const atomics = Code.of(target).instructionsWhere(({ isAtomic }) => isAtomic);
   const first = new Map<string, ExecutionPoint>();
   analysis.replay(since, analysis.origin, () =>
     atomics.map(({ address, writes }) =>

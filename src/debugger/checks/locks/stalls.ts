@@ -46,12 +46,18 @@ export class StallCheck {
     return this.lastCheck + this.interval;
   }
 
-  check(isEndOfRun: boolean): void {
-    const { cores, moment } = this.target.machine;
+  /** Returns true if a check was due. */
+  check(isEndOfRun: boolean): boolean {
+    const { moment } = this.target.machine;
     if (moment < this.lastCheck) this.forgetFuture(moment);
-    if (moment < this.nextCheck && !(isEndOfRun && moment >= this.lastCheck + MIN_WAIT_STEPS)) return;
+    if (moment < this.nextCheck && !(isEndOfRun && moment >= this.lastCheck + MIN_WAIT_STEPS)) return false;
     this.lastCheck = moment;
+    this.examineCores();
+    return true;
+  }
 
+  private examineCores(): void {
+    const { cores, moment } = this.target.machine;
     const stalled = cores.filter(
       (core) => core.state === "running" && moment - this.turnStartOf(core) >= MIN_WAIT_STEPS,
     );

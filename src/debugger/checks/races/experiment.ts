@@ -150,7 +150,8 @@ export class Experiment {
       // Cores that wait for the one that is held back are not stuck.
       const isWaiting = target.machine.moment < (target.machine.detour?.until ?? 0);
       const stop = history.run({ untilMoment: isWaiting ? end : Math.min(end, checks.nextDeadlockCheck ?? end) });
-      const findings = isWaiting ? checks.takeCandidates(history) : checks.take(history);
+      const findings =
+        isWaiting && stop.kind !== "idle" ? checks.takeCandidates(history) : checks.take(history, stop.kind);
       if (stop.kind === "fatal") findings.push(checks.explain(stop, history));
       this.error = findings.find((finding) => finding.severity === "error" && !isSuspicionOfRace(finding));
       this.isOver = stop.kind === "idle" || stop.kind === "ended";

@@ -19,6 +19,8 @@ const MAX_SUSPECTS = 600;
 const MAX_STEPS = 60_000_000;
 /** An instruction that has proved harmless at this cost, such as the read of a flag, is not tried for further callers. */
 const MAX_STEPS_PER_INSTRUCTION = 50_000;
+/** Neither is a word that has done so at this many instructions, as in an unrolled loop. */
+const MAX_TRIES_PER_WORD = 3;
 
 export class RaceSearch {
   private readonly suspects: Suspects;
@@ -35,11 +37,11 @@ export class RaceSearch {
 
   /** Call it at the end of the run. It discards most of the run's history. */
   conclude(): RaceSearchResult {
-    const { history, target } = this.lab;
+    const { history } = this.lab;
     const all = this.suspects.finish();
     const prover = new Prover(this.lab);
     const lostWords = new Set<number>();
-    const spent = new Map<string, number>();
+    const [spent, costlyTries] = [new Map<string, number>(), new Map<string, number>()];
     const findings: Finding[] = [];
     const isComplete = !this.suspects.windows.isExhausted && all.length <= MAX_SUSPECTS;
     for (const suspect of all.slice(0, MAX_SUSPECTS).sort((a, b) => startOf(a) - startOf(b))) {
@@ -48,10 +50,15 @@ export class RaceSearch {
       const instruction = `${suspect.access.pc} ${suspect.by} ${suspect.access.hasSecondCore}`;
       const stepsBefore = prover.steps;
       const isLikely = suspect.lacksLock || (suspect.by === "interrupt" && suspect.access.readAt !== undefined);
-      if (!isLikely && (spent.get(instruction) ?? 0) > MAX_STEPS_PER_INSTRUCTION) continue;
+      const word = `${suspect.access.address} ${suspect.access.kind} ${suspect.by} ${suspect.access.hasSecondCore}`;
+      const isHarmless =
+        (spent.get(instruction) ?? 0) > MAX_STEPS_PER_INSTRUCTION || (costlyTries.get(word) ?? 0) >= MAX_TRIES_PER_WORD;
+      if (isHarmless && !isLikely) continue;
       finish(history.seek(startOf(suspect)));
       const finding = prover.prove(suspect);
       spent.set(instruction, (spent.get(instruction) ?? 0) + prover.steps - stepsBefore);
+      if (prover.steps - stepsBefore > MAX_STEPS_PER_INSTRUCTION)
+        costlyTries.set(word, (costlyTries.get(word) ?? 0) + 1);
       if (!finding) continue;
       const isSame = (other: Finding): boolean => isSameRace(finding, other);
       if (finding.severity === "error")

@@ -69,7 +69,7 @@ export function describeRace(
   const result = harm?.error
     ? `this follows: ${harm.error.message}`
     : harm
-      ? `${analysis.nameOf(harm.dropped)} drops off the ready list, and never runs again.`
+      ? `${analysis.nameOf(harm.dropped)} drops off the ready list.`
       : "an update is lost.";
   return {
     kind: "data-race",

@@ -3,29 +3,62 @@ import { basename } from "../../../formats/paths";
 import { STAGE_FILE, STAGE_SUPPORT_FILE } from "../../../formats/stage-report";
 import { listed } from "../../../formats/wording";
 import type { Core } from "../../../machine/types";
-import { instructionsIn } from "../../basics/decoder";
-import { isFailureHandler, isPanic } from "../../basics/kernel-names";
+import { isPanic } from "../../basics/kernel-names";
 import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
-import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
+import { pastGivingUp } from "../blame-rules";
 import type { Candidates } from "../candidates";
 import { unfinishedStart } from "../causes/hand-over";
 import { lastOutput, quoteOutput } from "../causes/last-output";
 import { findLoss, strayThreads, vanishedThreads } from "../causes/lost-thread";
+import { describeMisrouted, isMisrouted } from "../interrupts/delivery";
+import { type InterruptFrame, type InterruptFrames, nameOfEntry } from "../interrupts/frames";
+import { enablingOf } from "../interrupts/places";
 import { describeLoss } from "../scheduler/missing-switch";
 
-/** A function that does nothing but halt is no longer than this. */
-const MAX_WRAPPER_BYTES = 40;
 /** If the boot code has dropped its first thread, it returns from `main` and halts within this many steps. */
 const STEPS_IN_BOOT_END = 100_000;
 
-export function watchHalts({ machine }: Target, kernel: KernelModel, candidates: Candidates): void {
+export function watchHalts(
+  { machine }: Target,
+  kernel: KernelModel,
+  candidates: Candidates,
+  frames: InterruptFrames,
+): void {
   machine.onHalt((core, pc) =>
-    candidates.addOnce(`halt ${core.id}`, (analysis) =>
-      examine(analysis, kernel, analysis.justBefore(core, pc), "halt"),
-    ),
+    candidates.addOnce(`halt ${core.id}`, (analysis) => {
+      const [at, frame] = [analysis.justBefore(core, pc), frames.handledBy(core)];
+      if (!frame) return examine(analysis, kernel, at, "halt");
+      if (isMisrouted(analysis, frame))
+        return describeMisrouted(analysis, frame, "its handler halts the core for good");
+      const name = nameOfEntry(analysis, frame);
+      const draft = examine(analysis, kernel, at, "halt");
+      // Any later one may as well halt for what the interrupted thread has done.
+      if (draft && !frame.isFirst) return draft;
+      return draft || kernel.switches === 0 ? describeHaltInHandler(analysis, at, frame, name, draft) : undefined;
+    }),
   );
+}
+
+/** `general` is the finding that the halt would be outside a handler. Without one, the program may mean to end here. */
+function describeHaltInHandler(
+  analysis: Analysis,
+  at: ExecutionPoint,
+  frame: InterruptFrame,
+  name: string,
+  general: DraftFinding | undefined,
+): DraftFinding {
+  return {
+    kind: "halt",
+    ...(general ?? { severity: "warning" }),
+    message: `core ${at.core} halts for good in the handler of ${name}${frame.isFirst ? ", which it takes for the first time" : ""}.${quoteOutput(lastOutput(analysis, at.core))}`,
+    advice: frame.isFirst
+      ? "Check that this vector has the right handler before the interrupt is turned on, and what has led here."
+      : "Check what has led here.",
+    at: { ...at, pickFrame: pastGivingUp(analysis.target) },
+    cause: general?.cause ?? (frame.isFirst ? enablingOf(analysis, frame) : undefined),
+  };
 }
 
 /** No core can go on, and this one is in a loop that waits for nothing. */
@@ -69,7 +102,7 @@ function examine(
       at.thread === undefined && !panic
         ? "Check that the boot code gets to the scheduler, which never returns."
         : "Check what has led here. A thread that is done should leave its core to the others, through the scheduler.",
-    at: { ...at, pickFrame: (shown) => shown.find((frame) => !onlyGivesUp(analysis.target, frame)) },
+    at: { ...at, pickFrame: pastGivingUp(analysis.target) },
     cause,
     fatal: true,
   };
@@ -86,15 +119,4 @@ function namesOfWaiting(analysis: Analysis, kernel: KernelModel): string[] {
     state === "waiting" ||
     (state !== "running" && (readyList?.threads.includes(id) ?? (state === "parked" && isInScheduler(id))));
   return threads.filter(isWaiting).map(({ name }) => name);
-}
-
-/** The line that called such a function says more than the function itself. */
-function onlyGivesUp(target: Target, { name, function: routine }: Frame): boolean {
-  if (isFailureHandler(name)) return true;
-  const ranges = routine?.ranges ?? [];
-  const body =
-    ranges.reduce((sum, { start, end }) => sum + end - start, 0) <= MAX_WRAPPER_BYTES
-      ? ranges.flatMap(({ start, end }) => instructionsIn(target, start, end))
-      : [];
-  return body.some(({ mnemonic }) => mnemonic === "hlt") && body.every(({ flow }) => flow !== "branch");
 }

@@ -1,6 +1,7 @@
 /** Without -mno-red-zone, a leaf function keeps variables below its stack pointer, where an interrupt pushes its frame. */
 import { memoize } from "../../../debuginfo/lazy";
 import type { FunctionInfo } from "../../../debuginfo/types";
+import { FIRST_FREE_VECTOR } from "../../../machine/types";
 import { instructionsIn } from "../../basics/decoder";
 import { BP, type Instruction, type MemoryOperand, SP } from "../../basics/instructions";
 import type { KernelModel } from "../../kernel/types";
@@ -11,7 +12,6 @@ export const RED_ZONE_BYTES = 128;
 /** The processor aligns the stack to 16 bytes and pushes ss, rsp, rflags, cs and rip, so rsp is 24 bytes above rip. */
 const SAVED_SP_OFFSET = 24;
 const FRAME_BYTES = 40;
-const FIRST_INTERRUPT = 32;
 const MAX_FUNCTION_BYTES = 4096;
 
 export function watchRedZones(target: Target, kernel: KernelModel, candidates: Candidates): void {
@@ -28,7 +28,7 @@ export function watchRedZones(target: Target, kernel: KernelModel, candidates: C
   });
 
   machine.onInterrupt((core, vector, pc) => {
-    const slots = vector >= FIRST_INTERRUPT ? liveSlotsAt(pc) : [];
+    const slots = vector >= FIRST_FREE_VECTOR ? liveSlotsAt(pc) : [];
     if (slots.length === 0) return false;
     const sp = memory.readNumber(core.sp + SAVED_SP_OFFSET, 8) ?? 0;
     const isOverwritten = ({ base, displacement }: MemoryOperand): boolean => {

@@ -1,10 +1,11 @@
 /** Records what happened when. Unlike other observers it keeps the future when the run goes back. */
 import { lazy } from "../../../debuginfo/lazy";
-import type { Moment } from "../../../machine/types";
+import { FIRST_FREE_VECTOR, type Moment } from "../../../machine/types";
 import type { Finding } from "../../checks/types";
 import type { Observer } from "../../basics/observer";
 import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
+import { Activities, type Activity, type HandlerDepths } from "./activities";
 import { Lane, type Span } from "./lane";
 import { ThinningList } from "./thinning-list";
 
@@ -18,6 +19,7 @@ export interface Mark {
 export interface TimelineView {
   /** By core. */
   lanes: Span[][];
+  activities: Activity[][];
   marks: Mark[];
   /** Ascending pairs of a moment and its machine time. */
   clock: [number, number][];
@@ -43,7 +45,6 @@ const MAX_RESOLUTION = 100_000;
 /** Machine time grows evenly, except at port I/O and halts, so few samples of it are needed. */
 const CLOCK_SPACING = 2000;
 const NMI = 2;
-const EXCEPTIONS = 32;
 
 export function createTimeline(target: Target, kernel: KernelModel): Timeline {
   return new Recorder(target, kernel);
@@ -53,6 +54,7 @@ class Recorder implements Timeline {
   /** What happens up to here is a replay. */
   private recordedUntil: Moment = 0;
   private readonly lanes: Lane[];
+  private readonly activities: Activities;
   /** By core. Frequent interrupts are kept apart, so that they crowd out nothing else. */
   private readonly events: Record<"interrupts" | "endings" | "findings", ThinningList<Event>>[];
   private readonly clock = new ThinningList<{ moment: Moment; time: number }>(MAX_EVENTS);
@@ -65,6 +67,7 @@ class Recorder implements Timeline {
     const { machine } = target;
     const list = (): ThinningList<Event> => new ThinningList(MAX_EVENTS);
     this.lanes = machine.cores.map(() => new Lane());
+    this.activities = new Activities(target, kernel, () => machine.moment > this.recordedUntil);
     this.events = machine.cores.map(() => ({ interrupts: list(), endings: list(), findings: list() }));
     this.clock.add({ moment: 0, time: 0 });
 
@@ -93,6 +96,7 @@ class Recorder implements Timeline {
     if ((samples.at(-1)?.[0] ?? 0) < end) samples.push([this.recordedUntil, this.timeAtEnd]);
     return {
       lanes: this.lanes.map((lane) => lane.spans(start, end, width)),
+      activities: this.activities.view(start, end, width),
       marks: this.marksIn(start, end, width),
       clock: samples,
     };
@@ -105,6 +109,7 @@ class Recorder implements Timeline {
   truncate(moment: Moment): void {
     this.recordedUntil = Math.min(this.recordedUntil, moment);
     for (const lane of this.lanes) lane.truncate(moment);
+    this.activities.truncate(moment);
     for (const { interrupts, endings, findings } of this.events) {
       interrupts.truncate(moment);
       // Endings and findings are marked before their instruction, so those at the moment itself go too.
@@ -124,11 +129,13 @@ class Recorder implements Timeline {
     if (moment >= (this.clock.last?.moment ?? 0) + CLOCK_SPACING) this.clock.add({ moment, time });
   }
 
-  save(): undefined {
-    return undefined;
+  save(): HandlerDepths {
+    return this.activities.save();
   }
 
-  restore(): void {}
+  restore(state: unknown): void {
+    this.activities.restore(state as HandlerDepths);
+  }
 
   private marksIn(start: Moment, end: Moment, width: number): Mark[] {
     const names = lazy(() => new Map(this.kernel.state().threads.map(({ id, name }) => [id, name])));
@@ -138,7 +145,7 @@ class Recorder implements Timeline {
         return `${names().get(subject) ?? "A thread"} ${kind === "exit" ? "exits" : "is killed"}`;
       return subject === NMI
         ? "Non-maskable interrupt"
-        : `${subject < EXCEPTIONS ? "Exception" : "Interrupt"} ${subject}`;
+        : `${subject < FIRST_FREE_VECTOR ? "Exception" : "Interrupt"} ${subject}`;
     };
     return this.events
       .flatMap(({ interrupts, endings, findings }, core) =>

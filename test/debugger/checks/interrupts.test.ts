@@ -1,0 +1,74 @@
+import { describe, expect, it } from "vitest";
+import { runKernel } from "../../../src/debugger/checks";
+import { typedKeys } from "../../../src/formats/scancodes";
+import { INTERRUPT_MISTAKES, PLATFORMS, program, withoutTimer } from "../../kernels/broken/interrupts";
+import { buildKernel } from "../../kernels/broken/kernel";
+import { lacks } from "../../support/judges";
+
+const LIMITS = { cores: 1, seed: 0, time: 50e6, patience: { firstSwitch: 2e9, turns: 2e9 }, checks: "all" } as const;
+const keysOf = (text = "") => typedKeys(text, "keys");
+
+/** `STUBS_SWEEP` asks for every platform. Otherwise the platforms take turns. */
+const platformsFor = (index: number) => (process.env.STUBS_SWEEP ? PLATFORMS : [PLATFORMS[index % PLATFORMS.length]]);
+
+describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a mistake with interrupts", () => {
+  Object.entries(INTERRUPT_MISTAKES).forEach(([name, mistakeOn], index) => {
+    it.each(platformsFor(index))(`${name}, in $base`, async (platform) => {
+      const { kind, severity = "error", says, at, keys, ...kernel } = mistakeOn(platform);
+      const { program, lineAt } = await buildKernel({ ...kernel, base: platform.base });
+      const [finding] = runKernel(program, { ...LIMITS, keys: keysOf(keys) }).findings;
+      expect(finding).toMatchObject({ kind, severity, message: expect.stringMatching(says) });
+      expect(lineAt(finding.position)).toEqual([at[0], expect.stringContaining(at[1])]);
+    });
+  });
+});
+
+async function runWithoutThreads(handler: string) {
+  const main = `
+#include "machine/core.h"
+#include "machine/pic.h"
+#include "interrupt/handler.h"
+extern "C" void interrupt_handler(InterruptContext*) { ${handler} }
+extern "C" int main_ap() { return 0; }
+extern "C" int main() { PIC::remap(); PIC::allow(Interrupts::KEYBOARD); for (;;) Interrupts::enableAndWait(); }`;
+  const gone = ["machine/context.asm", "machine/context.cc", "machine/platform.cc", "interrupt/handler.cc", "interrupt/guard.cc", "device/keyboard.cc", "syscall/threads.cc", "thread/thread.cc", "thread/dispatcher.cc", "thread/scheduler.cc", "user/application.cc"]; // prettier-ignore
+  const files = { ...Object.fromEntries(gone.map((file) => [file, null])), "main.cc": main };
+  const built = await buildKernel({ base: "preemptive-stack64", changes: { files } });
+  return runKernel(built.program, { ...LIMITS, keys: keysOf("aB") });
+}
+
+describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a kernel with interrupts", () => {
+  it.each(PLATFORMS.slice(0, 2))("gets its keys, at times that the seed decides, in $base", async ({ base }) => {
+    const { program } = await buildKernel({ base });
+    const results = [0, 1].map((seed) => runKernel(program, { ...LIMITS, seed, keys: keysOf("hi there<Enter>") }));
+    for (const result of results)
+      expect(result).toMatchObject({ findings: [], serial: expect.stringContaining("hi there\n") });
+    expect(results[0].time).not.toBe(results[1].time);
+  });
+
+  it.each(platformsFor(0))("may sleep until a key comes, in $base", async (platform) => {
+    const changes = program(platform, "for (;;) { keyboard.read(); ping.v(); }", "for (;;) ping.p();");
+    const built = await buildKernel({ base: platform.base, changes, patches: [withoutTimer(platform)] });
+    expect(runKernel(built.program, LIMITS)).toMatchObject({ end: "idle", findings: [] });
+  });
+
+  it("passes without threads, if it handles keys", async () => {
+    const result = await runWithoutThreads("IOPort(0x60).read();");
+    expect(result).toMatchObject({ findings: [], noSwitch: undefined, exercised: { interrupts: 6 } });
+  });
+
+  it("is warned, if it has no threads and halts in a handler", async () => {
+    const result = await runWithoutThreads("Core::die();");
+    const message = expect.stringContaining("halts for good in the handler of interrupt 33");
+    expect(result.findings).toMatchObject([{ kind: "halt", severity: "warning", message }]);
+  });
+});
+
+it("types characters and named keys, and refuses others", () => {
+  expect(keysOf("a!<ControlLeft+Delete>")).toEqual([
+    [0x1e, 0x9e],
+    [0x2a, 0x02, 0x82, 0xaa],
+    [0x1d, 0xe0, 0x53, 0xe0, 0xd3, 0x9d],
+  ]);
+  for (const text of ["ä", "<Entre>"]) expect(() => keysOf(text)).toThrow(`keys cannot type "${text}"`);
+});
