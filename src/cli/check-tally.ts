@@ -131,7 +131,11 @@ function withoutEchoes(entries: readonly Entry[]): Entry[] {
   const rank = ({ observation: { race, severity } }: Entry): number =>
     race && severity === "error" ? 0 : race ? 2 : 1;
   const kept: Entry[] = [];
-  for (const entry of entries.toSorted((a, b) => rank(a) - rank(b) || compareEntries(a, b))) {
+  // That switching has stopped says nothing new beside an error.
+  const hasError = entries.some(({ finding }) => finding?.severity === "error");
+  for (const entry of entries
+    .filter(({ observation }) => !hasError || observation.kind !== "starvation")
+    .toSorted((a, b) => rank(a) - rank(b) || compareEntries(a, b))) {
     const index = kept.findIndex(({ finding }) => finding && entry.finding && isSameRace(finding, entry.finding));
     if (index < 0) kept.push(entry);
     else kept[index] = { ...kept[index], runs: new Set([...kept[index].runs, ...entry.runs]) };

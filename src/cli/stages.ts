@@ -5,7 +5,7 @@ import type { Finding, RunResult } from "../debugger/types";
 import { MAX_CORES } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
 import { isSameRace, withPlaces } from "../formats/race";
-import { type Stage, STAGE_FILE, type StageResult } from "../formats/stage-report";
+import { type Remark, type Stage, STAGE_FILE, type StageResult } from "../formats/stage-report";
 import { decodeText } from "../formats/text";
 import { listed } from "../formats/wording";
 import { placeOf } from "./check-tally";
@@ -57,8 +57,6 @@ export async function runStageTest({ stage, launches }: StageTest): Promise<Stag
     ...stage,
     passed,
     ...remarkOf(outcome),
-    cause: outcome.cause && remarkOf(outcome.cause),
-    race: outcome.race && withPlaces(outcome.race, placeOf),
     warnings: warnings.size > 0 ? [...warnings.values()].map(remarkOf) : undefined,
     launch: outcome.race ? { ...launch, race: outcome.race.replay } : launch,
   });
@@ -92,8 +90,13 @@ export async function runStageTest({ stage, launches }: StageTest): Promise<Stag
   });
 }
 
-function remarkOf({ message, advice, position }: Omit<Failure, "cause">): Pick<StageResult, "message" | "place"> {
-  return { message: [message, advice].join(" ").trim(), place: placeOf(position) };
+function remarkOf({ message, advice, position, cause, race }: Failure): Remark {
+  return {
+    message: [message, advice].join(" ").trim(),
+    place: placeOf(position),
+    cause: cause && { message: cause.message, place: placeOf(cause.position) },
+    race: race && withPlaces(race, placeOf),
+  };
 }
 
 function failureOf({ findings, serial, end, gaps }: RunResult): Failure | undefined {

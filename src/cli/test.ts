@@ -1,7 +1,7 @@
 import { formatFinding } from "../formats/finding-text";
 import { fromNative } from "../formats/paths";
 import { withPlaces } from "../formats/race";
-import type { StageResult } from "../formats/stage-report";
+import type { Remark, StageResult } from "../formats/stage-report";
 import { positionOf } from "./check-formats";
 import { TEST_OPTIONS } from "./commands";
 import { EXIT_FAULT, EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
@@ -36,26 +36,34 @@ export async function testCommand(args: string[]): Promise<number> {
   return passed === results.length ? EXIT_FINE : EXIT_FAULT;
 }
 
-function describe({ stage, title, passed, message, place, cause, race, warnings = [], launch }: StageResult): string {
+function describe(result: StageResult): string {
+  const { stage, title, passed, warnings = [], launch } = result;
   const run = passed || launch.cores === 1 ? "" : ` (${launch.cores} cores, seed ${launch.seed})`;
-  const note = cause && { message: cause.message, position: positionOf(cause.place) };
   const details = [
-    ...warnings.map((warning) =>
-      formatFinding({ severity: "warning", message: warning.message, position: positionOf(warning.place) }),
-    ),
+    ...warnings.map((warning) => describeRemark("warning", warning)),
     ...(passed
       ? []
       : [
-          formatFinding({
-            severity: "error",
-            message,
-            position: positionOf(place),
-            cause: note,
-            race: race && withPlaces(race, positionOf),
-          }),
+          describeRemark("error", result),
+          ...(launch.race
+            ? [
+                `  To replay it, add this to launch.json:\n  ${JSON.stringify({ type: "stubs", request: "launch", name: `Replay ${stage}`, ...launch })}`,
+              ]
+            : []),
         ]),
   ];
   return [`${passed ? "pass" : "FAIL"}  ${stage}: ${title}${run}`, ...details.flatMap((text) => text.split("\n"))].join(
     "\n      ",
   );
+}
+
+function describeRemark(severity: "error" | "warning", { message, place, cause, race }: Remark): string {
+  const note = cause && { message: cause.message, position: positionOf(cause.place) };
+  return formatFinding({
+    severity,
+    message,
+    position: positionOf(place),
+    cause: note,
+    race: race && withPlaces(race, positionOf),
+  });
 }

@@ -44,9 +44,9 @@ export function withPlaces<From, To>(race: Race<From>, convert: (place: From | u
   };
 }
 
-/** "app[1] on core 0 writes it, and holds no lock". */
+/** "app[1] on core 0 writes it, and holds the lock guard". It may also hold locks that the debugger does not recognise. */
 export function describeAccess({ kind, thread, core, locks }: RacingAccess<unknown>): string {
-  return `${thread} on core ${core} ${kind}s it, and holds ${locks.length > 0 ? locks.join(" and ") : "no spin lock"}`;
+  return `${thread} on core ${core} ${kind}s it${locks.length > 0 ? `, and holds ${locks.join(" and ")}` : ""}`;
 }
 
 /** What tells one mistake from another. */
@@ -70,7 +70,9 @@ export interface RaceIdentity {
 export function isSameRace(one: RaceIdentity, other: RaceIdentity): boolean {
   const { race, functions: [guilty] = [] } = one;
   if (!race) return false;
-  if (!other.race) return isSuspicionOfRace(other) || (guilty !== undefined && !!other.functions?.includes(guilty));
+  const called = race.accesses[0].stack.map((frame) => frame.function);
+  const unprotected = guilty === undefined ? [] : [guilty, ...called.slice(0, Math.max(0, called.indexOf(guilty)))];
+  if (!other.race) return isSuspicionOfRace(other) || unprotected.some((name) => other.functions?.includes(name));
   if (isCalledAt(one, other) || isCalledAt(other, one)) return true;
   if (race.lacksLock && other.race.lacksLock) return guilty === other.functions?.[0];
   const linesOf = ({ accesses }: Race<SourcePosition>): string =>

@@ -15,15 +15,18 @@ export interface Stage {
   readonly program: string;
 }
 
-export interface StageResult extends Stage {
-  readonly passed: boolean;
+export interface Remark {
   readonly message: string;
   readonly place?: ReportedPlace;
   /** The earlier line that led to the failure. */
   readonly cause?: { readonly message: string; readonly place?: ReportedPlace };
   readonly race?: Race<ReportedPlace>;
+}
+
+export interface StageResult extends Stage, Remark {
+  readonly passed: boolean;
   /** They do not fail the stage. */
-  readonly warnings?: readonly { readonly message: string; readonly place?: ReportedPlace }[];
+  readonly warnings?: readonly Remark[];
   /** The run that failed, or else the first. */
   readonly launch: {
     readonly program: string;

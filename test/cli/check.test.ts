@@ -44,7 +44,7 @@ it("reports a missing lock once, and its configuration stops at both accesses in
   const [{ race, launch }] = report.programs[0].findings;
   expect(race!.accesses.map(({ locks }) => locks)).toEqual([[], ["the lock Scheduler.lock"]]);
   for (const text of [formatText(report), formatJunit(report)])
-    expect(text).toMatch(/holds no spin lock:\n +Scheduler\.kill \(.*\n +Killer\.counted /);
+    expect(text).toMatch(/ it:\n +Scheduler\.kill \(.*\n +Killer\.counted /);
 
   const client = await DapClient.launch(launch);
   const names = async () => (await client.frames()).map(({ name }) => name);

@@ -230,9 +230,22 @@ export class Analysis {
     }, since);
   }
 
-  /** No search goes further back than this. */
-  get earliest(): Moment {
-    return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
+  /** The step after which something holds, found by halving. Undefined unless it holds at the origin, and not at `since`. */
+  stepThatMakes(holds: () => boolean, since: Moment = this.earliest): ExecutionPoint | undefined {
+    const { cores } = this.target.machine;
+    const holdsAt = (moment: Moment): boolean => this.goTo(moment) && holds();
+    let [before, after] = [since, this.origin];
+    if (since < this.history.first || !holdsAt(after) || holdsAt(before)) return undefined;
+    while (after - before > 1) {
+      const middle = Math.floor((before + after) / 2);
+      if (holdsAt(middle)) after = middle;
+      else before = middle;
+    }
+    this.goTo(after);
+    const steps = cores.map((core) => core.steps);
+    this.goTo(before);
+    const core = cores.find(({ id, steps: own }) => own !== steps[id]);
+    return core && this.here(core);
   }
 
   /** Whether `findLast` searches as far back as this. */
@@ -316,6 +329,10 @@ export class Analysis {
   private isLibraryFile(position: SourcePosition | undefined): boolean {
     const library = this.libraryFolder();
     return library !== undefined && position !== undefined && isInside(library, position.file);
+  }
+
+  private get earliest(): Moment {
+    return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
   }
 
   /** Executes every step up to `end`, so that probes see them. `goTo` may skip ahead to a checkpoint. */

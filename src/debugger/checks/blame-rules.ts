@@ -78,7 +78,7 @@ export function atDepth(depth: number): FramePicker {
 /** Skips the functions that do nothing but carry out an instruction or two, such as `Core::Interrupt::enable`. */
 export function pastWrappers(target: Target): FramePicker {
   const isWrapper = ({ function: routine }: Frame): boolean => {
-    const body = routine && routine.language !== "assembly" ? shortBodyOf(target, routine) : [];
+    const body = routine ? shortBodyOf(target, routine) : [];
     return (
       body.length > 0 &&
       body.length <= MAX_WRAPPER_INSTRUCTIONS &&

@@ -7,6 +7,7 @@ import { passedTwice } from "./causes/hand-over";
 import { lastOutput, quoteOutput } from "./causes/last-output";
 import { findLoss, STEPS_TO_SWITCH, strayThreads } from "./causes/lost-thread";
 import type { Coverage } from "./coverage";
+import { examineDropouts } from "./scheduler/dropouts";
 import { describeLoss } from "./scheduler/missing-switch";
 
 /** A thread with a delay loop may have turns this long on purpose, so it is only a warning. */
@@ -60,7 +61,8 @@ export function examineQuietLoss(analysis: Analysis, kernel: KernelModel): Draft
     const draft = describeLoss(analysis, loss);
     if (draft) return { ...draft, severity: "warning" };
   }
-  return undefined;
+  analysis.goTo(analysis.origin);
+  return examineDropouts(analysis, kernel, false);
 }
 
 /** Says where the kernel is instead, if it has made no switch between two threads. */

@@ -167,7 +167,7 @@ function examineEnd(
   const gaps = coverage.gaps(checks.untestedRoutines);
   const starvation = checks.analyse(history, (analysis) => examineStarvation(analysis, kernel, coverage));
   const loss = checks.analyse(history, (analysis) => examineQuietLoss(analysis, kernel));
-  const timeSlept = timeSleptAhead(target, kernel, history);
+  const timeSlept = loss ? undefined : timeSleptAhead(target, kernel, history);
   const sleep =
     timeSlept === undefined
       ? undefined

@@ -222,6 +222,20 @@ export const INTERRUPT_MISTAKES: Record<string, (platform: Platform) => Interrup
     says: /app\[0\] on core 0 turns interrupts off here, and does not turn them on again/,
     at: [GUARD, "Interrupts::disable()"],
   }),
+  "no core ever turns its interrupts on": () => ({
+    patches: [["machine/interrupts.h", 'asm volatile("sti" : : : "memory");', ""]],
+    kind: "lost-interrupt",
+    says: /Core 0 starts its first thread here, and has never turned its interrupts on/,
+    at: ["main.cc", "Threads::schedule()"],
+  }),
+  "a semaphore does not wake the thread that it has taken out": ({ isPic }) => ({
+    patches: [["sync/semaphore.h", isPic ? "organizer.wakeUp(" : "Scheduler::wakeUp(", "(void)("]],
+    kind: "lost-thread",
+    // Without an idle thread, the kernel runs out of threads.
+    severity: isPic ? undefined : "warning",
+    says: /takes \S+ out of \S+, but does not make it ready/,
+    at: ["sync/semaphore.h", "dequeue()"],
+  }),
   "a thread comes back from a switch with its interrupts off": (platform) => {
     const resume = `Interrupts::disable(); ${platform.isPic ? "organizer.resume()" : "Scheduler::preempt()"};`;
     const turn = `Guard::enter(); ${resume} Guard::leave();`;

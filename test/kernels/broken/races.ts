@@ -169,6 +169,57 @@ export const RACY_CPP_KERNELS: RacyKernel[] = [
     at: [THREADS, "total++"],
     says: /total.* an update is lost/,
   },
+  ...[
+    [
+      "a thread reads a variable before it takes the lock, and writes it under it",
+      "unsigned seen = total;\nguard.lock(); total = seen + 1; guard.unlock();",
+      /reads total without the lock guard.* an update is lost/,
+    ],
+    [
+      "a thread prints between its read and its write",
+      'unsigned seen = total;\nout << "seen: " << seen; total = seen + 1;',
+      /reads total.* an update is lost/,
+    ],
+    [
+      "a thread keeps the largest value without a lock",
+      "unsigned seen = count * 16 + id; if (seen > total) total = seen;",
+      /writes total.* an update is lost/,
+    ],
+    [
+      "a lock that tests and then sets guards a counter",
+      "for (bool seen = true; seen;) if (!(seen = busy)) busy = true;\ntotal++; busy = false;",
+      /writes busy.* change total at the same time/,
+    ],
+  ].map(
+    ([name, statement, says]) =>
+      ({
+        name,
+        base: "example",
+        patches: inEachTurn("unsigned total;\nvolatile bool busy;\nTicketlock guard;", statement as string),
+        cores: 2,
+        severity: "warning",
+        at: [THREADS, "seen = "],
+        says,
+      }) as RacyKernel,
+  ),
+  {
+    name: "schedule takes its thread before its lock, after the cores have polled a flag",
+    base: "example",
+    patches: [
+      [
+        SCHEDULER,
+        "lock.lock();\n    Dispatcher::go(takeNext());",
+        "Thread* first = takeNext();\n    lock.lock();\n    Dispatcher::go(first);",
+      ],
+      ["main.cc", "Quitter quitter", "volatile bool mayStart;\nQuitter quitter"],
+      ["main.cc", "main_ap() {", "main_ap() {\nwhile (!mayStart) Core::pause();"],
+      ["main.cc", "Core::startOthers();", "Core::startOthers(); mayStart = true;"],
+    ],
+    cores: 4,
+    severity: "error",
+    at: [SCHEDULER, "takeNext()"],
+    says: /Scheduler::readyList/,
+  },
   {
     name: "one thread uses a shared stream without the lock that the others take",
     base: "example",
@@ -238,6 +289,26 @@ export const ORDERLY_CPP_KERNELS: (PatchedKernel & { name: string; cores: number
     patches: otherLock(
       'unsigned me = Core::id(); wants[me] = 1; yields = me; asm volatile("mfence" ::: "memory"); while (wants[1 - me] && yields == me) Core::pause();',
       "wants[Core::id()] = 0;",
+    ),
+  },
+  {
+    name: "Lamport's fast lock, which lets two cores pass its first test",
+    base: "stack64-O3",
+    cores: 2,
+    patches: otherLock(
+      `for (unsigned me = Core::id() + 1;;) {
+         wants[me - 1] = 1; yields = me; asm volatile("mfence" ::: "memory");
+         if (!taken) {
+           taken = me; asm volatile("mfence" ::: "memory");
+           if (yields == me) return;
+           wants[me - 1] = 0;
+           while (wants[2 - me]) Core::pause();
+           if (taken == me) return;
+         }
+         wants[me - 1] = 0;
+         while (taken) Core::pause();
+       }`,
+      "taken = 0; wants[Core::id()] = 0;",
     ),
   },
   { name: "the Guard and semaphores on four cores", base: "preemptive-stack64-O3", cores: 4 },

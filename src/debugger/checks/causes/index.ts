@@ -5,6 +5,7 @@
 import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import { findMisuseOfSchedulerLock } from "../locks/misuse";
+import { examineDropouts } from "../scheduler/dropouts";
 import { describeLoss } from "../scheduler/missing-switch";
 import { findWrongLifePointer } from "./life-pointer";
 import { findLoss, STEPS_TO_SWITCH, strayThreads } from "./lost-thread";
@@ -35,13 +36,20 @@ export function traceBack(analysis: Analysis, kernel: KernelModel, draft: DraftF
 
   const repeat = isInScheduler ? atOrigin(() => findRepeatedSwitch(analysis, kernel)) : undefined;
   if (repeat) return { ...repeat, fatal: draft.fatal };
-  const lifePointer = atOrigin(() => findWrongLifePointer(analysis, kernel, isInScheduler ? undefined : draft.at.core));
+  // A thread may be missed only long after it was lost.
+  const until =
+    draft.kind === "lost-thread" ? Math.min(analysis.origin, draft.at.moment + STEPS_TO_SWITCH) : analysis.origin;
+  const lifePointer = atOrigin(() =>
+    findWrongLifePointer(analysis, kernel, isInScheduler ? undefined : draft.at.core, until),
+  );
   const misuse = hasCompany && isInScheduler ? atOrigin(() => findMisuseOfSchedulerLock(analysis)) : undefined;
   if (misuse && !(lifePointer && lifePointer.at.moment < misuse.cause.at.moment)) return { ...draft, ...misuse };
   if (lifePointer) return { ...lifePointer, fatal: draft.fatal };
   const loss = draft.kind === "ready-list" ? atOrigin(() => findEarlierLoss(analysis, kernel, draft)) : undefined;
   if (loss) return loss;
   const mayBeNull = draft.kind === "null-switch" || isCrash;
+  const dropout = mayBeNull && isInScheduler ? atOrigin(() => examineDropouts(analysis, kernel, true)) : undefined;
+  if (dropout) return { ...dropout, fatal: draft.fatal };
   return (mayBeNull && atOrigin(() => explainNull(analysis, kernel, draft))) || draft;
 }
 

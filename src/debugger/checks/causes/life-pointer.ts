@@ -1,5 +1,5 @@
 /** Replays the recent past to see whether a core has taken another thread for the one that it runs. */
-import type { Core, Dispose } from "../../../machine/types";
+import type { Core, Dispose, Moment } from "../../../machine/types";
 import { readWord } from "../../basics/memory";
 import type { KernelModel, ThreadPointer } from "../../kernel/types";
 import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
@@ -34,9 +34,10 @@ export function findWrongLifePointer(
   analysis: Analysis,
   kernel: KernelModel,
   onlyCore?: number,
+  until: Moment = analysis.origin,
 ): DraftFinding | undefined {
   const { target } = analysis;
-  const own = target.machine.cores.map(({ id }) => kernel.scheduler.lifePointersOf(id).at(0));
+  const own = lifePointersByCore(analysis, kernel);
   const pointers = new Map(own.flatMap((pointer) => (pointer ? [[pointer.address, pointer] as const] : [])));
   const turns: Turn[] = own.map(() => ({}));
   const finished: WrongRead[] = [];
@@ -70,7 +71,7 @@ export function findWrongLifePointer(
       return false;
     });
   if (pointers.size === 0) return undefined;
-  analysis.replay(analysis.origin - AUDITED_STEPS, analysis.origin, () => [
+  analysis.replay(until - AUDITED_STEPS, until, () => [
     ...[...pointers.values()].map(watch),
     kernel.onSwitch((event) => {
       const { wrongRead } = turns[event.core];
@@ -85,6 +86,18 @@ export function findWrongLifePointer(
       ? [...finished, ...present].sort((a, b) => a.at.moment - b.at.moment).at(0)
       : turns[onlyCore].wrongRead;
   return first && describe(analysis, kernel, first);
+}
+
+/** A core that has never set its life pointer has shown none. If they are an array by core, it is known all the same. */
+function lifePointersByCore({ target }: Analysis, { scheduler }: KernelModel): (LifePointer | undefined)[] {
+  const shown = target.machine.cores.map(({ id }) => scheduler.lifePointersOf(id).at(0));
+  const [first] = shown;
+  if (!first?.name.endsWith("[0]")) return shown;
+  return shown.map((pointer, id) =>
+    pointer && (id === 0 || pointer.address !== first.address)
+      ? pointer
+      : { name: first.name.replace(/0]$/, `${id}]`), address: first.address + id * target.info.pointerSize },
+  );
 }
 
 function describe(

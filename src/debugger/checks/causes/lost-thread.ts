@@ -19,14 +19,14 @@ const MAX_EXAMINED = 6;
 const OWN_STEPS_TO_SWITCH = 1000;
 
 /** The threads that are on no core and in no queue, and have not ended. Call it at the origin. */
-export function strayThreads(analysis: Analysis, { endings }: KernelModel): KnownThread[] {
+export function strayThreads(analysis: Analysis, { endings }: KernelModel, minTurns = 0): KnownThread[] {
   const survey = analysis.survey();
   if (!survey) return [];
   const queues = [...survey.queues.ready, ...survey.queues.waiting];
   const queued = new Set(queues.flatMap((queue) => queue.read().threads.map(({ address }) => address)));
   return survey.threads
     .filter((thread) => thread.object && thread.core === NO_CORE && !queued.has(thread.object.address))
-    .filter((thread) => !endings.of(thread.id) && !endings.hasEnded(thread))
+    .filter((thread) => thread.turns >= minTurns && !endings.of(thread.id) && !endings.hasEnded(thread))
     .sort((a, b) => a.leftAt - b.leftAt)
     .slice(0, MAX_EXAMINED)
     .map((thread) => ({ ...thread }));
@@ -87,7 +87,8 @@ export function findLoss(
     .find((loss) => hasMovedOn(loss.taken.core, loss.steps) && !isRemoval(analysis, loss.taken));
 }
 
-function isRemoval(analysis: Analysis, taken: ExecutionPoint): boolean {
+/** Whether the scheduler has been passed a thread, as by a `kill` of another name. */
+export function isRemoval(analysis: Analysis, taken: ExecutionPoint): boolean {
   const parameters = analysis.blame.operation(analysis.framesAt(taken))?.function?.parameters ?? [];
   return parameters.some(({ name, type }) => name !== "this" && analysis.survey()?.mayPointAtThread(type));
 }

@@ -6,7 +6,7 @@ import { lineOf, nameOfException } from "../../basics/interrupt-names";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import { lastOutput, quoteOutput } from "../causes/last-output";
 import { type Entry, type InterruptFrame, nameOfEntry } from "./frames";
-import { enablingOf, lastUseOf } from "./places";
+import { enablingOf, lastFlagChange, lastUseOf } from "./places";
 
 const REMAP_ADVICE =
   "The BIOS leaves the PIC's interrupts at vectors 8 to 15, which the CPU uses for its exceptions. Remap the PIC, or mask all its inputs, before interrupts are turned on.";
@@ -64,7 +64,7 @@ export function describeMisrouted(analysis: Analysis, frame: Entry & ExecutionPo
     kind: "interrupt",
     message: `IRQ ${source?.irq} (${source?.kind}) arrives on core ${frame.core} as vector ${frame.vector}, as the PIC has not been remapped. That is the vector of the ${nameOfException(frame.vector)}, and ${outcome}.${output}`,
     advice: REMAP_ADVICE,
-    at: lastUseOf(analysis, "sti", frame.core) ?? frame,
+    at: lastFlagChange(analysis, "sti", frame.core) ?? frame,
     cause: enablingOf(analysis, frame),
     fatal: true,
   };
@@ -79,7 +79,7 @@ function setterOf(analysis: Analysis, { id }: Core, { suspects }: GateProblem): 
     // A string instruction or a memset has only cleared the table.
     if (write && !isClearing(analysis, write)) return write;
   }
-  return lastUseOf(analysis, "lidt", id) ?? lastUseOf(analysis, "sti", id);
+  return lastUseOf(analysis, "lidt", id) ?? lastFlagChange(analysis, "sti", id);
 }
 
 function isClearing({ target }: Analysis, { pc }: ExecutionPoint): boolean {

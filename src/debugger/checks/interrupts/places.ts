@@ -1,20 +1,35 @@
 /** Finds the lines that findings about interrupts point to. The interrupted instruction is never one of them. */
 import { Code } from "../../basics/code";
-import { type Line, lineOf } from "../../basics/interrupt-names";
+import { hasInterruptsOn } from "../../basics/instructions";
+import { lineOf } from "../../basics/interrupt-names";
 import type { Analysis, Cause, ExecutionPoint } from "../analysis";
 import { callerOfDriver, pastWrappers } from "../blame-rules";
 import type { InterruptFrame } from "./frames";
 
 const MAX_STEPS_IN_ENTRY = 200;
 
-/** The core's latest `sti`, `cli` or `lidt`. It names the line that has asked for it, rather than a wrapper. */
-export function lastUseOf(analysis: Analysis, mnemonic: string, core: number): ExecutionPoint | undefined {
+/** The core's latest `sti` or `cli` that has changed the flag. It names the line that has asked for it, rather than a wrapper. */
+export function lastFlagChange(analysis: Analysis, mnemonic: "sti" | "cli", core: number): ExecutionPoint | undefined {
   const { target } = analysis;
-  const addresses = Code.of(target)
+  const point = lastUseOf(
+    analysis,
+    mnemonic,
+    core,
+    () => hasInterruptsOn(target.machine.cores[core]) === (mnemonic === "cli"),
+  );
+  return point && { ...point, pickFrame: pastWrappers(target) };
+}
+
+export function lastUseOf(
+  analysis: Analysis,
+  mnemonic: string,
+  core: number,
+  counts = (): boolean => true,
+): ExecutionPoint | undefined {
+  const addresses = Code.of(analysis.target)
     .instructionsWhere((instruction) => instruction.mnemonic === mnemonic)
     .map(({ address }) => address);
-  const point = addresses.length > 0 ? analysis.lastVisit(addresses, (visit) => visit.core === core) : undefined;
-  return point && { ...point, pickFrame: pastWrappers(target) };
+  return addresses.length > 0 ? analysis.lastVisit(addresses, (visit) => visit.core === core && counts()) : undefined;
 }
 
 /** The start of the first compiled function that a handler calls, or else of the handler. */
@@ -32,32 +47,12 @@ export function enablingOf(
   { vector, core }: Pick<InterruptFrame, "vector" | "core">,
 ): Cause | undefined {
   const { machine } = analysis.target;
-  const lineAt = (moment: number): Line | undefined =>
-    analysis.goTo(moment) ? lineOf(machine, vector, core) : undefined;
-  const line = lineAt(analysis.origin);
-  const isEnabledAt = (moment: number): boolean => {
-    const other = lineAt(moment);
-    return (
-      other?.route.isMasked === false &&
-      other.source.kind === line?.source.kind &&
-      other.source.period === line.source.period
-    );
-  };
-  let [before, after] = [analysis.earliest, analysis.origin];
-  if (!line || line.source.kind === "IPI" || isEnabledAt(before) || !isEnabledAt(after)) return undefined;
-  while (after - before > 1) {
-    const middle = Math.floor((before + after) / 2);
-    if (isEnabledAt(middle)) after = middle;
-    else before = middle;
-  }
-  analysis.goTo(after);
-  const steps = machine.cores.map((other) => other.steps);
-  analysis.goTo(before);
-  const writer = machine.cores.find((other) => other.steps !== steps[other.id]);
-  return (
-    writer && {
-      message: "That interrupt was turned on here.",
-      at: { ...analysis.here(writer), pickFrame: callerOfDriver },
-    }
-  );
+  analysis.goTo(analysis.origin);
+  const source = lineOf(machine, vector, core)?.source;
+  if (!source || source.kind === "IPI") return undefined;
+  const at = analysis.stepThatMakes(() => {
+    const line = lineOf(machine, vector, core);
+    return line?.route.isMasked === false && line.source.kind === source.kind && line.source.period === source.period;
+  });
+  return at && { message: "That interrupt was turned on here.", at: { ...at, pickFrame: callerOfDriver } };
 }

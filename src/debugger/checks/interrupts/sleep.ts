@@ -7,6 +7,7 @@ import type { History } from "../../history/history";
 import type { KernelModel, KernelThread } from "../../kernel/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import { type FramePicker, pastWrappers } from "../blame-rules";
+import { examineDropouts } from "../scheduler/dropouts";
 import { lastEnqueue } from "../scheduler/list-history";
 
 const MAX_NAMED = 6;
@@ -37,6 +38,9 @@ export function examineIdle(analysis: Analysis, kernel: KernelModel): DraftFindi
       cause: enqueued && { message: `${analysis.nameOf(thread.id)} was put on the ready list here.`, at: enqueued },
     };
   }
+  const dropout = examineDropouts(analysis, kernel, true);
+  if (dropout) return dropout;
+  analysis.goTo(analysis.origin);
   const waitsForKey = linesOf(machine).some(({ source, route }) => source.kind === "keyboard" && isSetUp(route));
   return waitsForKey ? undefined : describeSleepers(analysis, kernel, "error", "no interrupt can come");
 }

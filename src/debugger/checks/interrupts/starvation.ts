@@ -3,13 +3,14 @@ import { milliseconds } from "../../../formats/wording";
 import type { Core, Moment } from "../../../machine/types";
 import { hasInterruptsOn } from "../../basics/instructions";
 import { isSetUp, type Line, linesOf, nameOfInterrupt } from "../../basics/interrupt-names";
+import { isMain } from "../../basics/kernel-names";
 import type { Target } from "../../basics/target";
 import type { KernelModel, Switch } from "../../kernel/types";
-import { type Analysis, beforeLoad, type DraftFinding } from "../analysis";
+import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
 import { atDepth, type FramePicker } from "../blame-rules";
 import type { Candidates } from "../candidates";
 import type { InterruptFrame, InterruptFrames } from "./frames";
-import { handlerOf, lastUseOf } from "./places";
+import { handlerOf, lastFlagChange } from "./places";
 
 /** A core that has had an interrupt waiting, and has taken none, since this look. */
 interface Deafness {
@@ -79,12 +80,20 @@ export class StarvationCheck {
     else this.candidates.addOnce("interrupts off", (analysis) => this.describeDeafness(analysis, core, pending, since));
   }
 
+  private firstSwitchOf(analysis: Analysis, { id }: Core): ExecutionPoint | undefined {
+    return analysis.findLast((found) =>
+      this.kernel.onSwitch(
+        (event) => (event.core === id && event.from === undefined && found(beforeLoad(event)), false),
+      ),
+    );
+  }
+
   private describeDeafness(analysis: Analysis, core: Core, { source, route }: Line, since: Deafness): DraftFinding {
     const here = analysis.here(core);
     const { enteredAt = 0, turns = 0 } = this.kernel.runningOn(core.id) ?? {};
     const entry = this.frames.latestOn(core.id);
     const isInHandler = entry && entry.moment > enteredAt && this.frames.isOpen(entry);
-    const cli = lastUseOf(analysis, "cli", core.id);
+    const cli = lastFlagChange(analysis, "cli", core.id);
     const isOwnCli =
       cli && cli.moment > Math.max(enteredAt, entry?.moment ?? 0) && (here.thread !== undefined || !!entry);
     const waits = `${nameOfInterrupt(route.vector, source)} has waited for more than ${milliseconds(MAX_TIME_DEAF)}`;
@@ -100,6 +109,22 @@ export class StarvationCheck {
     if (isInHandler) {
       const message = `${analysis.who(here)} stays in this handler with interrupts off, although ${waits}.`;
       return { ...common, message, advice: "Check why the handler does not return.", at: here };
+    }
+    const start =
+      !cli && !entry && turns > 0 && !lastFlagChange(analysis, "sti", core.id)
+        ? this.firstSwitchOf(analysis, core)
+        : undefined;
+    if (start) {
+      return {
+        ...common,
+        message: `Core ${core.id} starts its first thread here, and has never turned its interrupts on, although ${waits}.`,
+        advice:
+          "Each core starts with interrupts off. Check for the sti before this line, or in each thread's first function.",
+        at: {
+          ...start,
+          pickFrame: (frames) => frames.find(({ name }) => isMain(name)) ?? analysis.blame.operation(frames),
+        },
+      };
     }
     const how = here.thread === undefined ? "runs" : turns === 1 ? "has started" : "has come back from a switch";
     return {

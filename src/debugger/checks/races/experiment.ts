@@ -73,6 +73,8 @@ export class Experiment {
     this.runUntil(moment);
     if (machine.moment !== moment || core.pc !== pc) return undefined;
 
+    if (kind === "read" && this.polls(core)) return undefined;
+
     const first = { moment, core: core.id, pc, thread: access.thread, kind, takes: locks.of(core) };
     const { sp } = core;
     let second: Side | undefined;
@@ -91,6 +93,7 @@ export class Experiment {
       this.awaitRival(() => second !== undefined || hasResumed);
       const rival = second as Side | undefined;
       if (!rival || hasResumed || this.error || kernel.isInSwitch(rival.pc)) return undefined;
+      if (rival.kind === "read" && this.polls(machine.cores[rival.core])) return undefined;
       if (by === "interrupt") this.runUntil(machine.moment + 2 * STEPS_AWAY, () => hasResumed);
       else if (!abreast) this.letFinish(machine.cores[rival.core]);
       const until = machine.moment + (by === "interrupt" ? STEPS_AWAY / 2 : 1);
@@ -156,6 +159,12 @@ export class Experiment {
       this.error = findings.find((finding) => finding.severity === "error" && !isSuspicionOfRace(finding));
       this.isOver = stop.kind === "idle" || stop.kind === "ended";
     }
+  }
+
+  /** Code that waits for the word only gets on sooner or later in the other order. What follows has another cause. */
+  private polls({ id }: Core): boolean {
+    const { target } = this.lab;
+    return target.machine.trial(id, (trial) => spinIn(target, trial))?.polled === this.suspect.access.address;
   }
 
   private awaitRival(isDone: () => boolean): void {

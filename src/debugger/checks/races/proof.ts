@@ -1,18 +1,16 @@
 /** Decides by experiments whether a suspect is a race, and how bad it is. */
-import type { Trial } from "../../../machine/types";
-import { areSameBytes } from "../../basics/memory";
-import { trace } from "../../basics/trace";
 import { finish } from "../../basics/work";
+import { spinIn } from "../locks/spin";
 import { isInReadyList } from "../scheduler/list-history";
 import type { Finding } from "../types";
 import { type Collision, Experiment, type Laboratory } from "./experiment";
+import { meaningOf, watchOverlap } from "./lost-update";
 import { describeRace, type Harm } from "./report";
 import type { Suspect } from "./suspects";
 
 /** Damage shows within this many steps. A deadlock takes longer to be sure of. */
 const STEPS_TO_DAMAGE = 60_000;
 const STEPS_TO_DEADLOCK = 1_000_000;
-const MAX_STEPS_IN_UPDATE = 300;
 
 /** The detour starts at the suspect, and must be known before the machine gets there. */
 export function startOf({ access }: Suspect): number {
@@ -28,7 +26,7 @@ export class Prover {
   /** The machine must stand at `startOf(suspect)`, and is there again afterwards. */
   prove(suspect: Suspect): Finding | undefined {
     const whole = this.tryOrder(suspect, false);
-    const isUpdate = suspect.access.readAt !== undefined && suspect.by === "waiting";
+    const isUpdate = suspect.access.write?.isLater === false && suspect.by === "waiting";
     // Two cores that have both got a lock only do damage if they are in its section at the same time.
     const abreast = whole && isUpdate && whole.finding?.severity !== "error" ? this.tryOrder(suspect, true) : undefined;
     return abreast?.finding?.severity === "error" ? abreast.finding : (whole?.finding ?? abreast?.finding);
@@ -39,8 +37,10 @@ export class Prover {
     const outcome = this.inBranch(suspect, (experiment) => {
       const collision = experiment.collide(abreast);
       if (!collision) return undefined;
-      const harm = this.harmAfter(experiment, collision, suspect);
-      return { collision, harm, isQueue: isInReadyList(this.lab.kernel, suspect.access.address) };
+      const overlap = abreast ? watchOverlap(this.lab, suspect.access, collision) : undefined;
+      // No run with the old order is like enough to tell whether harm comes from an update this long.
+      const harm = suspect.access.write?.isLater ? undefined : this.harmAfter(experiment, collision, suspect);
+      return { collision, harm, shared: overlap?.(), isQueue: isInReadyList(this.lab.kernel, suspect.access.address) };
     });
     if (!outcome) return undefined;
     const { collision, isQueue } = outcome;
@@ -50,11 +50,13 @@ export class Prover {
       ((isQueue && suspect.access.kind === "write" && outcome.harm.error) ||
         !this.comesAnyway(suspect, collision, outcome.harm));
     const harm = isProven ? outcome.harm : undefined;
-    if (!harm && !this.losesUpdate(suspect, collision)) return { finding: undefined };
+    const meaning = harm ? undefined : this.meaningOfRival(suspect, collision);
+    const shared = meaning === "a lock" ? outcome.shared : undefined;
+    if (!harm && meaning !== "lost" && shared === undefined) return { finding: undefined };
     const finding = this.inBranch(suspect, (experiment) => {
       experiment.collide(abreast);
       return this.lab.checks.analyse(this.lab.history, (analysis) =>
-        describeRace(analysis, this.lab.kernel, suspect, collision, harm),
+        describeRace(analysis, this.lab.kernel, suspect, collision, harm, shared),
       );
     });
     return { finding };
@@ -79,36 +81,30 @@ export class Prover {
     if (experiment.error) return { error: experiment.error };
     const [dropped] = [...this.missingOf(listed)].find(([id, turns]) => missing.get(id) === turns) ?? [];
     if (dropped !== undefined) return { dropped };
-    if (readAt !== undefined && this.mayDeadlock()) experiment.runUntil(replay.until + STEPS_TO_DEADLOCK);
+    if ((readAt !== undefined || suspect.by === "interrupt") && this.mayDeadlock())
+      experiment.runUntil(replay.until + STEPS_TO_DEADLOCK);
     const late = experiment.error as Finding | undefined;
     return late?.kind === "deadlock" || late?.kind === "endless-wait" ? { error: late } : undefined;
   }
 
-  /** Whether no core has switched lately. */
+  /** Whether no core has switched lately, and one spins. */
   private mayDeadlock(): boolean {
     const { target, kernel } = this.lab;
     const { cores, moment } = target.machine;
-    return cores.every(({ id }) => moment - (kernel.runningOn(id)?.enteredAt ?? 0) > STEPS_TO_DAMAGE / 2);
+    return (
+      cores.every(({ id }) => moment - (kernel.runningOn(id)?.enteredAt ?? 0) > STEPS_TO_DAMAGE / 2) &&
+      cores.some(({ id, state }) => state === "running" && target.machine.trial(id, (trial) => spinIn(target, trial)))
+    );
   }
 
-  /** Whether the suspect would have written another value, had it seen what it has overwritten. */
-  private losesUpdate(suspect: Suspect, { made }: Collision): boolean {
-    const { target, history } = this.lab;
-    const { readAt, core, pc, address, size } = suspect.access;
+  private meaningOfRival(suspect: Suspect, { made }: Collision): ReturnType<typeof meaningOf> {
+    const { readAt, moment } = suspect.access;
     // An interrupt cannot come in the middle of an instruction.
-    const isIndivisible = suspect.by === "interrupt" && readAt === suspect.access.moment;
-    if (readAt === undefined || !made || isIndivisible) return false;
-    const written = (trial: Trial): Uint8Array | undefined => {
-      for (const { instruction, wroteAt } of trace(target, trial, MAX_STEPS_IN_UPDATE))
-        if (instruction.address === pc && wroteAt === address) return trial.memory.read(address, size);
-      return undefined;
-    };
+    if (readAt === undefined || !made || (suspect.by === "interrupt" && readAt === moment)) return undefined;
     return this.inBranch(suspect, (experiment) => {
       experiment.runUntil(readAt);
-      finish(history.seek(readAt));
-      const actual = target.machine.trial(core, written);
-      const informed = target.machine.trial(core, (trial) => (trial.memory.write(address, made.found), written(trial)));
-      return !!actual && !!informed && !areSameBytes(actual, informed);
+      finish(this.lab.history.seek(readAt));
+      return meaningOf(this.lab.target, suspect.access, made.found);
     });
   }
 

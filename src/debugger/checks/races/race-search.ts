@@ -43,9 +43,14 @@ export class RaceSearch {
     const lostWords = new Set<number>();
     const [spent, costlyTries] = [new Map<string, number>(), new Map<string, number>()];
     const findings: Finding[] = [];
-    const isComplete = !this.suspects.windows.isExhausted && all.length <= MAX_SUSPECTS;
+    let error: Finding | undefined;
+    let isComplete = !this.suspects.windows.isExhausted && all.length <= MAX_SUSPECTS;
     for (const suspect of all.slice(0, MAX_SUSPECTS).sort((a, b) => startOf(a) - startOf(b))) {
-      if (prover.steps > MAX_STEPS) return { findings, isComplete: false };
+      if (prover.steps > MAX_STEPS) {
+        isComplete = false;
+        break;
+      }
+      if (error && !suspect.lacksLock) continue;
       if (lostWords.has(suspect.access.address) && !isInReadyList(this.lab.kernel, suspect.access.address)) continue;
       const instruction = `${suspect.access.pc} ${suspect.by} ${suspect.access.hasSecondCore}`;
       const stepsBefore = prover.steps;
@@ -60,14 +65,20 @@ export class RaceSearch {
       if (prover.steps - stepsBefore > MAX_STEPS_PER_INSTRUCTION)
         costlyTries.set(word, (costlyTries.get(word) ?? 0) + 1);
       if (!finding) continue;
-      const isSame = (other: Finding): boolean => isSameRace(finding, other);
-      if (finding.severity === "error")
-        return { findings: [...findings.filter((other) => !isSame(other)), finding], isComplete };
-      const index = findings.findIndex(isSame);
+      if (finding.severity === "error") {
+        // Any change of the timing can bring another race to light, so one with a missing lock is the likelier cause.
+        if (!error || finding.race?.lacksLock) error = finding;
+        if (error.race?.lacksLock) break;
+        continue;
+      }
+      const index = findings.findIndex((other) => isSameRace(finding, other));
       if (index < 0) findings.push(finding);
       else if (isCalledAt(findings[index], finding) && !isCalledAt(finding, findings[index])) findings[index] = finding;
       lostWords.add(suspect.access.address);
     }
-    return { findings, isComplete };
+    return {
+      findings: error ? [...findings.filter((other) => !isSameRace(error, other)), error] : findings,
+      isComplete,
+    };
   }
 }

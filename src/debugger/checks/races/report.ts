@@ -22,13 +22,14 @@ export interface Harm {
 
 const MAX_FRAMES = 8;
 
-/** Without harm, an update was lost. */
+/** Without harm, an update was lost, or both cores have gone on to update the word `shared` at the same time. */
 export function describeRace(
   analysis: Analysis,
   kernel: KernelModel,
   { access }: Suspect,
   collision: Collision,
   harm: Harm | undefined,
+  shared: number | undefined,
 ): DraftFinding {
   const { first, second, replay } = collision;
   const { target } = analysis;
@@ -52,7 +53,10 @@ export function describeRace(
     ? {}
     : { pickFrame: guiltyFrame(analysis, guilty, other, isInReadyList(kernel, access.address)) };
   const subjectOf = (side: Side): string =>
-    isInHandler(side, first) ? "an interrupt handler" : analysis.nameOf(side.thread);
+    isInHandler(side, first) ||
+    (analysis.goTo(side.moment) && analysis.userFrames(side.core).some(({ kind }) => kind === "interrupt"))
+      ? "an interrupt handler"
+      : analysis.nameOf(side.thread);
   const who = (side: Side): string => `${subjectOf(side)} on core ${side.core}`;
   const does = ({ kind }: Side): string => `${kind}s`;
   const lacks = lacked
@@ -70,13 +74,18 @@ export function describeRace(
     ? `this follows: ${harm.error.message}`
     : harm
       ? `${analysis.nameOf(harm.dropped)} drops off the ready list.`
-      : "an update is lost.";
+      : shared === undefined
+        ? "an update is lost."
+        : `the two cores go on, and change ${namesAt(analysis, kernel, shared).variable} at the same time.`;
   return {
     kind: "data-race",
     severity: harm ? "error" : "warning",
     message: `${event} ${order}, ${result}`,
-    advice: adviceOn(variable, lacked, lacksPrefix, replay.interrupt === true),
-    at: { ...guilty, ...where },
+    advice:
+      shared !== undefined && !lacksPrefix && !lacked
+        ? "If this is a lock, its test and its write must be one atomic instruction, such as xchg."
+        : adviceOn(variable, lacked, lacksPrefix, replay.interrupt === true),
+    at: { ...guilty, ...where, ...(guilty === first && access.write?.isLater && { moment: access.readAt }) },
     cause: { message: `${who(other)} ${does(other)} it here.`, at: { ...other, pickFrame: analysis.blame.scheduler } },
     race: {
       variable,

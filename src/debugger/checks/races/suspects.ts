@@ -25,6 +25,8 @@ export interface Access extends ExecutionPoint, Omit<MemoryAccess, "pc"> {
 export interface Sample extends Access {
   /** For a write: when its code last read the word. That is its own moment if one instruction does both. */
   readonly readAt: Moment | undefined;
+  /** The write that ends the update. It is a later one if the suspect is held back right after its read. */
+  readonly write?: { readonly pc: number; readonly sp: number; readonly isLater: boolean };
   readonly mayBeInterrupted: boolean;
   /** Whether another core runs, and whether another has run a thread by then. */
   readonly hasCompany: boolean;
@@ -42,17 +44,21 @@ export interface Suspect {
   readonly lacksLock: boolean;
 }
 
+type Read = Omit<Sample, "readAt"> & { readonly steps: number };
+
 /** What has been seen of one address. */
 interface Word {
   /** A few accesses of each sort, from each core. */
   readonly accesses: Access[];
-  /** By core. */
-  readonly lastReads: ({ readonly steps: number; readonly moment: Moment } | undefined)[];
+  /** By thread, or by core for boot code: the latest access, if that is a read. */
+  readonly lastReads: Map<number, Read | undefined>;
   isWatched?: boolean;
 }
 
 /** A read and a write this close together belong to one update. */
 const STEPS_IN_UPDATE = 200;
+/** Further apart they may still do so, with a call or a lock in between. */
+const MOMENTS_IN_LONG_UPDATE = 200_000;
 /** What a core does this soon after an interrupt is taken for the handler's work. */
 const STEPS_IN_HANDLER = 3000;
 const SAMPLES_PER_INSTRUCTION = 4;
@@ -99,9 +105,9 @@ export class Suspects {
     for (const samples of this.samples.values()) {
       const found = samples.map((sample) => this.suspectsAt(sample)).find((some) => some.length > 0) ?? [];
       for (const suspect of found) {
-        const { address, kind, call, pc, locks } = suspect.access;
+        const { address, kind, call, pc, locks, write } = suspect.access;
         // One call reads the same word at many places, and one of them stands for all.
-        const place = kind === "read" ? call : `${call} ${pc}`;
+        const place = kind === "read" && !write ? call : `${call} ${pc}`;
         const key = `${address} ${kind} ${place} ${locks.length} ${suspect.by} ${suspect.access.hasSecondCore}`;
         if (!suspects.has(key)) suspects.set(key, suspect);
       }
@@ -119,7 +125,7 @@ export class Suspects {
       // An update that others only read is like any other write.
       const writes = access.readAt === undefined ? [] : some.filter(({ kind }) => kind === "write");
       const rivalAt = (writes.length > 0 ? writes : some).find(({ moment }) => moment > access.moment)?.moment;
-      const held = writes.length > 0 ? access : { ...access, readAt: undefined };
+      const held = writes.length > 0 ? access : { ...access, readAt: undefined, write: undefined };
       return some.length > 0
         ? [{ access: held, by, rivalAt, lacksLock: some.some(({ locks }) => locks.length > 0) }]
         : [];
@@ -135,7 +141,7 @@ export class Suspects {
     const moment = this.target.machine.moment - 1;
     if (moment === this.lastRecorded || !this.mayBeShared(core, address)) return;
     this.lastRecorded = moment;
-    const word = this.words.get(address) ?? { accesses: [], lastReads: [] };
+    const word = this.words.get(address) ?? { accesses: [], lastReads: new Map<number, Read | undefined>() };
     this.words.set(address, word);
     const interrupt = this.interrupts[core.id];
     const interruptedAt = interrupt && core.steps - interrupt.steps < STEPS_IN_HANDLER ? interrupt.moment : undefined;
@@ -145,26 +151,57 @@ export class Suspects {
     const alike = word.accesses.filter((other) => other.core === core.id && isSameSort(other, access));
     if (alike.length === 0 || (alike.length === 1 && !isSameCode(alike[0], access))) word.accesses.push(access);
 
-    const read = word.lastReads[core.id];
-    word.lastReads[core.id] = kind === "read" ? { steps: core.steps, moment } : undefined;
-    const isUpdate = kind === "write" && read && core.steps - read.steps <= STEPS_IN_UPDATE;
-    if (!atomic) this.sample(core, access, word, isUpdate ? read.moment : undefined);
+    const owner = thread ?? -1 - core.id;
+    const read = kind === "write" ? word.lastReads.get(owner) : undefined;
+    const seen = { ...access, ...this.circumstancesOf(core) };
+    word.lastReads.set(owner, kind === "read" && !atomic ? { ...seen, steps: core.steps } : undefined);
+    if (atomic) return;
+    const isUpdate =
+      read?.core === core.id && core.steps - read.steps <= STEPS_IN_UPDATE && read.locks.length === locks.length;
+    this.sample(seen, word, core.sp, isUpdate ? read.moment : undefined);
+    if (read && !isUpdate && read.locks.length === 0 && moment - read.moment <= MOMENTS_IN_LONG_UPDATE)
+      this.sampleLongUpdate(read, word, { pc, sp: core.sp, isLater: true });
   }
 
-  private sample(core: Core, access: Access, word: Word, earlierRead: Moment | undefined): void {
-    const { pc, kind, locks, moment, address } = access;
-    const call = this.windows.newCallOn(core);
-    const { hasSecondCore } = this.windows;
-    const key = `${pc} ${call} ${locks.length} ${hasSecondCore}`;
+  private circumstancesOf(core: Core): Pick<Sample, "call" | "hasCompany" | "hasSecondCore" | "mayBeInterrupted"> {
+    return {
+      call: this.windows.newCallOn(core),
+      hasCompany: this.target.machine.cores.some((other) => other !== core && other.state === "running"),
+      hasSecondCore: this.windows.hasSecondCore,
+      mayBeInterrupted: hasInterruptsOn(core),
+    };
+  }
+
+  private sample(access: Omit<Sample, "readAt">, word: Word, sp: number, earlierRead: Moment | undefined): void {
+    const { pc, kind, moment } = access;
+    if (this.samplesLike(access).length >= SAMPLES_PER_INSTRUCTION) return;
+    const readAt = kind === "write" && readsWhatItWrites(this.target, pc) ? moment : earlierRead;
+    this.add({ ...access, readAt, write: readAt === undefined ? undefined : { pc, sp, isLater: false } }, word);
+  }
+
+  /** The write may be under a lock, so the place to hold its code back is right after the read. */
+  private sampleLongUpdate(read: Read, word: Word, write: NonNullable<Sample["write"]>): void {
+    const { flow, next } = instructionAt(this.target, read.pc);
+    if (flow === "next" && !readsWhatItWrites(this.target, write.pc))
+      this.add({ ...read, pc: next, moment: read.moment + 1, readAt: read.moment, write }, word);
+  }
+
+  private samplesLike({ pc, call, locks, hasSecondCore, write }: Omit<Sample, "readAt">): Sample[] {
+    const key = `${pc} ${call} ${locks.length} ${hasSecondCore} ${write?.isLater === true}`;
     const samples = this.samples.get(key) ?? [];
-    if (samples.length >= SAMPLES_PER_INSTRUCTION) return;
-    const { reads, mnemonic } = instructionAt(this.target, pc);
-    const readAt = kind === "write" && reads && !COPIES.test(mnemonic) ? moment : earlierRead;
-    if (samples.some((other) => other.address === address && (other.readAt !== undefined || readAt === undefined)))
-      return;
-    const hasCompany = this.target.machine.cores.some((other) => other !== core && other.state === "running");
-    const sample = { ...access, readAt, call, hasCompany, hasSecondCore, mayBeInterrupted: hasInterruptsOn(core) };
-    this.samples.set(key, readAt === undefined ? [...samples, sample] : [sample, ...samples]);
+    this.samples.set(key, samples);
+    return samples;
+  }
+
+  private add(sample: Sample, word: Word): void {
+    const { address, readAt, locks } = sample;
+    const samples = this.samplesLike(sample);
+    const isKnown = samples.some(
+      (other) => other.address === address && (other.readAt !== undefined || readAt === undefined),
+    );
+    if (isKnown || samples.length >= SAMPLES_PER_INSTRUCTION) return;
+    if (readAt === undefined) samples.push(sample);
+    else samples.unshift(sample);
     if (readAt !== undefined && locks.length === 0 && !word.isWatched) this.awaitRival(sample, word);
   }
 
@@ -191,6 +228,11 @@ export class Suspects {
       !isOnOwnStack && !(address >= VIDEO_MEMORY.start && address < VIDEO_MEMORY.end) && !this.locks.isLock(address)
     );
   }
+}
+
+export function readsWhatItWrites(target: Target, pc: number): boolean {
+  const { reads, mnemonic } = instructionAt(target, pc);
+  return reads !== undefined && !COPIES.test(mnemonic);
 }
 
 function mayRace(one: Access, other: Access): boolean {

@@ -28,6 +28,12 @@ const WATCHED_TURNS = 200;
 /** This bounds the time that a run loses, to about half a second. */
 const MAX_WATCHED_ACCESSES = 400_000;
 const LOWEST_ADDRESS = -(2 ** 47);
+export const ALL_MEMORY = {
+  address: LOWEST_ADDRESS,
+  size: FIRST_DEVICE_ADDRESS - LOWEST_ADDRESS,
+  read: true,
+  write: true,
+};
 
 export class Windows {
   /** It has watched as many accesses as it may, and has left later code out. */
@@ -42,10 +48,7 @@ export class Windows {
   private accesses = 0;
   private turns = 0;
   private readonly watch = new OptionalProbes(() => [
-    this.target.machine.onAccess(
-      { address: LOWEST_ADDRESS, size: FIRST_DEVICE_ADDRESS - LOWEST_ADDRESS, read: true, write: true },
-      (core, access) => this.accessed(core, access),
-    ),
+    this.target.machine.onAccess(ALL_MEMORY, (core, access) => this.accessed(core, access)),
   ]);
 
   constructor(

@@ -113,16 +113,26 @@ export function lastEnqueue(
   thread: KnownThread,
   since?: Moment,
 ): ExecutionPoint | undefined {
+  const at = lastChange(analysis, kernel, thread, ({ isAddition }) => isAddition, since);
+  return at && { ...at, pickFrame: analysis.blame.enqueuer };
+}
+
+export function lastChange(
+  analysis: Analysis,
+  kernel: KernelModel,
+  thread: KnownThread,
+  counts: (change: ListChange) => boolean,
+  since?: Moment,
+): ExecutionPoint | undefined {
   const lists = kernel.scheduler.queues.ready;
-  const pickFrame = analysis.blame.enqueuer;
   const storage = storageOf(kernel);
   return analysis.findLast<ExecutionPoint>((found) => {
     const changes: ListChange[] = [];
     const stopWatching = recordChanges(analysis, lists, [thread], storage, changes);
     return () => {
       stopWatching();
-      const last = changes.findLast(({ isAddition }) => isAddition);
-      if (last) found({ ...last.at, pickFrame });
+      const last = changes.findLast(counts);
+      if (last) found(last.at);
     };
   }, since);
 }

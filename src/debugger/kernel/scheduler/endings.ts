@@ -31,7 +31,7 @@ export interface EndingsState {
   readonly endings: readonly (Ending | undefined)[];
 }
 
-const MAX_FRAMES = 6;
+const MAX_FRAMES = 8;
 
 export class Endings implements ThreadEndings {
   readonly ended = new Listeners<Ending>();
@@ -105,7 +105,9 @@ export class Endings implements ThreadEndings {
     const { registry } = this.tracker;
     const returnAddress = registry.objects.read(core.sp);
     if (this.callsThatOnlyBlock.has(returnAddress)) return false;
-    const frames = coreFrames(this.target, core.id, MAX_FRAMES);
+    const all = coreFrames(this.target, core.id, MAX_FRAMES);
+    // `exit` may begin with a call that the compiler has inlined.
+    const frames = all.slice(all.findIndex(({ kind }) => kind !== "inlined"));
     const index = frames.findIndex(({ name }) => endingKindOf(name) !== "exit");
     const caller = frames[index]?.function ? frames[index] : undefined;
     // The thread's first function has jumped to `exit` by a tail call, so no caller is left.
