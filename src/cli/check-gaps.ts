@@ -10,6 +10,7 @@ export class GapTally {
   private common: { neverRan: readonly string[]; hadTooFew: readonly string[] } | undefined;
   private readonly setAside = new Set<string>();
   private readonly untested = new Set<string>();
+  private silentInterrupts: readonly string[] | undefined;
   private hasRaceGaps = false;
   private keysLeft = Infinity;
 
@@ -17,6 +18,7 @@ export class GapTally {
     const { startedCores, joinedCores, neverRan, rarelyRan, setAside, untestedRoutines } = gaps;
     this.hasRaceGaps ||= gaps.areRacesSearched === false;
     this.keysLeft = Math.min(this.keysLeft, gaps.keysLeft);
+    this.silentInterrupts = gaps.silentInterrupts.filter((text) => this.silentInterrupts?.includes(text) ?? true);
     const most = this.cores.get(cores);
     this.cores.set(cores, {
       startedCores: Math.max(startedCores, most?.startedCores ?? 0),
@@ -44,6 +46,7 @@ export class GapTally {
       ...sentence(rarelyRan, `had fewer than ${ENOUGH_TURNS} turns`),
       ...sentence([...this.setAside], "stopped getting turns, without being in a queue or calling exit"),
       ...sentence([...this.untested], "could not be tested for lost registers"),
+      ...(this.silentInterrupts ?? []),
       ...(this.keysLeft > 0 && this.keysLeft < Infinity
         ? [`The kernel did not listen for ${counted(this.keysLeft, "key")} in time.`]
         : []),

@@ -42,6 +42,11 @@ export function scancodes(key: string, motion: "press" | "release"): number[] {
   return motion === "press" ? codes : codes.map((code) => code | RELEASED);
 }
 
+/** The scancodes that press and release each key. */
+export function everyKey(): number[][] {
+  return [...MAKE_CODES.keys()].map((key) => [...scancodes(key, "press"), ...scancodes(key, "release")]);
+}
+
 /** The characters of a US keyboard beside the letters: each key, and what it gives without and with Shift. */
 const CHARACTER_KEYS = {
   Digit1: "1!", Digit2: "2@", Digit3: "3#", Digit4: "4$", Digit5: "5%", Digit6: "6^", Digit7: "7&", Digit8: "8*", Digit9: "9(", Digit0: "0)",

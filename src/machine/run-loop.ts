@@ -267,15 +267,13 @@ export class RunLoop implements ChipsetHost, DetourHost {
     }
   }
 
-  private explain(thrown: unknown): Fatal {
+  private explain(thrown: unknown): Fatal & Pick<Unsupported, "gate"> {
     if (thrown instanceof Fatal) return thrown;
     if (!(thrown instanceof Unsupported)) throw thrown;
     const core = this.activeCore;
     const instruction = this.upcoming()?.instruction;
     const text = instruction ? `\`${disassemble(instruction, core.get("rip"))}\` ` : "";
-    return new Fatal(
-      "unsupported",
-      `The machine does not support ${thrown.feature}: ${text}at ${formatAddress(core.pc)}.`,
-    );
+    const message = `The machine does not support ${thrown.feature}: ${text}at ${formatAddress(core.pc)}.`;
+    return { cause: "unsupported", message, gate: thrown.gate };
   }
 }

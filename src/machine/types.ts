@@ -112,6 +112,8 @@ export type MachineStop =
       readonly core: number;
       readonly cause: "triple-fault" | "reset" | "unsupported";
       readonly message: string;
+      /** The vector, if it is the kind of its gate that is not supported. */
+      readonly gate?: number;
     };
 
 export interface CpuException {

@@ -106,8 +106,9 @@ export function problemOfGate(space: AddressSpace, core: Core, vector: number): 
   }
   if (!gate)
     return {
-      text: `the IDT at ${formatAddress(idt.base)} is not mapped`,
-      advice: "Check the address that lidt loads.",
+      text: `there is no memory at ${formatAddress(idt.base)}, where it looks for the IDT`,
+      advice:
+        "Check the address that lidt loads. It follows the limit's two bytes directly, so the structure must be packed.",
       suspects: [],
     };
   const around = (offset: number): AddressRange[] => [

@@ -26,6 +26,13 @@ export function isSetUp({ isMasked, vector, cores }: InterruptRoute): boolean {
   return !isMasked && vector >= FIRST_FREE_VECTOR && cores.length > 0;
 }
 
+/** For a route that the kernel has opened at an APIC: a clause that says why no handler of a device can get it. */
+export function problemOfRoute({ controller, isMasked, vector, cores }: InterruptRoute): string | undefined {
+  if (isMasked || controller === "PIC") return undefined;
+  if (vector < FIRST_FREE_VECTOR) return `its vector is below ${FIRST_FREE_VECTOR}, which are kept for exceptions`;
+  return cores.length === 0 ? "its destination matches no core" : undefined;
+}
+
 /** The line on which this vector comes to the core. */
 export function lineOf(machine: Pick<Machine, "interruptSources">, vector: number, core: number): Line | undefined {
   const lines = linesOf(machine).filter(({ route }) => route.vector === vector && route.cores.includes(core));

@@ -111,7 +111,9 @@ function shortBodyOf(target: Target, { ranges }: FunctionInfo): Instruction[] {
 /** The line that has called a device's driver, which is the source file that writes to the device. */
 export function callerOfDriver(frames: readonly Frame[]): Frame | undefined {
   const fileOf = ({ position }: Frame): string => position?.file ?? "";
-  const inSources = frames.filter((frame) => !/\.h\w*$/.test(fileOf(frame)));
+  const inSources = frames.filter(
+    (frame, index) => !/\.h\w*$/.test(fileOf(frame)) && (index === 0 || frame.function?.language !== "assembly"),
+  );
   return inSources.find((frame) => isMain(frame.name) || fileOf(frame) !== fileOf(inSources[0])) ?? inSources.at(-1);
 }
 

@@ -23,6 +23,7 @@ export type Check = Partial<Observer>;
 export class Candidates implements Observer<ReadonlySet<string>> {
   private pending: Candidate[] = [];
   private addedTopics: ReadonlySet<string> = new Set();
+  private readonly firstLooks = new Map<string, Moment>();
 
   constructor(private readonly target: Target) {}
 
@@ -37,6 +38,18 @@ export class Candidates implements Observer<ReadonlySet<string>> {
     if (this.addedTopics.has(topic)) return false;
     this.addedTopics = new Set(this.addedTopics).add(topic);
     return this.add(topic, examine);
+  }
+
+  /** Like `addOnce`, for a check that looks at the machine now and then. No replay repeats such a look. */
+  addFromLook(topic: string, examine: Examination): void {
+    const { moment } = this.target.machine;
+    if (moment > (this.firstLooks.get(topic) ?? Infinity)) return;
+    this.firstLooks.set(topic, moment);
+    this.add(topic, examine);
+  }
+
+  forgetLooks(): void {
+    this.firstLooks.clear();
   }
 
   get isEmpty(): boolean {

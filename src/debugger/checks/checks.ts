@@ -8,6 +8,7 @@ import { Analysis } from "./analysis";
 import { traceBack } from "./causes";
 import { EpilogueCheck } from "./interrupts/epilogues";
 import { HandlerCheck } from "./interrupts/handler-check";
+import { describeSilentInterrupts } from "./interrupts/silence";
 import { examineIdle } from "./interrupts/sleep";
 import { StarvationCheck } from "./interrupts/starvation";
 import { StallCheck } from "./locks/stalls";
@@ -110,6 +111,10 @@ export class AllChecks implements Checks {
     return this.routines?.untested ?? [];
   }
 
+  get silentInterrupts(): string[] {
+    return describeSilentInterrupts(this.target, this.handlers.frames);
+  }
+
   /** Examines the present moment, and returns to it. */
   analyse(history: History, examine: Examination): Finding | undefined {
     const { kernel } = this;
@@ -133,7 +138,8 @@ export class AllChecks implements Checks {
   }
 
   private examine({ topic, moment, examine }: Candidate, history: History): Finding | undefined {
-    if (this.watchedHistory !== history) history.onNewFuture(() => this.concluded.clear());
+    if (this.watchedHistory !== history)
+      history.onNewFuture(() => (this.concluded.clear(), this.candidates.forgetLooks()));
     this.watchedHistory = history;
     const key = `${moment}:${topic}`;
     if (this.concluded.has(key)) return this.concluded.get(key);

@@ -1,5 +1,6 @@
 /** Follows how much of a kernel a run without a debugger has exercised, and decides when that is enough. */
 import type { Core } from "../../machine/types";
+import { isSetUp, linesOf } from "../basics/interrupt-names";
 import type { Target } from "../basics/target";
 import type { History } from "../history/history";
 import { type KernelModel, type KnownThread, NO_CORE } from "../kernel/types";
@@ -29,6 +30,8 @@ export interface Gaps {
   /** The names of those that have run, but in the second half of the run were on no core and in no queue. */
   readonly setAside: readonly string[];
   readonly untestedRoutines: readonly string[];
+  /** A sentence for each interrupt that the kernel has turned on, and that has never come. */
+  readonly silentInterrupts: readonly string[];
   /** How many of the keys to type the kernel has not listened for. */
   readonly keysLeft: number;
   /** It has used up its patience while cores or ready threads were still to be waited for. */
@@ -46,6 +49,8 @@ export class Coverage {
   /** A core without a thread has been seen on another stack than its boot stack. */
   hasSeenUnknownStack = false;
   isCutShort = false;
+  /** All keys have been typed, and no interrupt for one waits. */
+  hasTakenKeys = false;
 
   private readonly joined = new Set<number>();
   private firstSwitchTime: number | undefined;
@@ -104,7 +109,10 @@ export class Coverage {
     const { keysLeft } = this.target.machine;
     if (keysLeft < this.keysLeft) this.lastKeyTime = time;
     // Without threads, the keys take the place of the switches.
-    if (keysLeft === 0 && this.keysLeft > 0 && this.isWithoutThreads) this.firstSwitchTime = time;
+    if (!this.hasTakenKeys && this.lastKeyTime > 0 && keysLeft === 0 && !this.isKeyPending()) {
+      this.hasTakenKeys = true;
+      if (this.isWithoutThreads) this.firstSwitchTime = time;
+    }
     this.keysLeft = keysLeft;
     if (time < (this.end ?? Infinity)) return false;
 
@@ -134,7 +142,7 @@ export class Coverage {
     return listed.filter(({ core, isEnding }) => core === NO_CORE && !isEnding);
   }
 
-  gaps(untestedRoutines: readonly string[]): Gaps {
+  gaps({ untestedRoutines, silentInterrupts }: Pick<Gaps, "untestedRoutines" | "silentInterrupts">): Gaps {
     const turns = new Map(
       this.kernel.threads.all.map((thread) => [thread.id, thread.isEnding ? Infinity : thread.turns]),
     );
@@ -155,6 +163,7 @@ export class Coverage {
         .filter(({ id, state }) => readyList && state === "parked" && longGone.has(id))
         .map(({ name }) => name),
       untestedRoutines,
+      silentInterrupts,
       keysLeft: this.target.machine.keysLeft,
       isCutShort: this.isCutShort,
     };
@@ -174,6 +183,12 @@ export class Coverage {
   private get lastEnd(): number {
     const { patience, firstSwitchTime, end = Infinity } = this;
     return firstSwitchTime === undefined ? end : Math.max(end, firstSwitchTime + (patience?.turns ?? 0));
+  }
+
+  private isKeyPending(): boolean {
+    return linesOf(this.target.machine).some(
+      ({ source, route }) => source.kind === "keyboard" && isSetUp(route) && route.pendingOn.length > 0,
+    );
   }
 
   private parkedThreads(): KnownThread[] {

@@ -95,7 +95,9 @@ export function describeNoSwitch(analysis: Analysis, kernel: KernelModel, covera
   const advice =
     core.state === "dead"
       ? "Check why it halts before its threads take turns."
-      : "Check that it gets to its scheduler. If it waits for a slow timer or for keys, give it a longer --time or some --keys.";
+      : coverage.isWithoutThreads
+        ? "It has no threads, and has handled no interrupt, so this says nothing about whether it is right. If it waits for keys, give it some --keys. If not, check that it gets to its sti or its scheduler."
+        : "Check that it gets to its scheduler. If it waits for a slow timer or for keys, give it a longer --time or some --keys.";
   const period = analysis.target.machine.timerPeriodOf(core.id) ?? 0;
   const timer = period >= LONG_TURN ? ` Its timer interrupts only every ${milliseconds(period)}.` : "";
   const stray = kernel.switches > 0 ? strayThreads(analysis, kernel).at(0) : undefined;

@@ -60,7 +60,7 @@ export interface RunResult {
   };
   /** These need `checks: "all"`, and a run that has ended without an error. */
   readonly gaps?: Gaps;
-  /** Where the kernel was at the end, if it has made no switch between two threads, and is not one that only handles interrupts. */
+  /** Where the kernel was at the end, if it has made no switch between two threads, and is not one that only handles interrupts or keys. */
   readonly noSwitch?: Finding;
 }
 
@@ -164,7 +164,7 @@ function examineEnd(
   kernel: KernelModel,
   coverage: Coverage,
 ): Pick<RunResult, "findings" | "gaps" | "noSwitch"> {
-  const gaps = coverage.gaps(checks.untestedRoutines);
+  const gaps = coverage.gaps(checks);
   const starvation = checks.analyse(history, (analysis) => examineStarvation(analysis, kernel, coverage));
   const loss = checks.analyse(history, (analysis) => examineQuietLoss(analysis, kernel));
   const timeSlept = loss ? undefined : timeSleptAhead(target, kernel, history);
@@ -173,7 +173,7 @@ function examineEnd(
       ? undefined
       : checks.analyse(history, (analysis) => describeSleep(analysis, kernel, timeSlept));
   const noSwitch =
-    kernel.threadSwitches === 0 && !(coverage.isWithoutThreads && checks.interrupts > 0)
+    kernel.threadSwitches === 0 && !(coverage.isWithoutThreads && (checks.interrupts > 0 || coverage.hasTakenKeys))
       ? checks.analyse(history, (analysis) => describeNoSwitch(analysis, kernel, coverage))
       : undefined;
   return { findings: [loss ?? [], starvation ?? [], sleep ?? []].flat(), gaps, noSwitch };

@@ -3,7 +3,7 @@ import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, InterruptRoute, InterruptSource } from "../../machine/types";
 import { type Gate, gateOf, problemOfGate, type Segment, segmentOf, VECTORS } from "../basics/descriptor-tables";
 import { hasInterruptsOn } from "../basics/instructions";
-import { lineOf } from "../basics/interrupt-names";
+import { lineOf, problemOfRoute } from "../basics/interrupt-names";
 import type { Observer } from "../basics/observer";
 import type { Target } from "../basics/target";
 import { describeAddress } from "../values";
@@ -97,7 +97,7 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
     const core = target.machine.cores.find(
       ({ id, bits }) => route.cores.includes(id) && bits === target.info.pointerSize * 8,
     );
-    if (!core) return { ...route, counts };
+    if (!core || problemOfRoute(route)) return { ...route, counts, problem: problemOfRoute(route) };
     const problem = problemOfGate(target, core, route.vector)?.text;
     const gate = problem ? undefined : gateOf(target, core, route.vector);
     return { ...route, counts, problem, handler: gate && handlerOf(target, gate) };

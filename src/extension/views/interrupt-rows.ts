@@ -66,7 +66,7 @@ function sourceRow({ kind, irq, period, routes }: Source, index: number): Interr
   if (!route)
     return {
       ...common,
-      description: joined([every, "masked"]),
+      description: joined([every, routes.find(({ isMasked }) => !isMasked)?.problem ?? "masked"]),
       icon: { name: "circle-slash", color: "disabledForeground" },
     };
   const description = joined([`vector ${route.vector}`, every, ...statesOf(route), route.problem]);

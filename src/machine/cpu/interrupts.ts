@@ -43,7 +43,7 @@ function readGate(cpu: Processor, vector: number, source: HandlerCause): Gate {
   const isLegacy = !inLongMode && LEGACY_GATES.includes(type);
   if (type !== GATE.interrupt && type !== GATE.trap && !isLegacy) throw protectionFault(errorCode);
   if (!(flags & DESCRIPTOR.present)) throw new Fault({ vector: VECTOR.segmentNotPresent, errorCode });
-  if (isLegacy) throw new Unsupported("a task gate or a 16-bit gate");
+  if (isLegacy) throw new Unsupported("a task gate or a 16-bit gate", vector);
   return {
     selector: Number((gate >> 16n) & 0xffffn),
     offset: BigInt.asUintN(64, ((gate >> 48n) << 16n) | (gate & 0xffffn)),

@@ -50,6 +50,11 @@ export class Cmos implements PortDevice, Timer {
     this.storeDate(new Date(BOOT_DATE));
   }
 
+  /** The nanoseconds between two of its periodic interrupts, if they are turned on. */
+  get period(): number | undefined {
+    return this.state.memory[REGISTER.b] & EVENT.periodic ? this.tickPeriod : undefined;
+  }
+
   dueTime(): number {
     const { memory, updatedAt } = this.state;
     // Until the kernel reads register C, the line stays high and makes no edge.
@@ -121,11 +126,14 @@ export class Cmos implements PortDevice, Timer {
   }
 
   private nextPeriodicEvent(): number {
+    const { tickPeriod } = this;
+    return tickPeriod === undefined ? Infinity : endOfPeriod(0, tickPeriod, this.state.updatedAt);
+  }
+
+  private get tickPeriod(): number | undefined {
     const rate = this.state.memory[REGISTER.a] & A.rate;
-    if (rate === 0) return Infinity;
     // With the 32 kHz crystal, rates 1 and 2 repeat 8 and 9.
-    const frequency = 0x10000 >> (rate <= 2 ? rate + 7 : rate);
-    return endOfPeriod(0, NANOSECONDS_PER_SECOND / frequency, this.state.updatedAt);
+    return rate === 0 ? undefined : NANOSECONDS_PER_SECOND / (0x10000 >> (rate <= 2 ? rate + 7 : rate));
   }
 
   private isAboutToUpdate(): boolean {

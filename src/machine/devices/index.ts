@@ -33,6 +33,7 @@ class PcBoard implements Board {
   private readonly keyboard: Keyboard;
   private readonly typist: Typist;
   private readonly pit: Pit;
+  private readonly cmos: Cmos;
   private readonly vga: Vga;
   private readonly devices: readonly Device[];
   private readonly timers: readonly Timer[];
@@ -48,7 +49,7 @@ class PcBoard implements Board {
     const vga = (this.vga = new Vga(wiring));
     const pit = (this.pit = new Pit(now, interrupts.line(IRQ.timer)));
     this.typist = new Typist(wiring, (codes) => keyboard.type(codes));
-    const cmos = new Cmos(now, interrupts.line(IRQ.clock));
+    const cmos = (this.cmos = new Cmos(now, interrupts.line(IRQ.clock)));
     const serial = new Serial((byte) => wiring.writeSerial(byte), interrupts.line(IRQ.com1));
     const traps = new Traps((cause, message) => wiring.fail(cause, message));
 
@@ -111,8 +112,9 @@ class PcBoard implements Board {
   }
 
   interruptSources(): InterruptSource[] {
+    const periods = { [IRQ.timer]: this.pit.period, [IRQ.clock]: this.cmos.period };
     const devices = SOURCES.map(([kind, irq]): InterruptSource => {
-      return { kind, irq, period: kind === "PIT" ? this.pit.period : undefined, routes: this.interrupts.routesOf(irq) };
+      return { kind, irq, period: periods[irq], routes: this.interrupts.routesOf(irq) };
     });
     return [...devices, ...this.interrupts.localSources(devices.flatMap(({ routes }) => routes))];
   }

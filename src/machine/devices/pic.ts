@@ -53,7 +53,8 @@ function newChip(vectorBase: number, masked: number): Chip {
 
 export class Pic implements PortDevice {
   readonly ports = [MASTER_PORT, MASTER_PORT + 1, SLAVE_PORT, SLAVE_PORT + 1, TRIGGER_PORT, TRIGGER_PORT + 1];
-  state = { master: newChip(0x08, 0xb8), slave: newChip(0x70, 0x8e), hasInterrupt: false };
+  /** `cascaded` is the latest IRQ that has come through the second chip. */
+  state = { master: newChip(0x08, 0xb8), slave: newChip(0x70, 0x8e), hasInterrupt: false, cascaded: NO_INPUT };
 
   setInput(irq: number, high: boolean): void {
     const chip = this.chipOfIrq(irq);
@@ -69,14 +70,15 @@ export class Pic implements PortDevice {
     return ((chip.masked | chip.requested) & (1 << (irq & 7))) === 0;
   }
 
-  /** An input of the second chip is masked as well if the cascade is. */
+  /** An input of the second chip is masked, or in service, as well if the cascade is. */
   describe(irq: number): { vector: number; isMasked: boolean; isPending: boolean; isInService: boolean } {
-    const [{ master }, chip, bit] = [this.state, this.chipOfIrq(irq), 1 << (irq & 7)];
+    const [{ master, cascaded }, chip, bit] = [this.state, this.chipOfIrq(irq), 1 << (irq & 7)];
     return {
       vector: chip.vectorBase + (irq & 7),
       isMasked: (chip.masked & bit) !== 0 || (chip !== master && (master.masked & (1 << CASCADE_INPUT)) !== 0),
       isPending: (chip.requested & bit) !== 0,
-      isInService: (chip.inService & bit) !== 0,
+      isInService:
+        (chip.inService & bit) !== 0 || (irq === cascaded && (master.inService & (1 << CASCADE_INPUT)) !== 0),
     };
   }
 
@@ -89,9 +91,9 @@ export class Pic implements PortDevice {
   acknowledge(): number {
     const { master, slave } = this.state;
     const input = accept(master);
-    const vector = input === CASCADE_INPUT ? slave.vectorBase + accept(slave) : master.vectorBase + input;
+    if (input === CASCADE_INPUT) this.state.cascaded = 8 + accept(slave);
     this.updateOutputs();
-    return vector;
+    return input === CASCADE_INPUT ? slave.vectorBase + this.state.cascaded - 8 : master.vectorBase + input;
   }
 
   read(port: number): number {

@@ -31,7 +31,10 @@ export class Fault {
 
 /** Thrown, before any change of state, where real hardware would do something that this machine cannot. */
 export class Unsupported {
-  constructor(readonly feature: string) {}
+  constructor(
+    readonly feature: string,
+    readonly gate?: number,
+  ) {}
 }
 
 export function protectionFault(errorCode = 0): Fault {

@@ -23,20 +23,6 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a mistake with interru
   });
 });
 
-async function runWithoutThreads(handler: string) {
-  const main = `
-#include "machine/core.h"
-#include "machine/pic.h"
-#include "interrupt/handler.h"
-extern "C" void interrupt_handler(InterruptContext*) { ${handler} }
-extern "C" int main_ap() { return 0; }
-extern "C" int main() { PIC::remap(); PIC::allow(Interrupts::KEYBOARD); for (;;) Interrupts::enableAndWait(); }`;
-  const gone = ["machine/context.asm", "machine/context.cc", "machine/platform.cc", "interrupt/handler.cc", "interrupt/guard.cc", "device/keyboard.cc", "syscall/threads.cc", "thread/thread.cc", "thread/dispatcher.cc", "thread/scheduler.cc", "user/application.cc"]; // prettier-ignore
-  const files = { ...Object.fromEntries(gone.map((file) => [file, null])), "main.cc": main };
-  const built = await buildKernel({ base: "preemptive-stack64", changes: { files } });
-  return runKernel(built.program, { ...LIMITS, keys: keysOf("aB") });
-}
-
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a kernel with interrupts", () => {
   it.each(PLATFORMS.slice(0, 2))("gets its keys, at times that the seed decides, in $base", async ({ base }) => {
     const { program } = await buildKernel({ base });
@@ -52,15 +38,15 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a kernel with interrup
     expect(runKernel(built.program, LIMITS)).toMatchObject({ end: "idle", findings: [] });
   });
 
-  it("passes without threads, if it handles keys", async () => {
-    const result = await runWithoutThreads("IOPort(0x60).read();");
-    expect(result).toMatchObject({ findings: [], noSwitch: undefined, exercised: { interrupts: 6 } });
-  });
-
-  it("is warned, if it has no threads and halts in a handler", async () => {
-    const result = await runWithoutThreads("Core::die();");
-    const message = expect.stringContaining("halts for good in the handler of interrupt 33");
-    expect(result.findings).toMatchObject([{ kind: "halt", severity: "warning", message }]);
+  it("may sleep until one particular key comes", async () => {
+    const [platform] = PLATFORMS;
+    const changes = program(platform, "for (;;) { keyboard.read(); ping.v(); }", "for (;;) ping.p();");
+    const onlyOne = ["device/keyboard.cc", "if (index >= sizeof", "if (index != 9 || index >= sizeof"] as const;
+    const built = await buildKernel({ base: platform.base, changes, patches: [withoutTimer(platform), onlyOne] });
+    expect(runKernel(built.program, LIMITS)).toMatchObject({
+      findings: [],
+      gaps: { silentInterrupts: ["Interrupt 33 (keyboard, IRQ 1) never came."] },
+    });
   });
 });
 

@@ -143,6 +143,15 @@ describe.skipIf(lacks("g++", "nasm", "make"))("the threads of a C++ kernel", () 
     expect(new Set(kernel.state().threads.map(({ stack }) => stack!.end - stack!.start))).toEqual(new Set([4096]));
   });
 
+  it("end in an exit that begins with an inlined call", async () => {
+    const patches = [
+      ["thread/scheduler.cc", "void Scheduler::exit() {", "void Scheduler::exit() {\nInterrupts::disable();"],
+    ] as const;
+    const { machine, thread } = modelOf(await programOf({ base: "preemptive-stack64-O3", patches }));
+    machine.run({ untilTime: 50e6 });
+    expect(thread("producer").state).toBe("ended");
+  });
+
   it("are still told apart when the kernel is stripped", async () => {
     const stripped = join(scratchFolder(), "system");
     expect(spawnSync("strip", ["-o", stripped, buildCppKernel("example").elf]).status).toBe(0);

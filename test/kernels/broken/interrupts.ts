@@ -333,7 +333,7 @@ export const INTERRUPT_MISTAKES: Record<string, (platform: Platform) => Interrup
     changes: program(platform, PING, "for (;;) { ping.p(); GuardedSemaphore copy(0); copy.v(); }"),
     kind: "endless-sleep",
     severity: "warning",
-    says: /neither a key nor [\d,]+ ms more of the timer wake one: first waits in pong.*; second waits in ping/,
+    says: /neither any single key nor [\d,]+ ms more of the timer wake one: first waits in pong.*; second waits in ping/,
     at: ["main.cc", "ping.p()"],
   }),
   "a thread runs before its constructor is done": (platform) => ({

@@ -18,8 +18,8 @@ export function lastHandOver(analysis: Analysis, thread: KnownThread, from: Exec
   const calls = callsWith(analysis, [thread], from.moment, from.moment + STEPS_TO_SWITCH).filter(
     ({ core }) => core === from.core,
   );
-  // Once a call is made further up the stack, the first has returned, and the thread is passed on for another reason.
-  const end = calls.findIndex(({ sp }, index) => index > 0 && sp > calls[index - 1].sp);
+  // Once a call has returned, the thread is passed on for another reason.
+  const end = calls.findIndex((call, index) => index > 0 && returnsBefore(analysis, calls[index - 1], call));
   const last = calls.at(end < 0 ? -1 : end - 1);
   const isOwnCall = last && !analysis.survey()?.isSchedulerFunction(last.routine);
   const [operation, later] = [from, calls.at(0) ?? from].map(
@@ -77,6 +77,15 @@ export function passedTwice(analysis: Analysis, thread: KnownThread): Cause | un
       at: { ...second, pickFrame: analysis.blame.scheduler },
     }
   );
+}
+
+function returnsBefore(analysis: Analysis, call: CallWithThread, later: CallWithThread): boolean {
+  if (later.sp > call.sp) return true;
+  for (const { moment } of analysis.stepsFrom(call, MAX_STEPS_IN_CALL)) {
+    if (moment >= later.moment) break;
+    if (analysis.target.machine.cores[call.core].sp > call.sp) return true;
+  }
+  return false;
 }
 
 function withoutSwitch(analysis: Analysis, call: CallWithThread): Cause {

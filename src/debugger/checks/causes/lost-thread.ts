@@ -87,8 +87,8 @@ export function findLoss(
     .find((loss) => hasMovedOn(loss.taken.core, loss.steps) && !isRemoval(analysis, loss.taken));
 }
 
-/** Whether the scheduler has been passed a thread, as by a `kill` of another name. */
-export function isRemoval(analysis: Analysis, taken: ExecutionPoint): boolean {
-  const parameters = analysis.blame.operation(analysis.framesAt(taken))?.function?.parameters ?? [];
+/** Whether the function has been passed a thread, as by a `kill` of another name. */
+export function isRemoval(analysis: Analysis, taken: ExecutionPoint, pickFrame = analysis.blame.operation): boolean {
+  const parameters = pickFrame(analysis.framesAt(taken))?.function?.parameters ?? [];
   return parameters.some(({ name, type }) => name !== "this" && analysis.survey()?.mayPointAtThread(type));
 }

@@ -10,6 +10,7 @@ import type { Target } from "../../basics/target";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import type { Candidates, Check } from "../candidates";
 import { originOfNull, originOfWildPointer } from "../causes/pointer-origin";
+import { examineQuietGate } from "../interrupts/delivery";
 import type { HandlerCheck } from "../interrupts/handler-check";
 import { asNullSwitch } from "../switch/null-switch";
 import { describeRecursion } from "../threads/overflow";
@@ -61,7 +62,10 @@ export class ExceptionCheck implements Check {
     );
   }
 
-  explainStop({ core: id, cause, message }: Extract<MachineStop, { kind: "fatal" }>, analysis: Analysis): DraftFinding {
+  explainStop(
+    { core: id, cause, message, gate }: Extract<MachineStop, { kind: "fatal" }>,
+    analysis: Analysis,
+  ): DraftFinding {
     const core = this.target.machine.cores[id];
     const first = this.firstExceptions[id];
     if (cause === "triple-fault" && first?.steps === core.steps)
@@ -69,6 +73,8 @@ export class ExceptionCheck implements Check {
     if (core.bits !== 16 && !this.target.info.isCode(core.pc) && this.hasSymbols)
       return examineWildJump(analysis, core, this.starts);
     const at = analysis.here(core);
+    const ofGate = gate !== undefined && examineQuietGate(analysis, core, { ...at, vector: gate, cause: "external" });
+    if (ofGate) return ofGate;
     const kind = cause === "triple-fault" ? "exception" : "unsupported";
     return { kind, message: `${message.replace(/\.$/, "")} (${analysis.who(at)}).`, at, fatal: true };
   }

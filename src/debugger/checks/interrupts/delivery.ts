@@ -1,13 +1,17 @@
 /** Explains interrupts that do not get to their handler, or get to the wrong one. */
 import { type Core, type CpuException, FIRST_FREE_VECTOR } from "../../../machine/types";
-import { instructionAt } from "../../basics/decoder";
+import { instructionAt, instructionsIn } from "../../basics/decoder";
 import { type GateProblem, problemOfGate } from "../../basics/descriptor-tables";
-import { lineOf, nameOfException } from "../../basics/interrupt-names";
+import { lineOf, linesOf, nameOfException } from "../../basics/interrupt-names";
+import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
+import type { FramePicker } from "../blame-rules";
 import { lastOutput, quoteOutput } from "../causes/last-output";
-import { type Entry, type InterruptFrame, nameOfEntry } from "./frames";
+import { type Entry, nameOfEntry } from "./frames";
 import { enablingOf, lastFlagChange, lastUseOf } from "./places";
 
+/** The first vector of the first PIC, as the BIOS leaves it. */
+const BIOS_BASE = 8;
 const REMAP_ADVICE =
   "The BIOS leaves the PIC's interrupts at vectors 8 to 15, which the CPU uses for its exceptions. Remap the PIC, or mask all its inputs, before interrupts are turned on.";
 
@@ -33,8 +37,12 @@ export function examineGate(
   };
 }
 
-/** The core has passed a gate, and stands where there is no code. */
-export function examineGateAddress(analysis: Analysis, core: Core, frame: InterruptFrame): DraftFinding | undefined {
+/** For a gate that raises no exception: it has led to where there is no code, or the machine does not have its kind. */
+export function examineQuietGate(
+  analysis: Analysis,
+  core: Core,
+  frame: Entry & ExecutionPoint,
+): DraftFinding | undefined {
   const problem = problemOfGate(analysis.target, core, frame.vector);
   if (!problem) return undefined;
   const message = `Core ${core.id} takes ${nameOfEntry(analysis, frame)}, but ${problem.text}.`;
@@ -58,16 +66,43 @@ export function isMisrouted({ target }: Analysis, { cause, vector, core }: Entry
 
 /** `outcome` is a clause about the gate or the handler of that vector. */
 export function describeMisrouted(analysis: Analysis, frame: Entry & ExecutionPoint, outcome: string): DraftFinding {
-  const source = lineOf(analysis.target.machine, frame.vector, frame.core)?.source;
+  const { machine } = analysis.target;
+  const { irq = 0, kind } = lineOf(machine, frame.vector, frame.core)?.source ?? {};
   const output = quoteOutput(lastOutput(analysis, frame.core));
+  const base = frame.vector - (irq % 8);
+  const isRemapped = irq >= 8 || base !== BIOS_BASE;
+  const remapping = isRemapped
+    ? analysis.stepThatMakes(() =>
+        linesOf(machine).some(({ source, route }) => source.irq === irq && route.vector === frame.vector),
+      )
+    : undefined;
+  const reason = isRemapped ? `the PIC has been remapped to start at ${base}` : "the PIC has not been remapped";
   return {
     kind: "interrupt",
-    message: `IRQ ${source?.irq} (${source?.kind}) arrives on core ${frame.core} as vector ${frame.vector}, as the PIC has not been remapped. That is the vector of the ${nameOfException(frame.vector)}, and ${outcome}.${output}`,
-    advice: REMAP_ADVICE,
-    at: lastFlagChange(analysis, "sti", frame.core) ?? frame,
+    message: `IRQ ${irq} (${kind}) arrives on core ${frame.core} as vector ${frame.vector}, as ${reason}. That is the vector of ${articled(frame.vector)}, and ${outcome}.${output}`,
+    advice: isRemapped
+      ? "The CPU keeps the vectors below 32 for its exceptions. The PICs usually start at 32 and 40, which is 0x20 and 0x28."
+      : REMAP_ADVICE,
+    at: remapping
+      ? { ...remapping, pickFrame: pastPortWrite(analysis) }
+      : (lastFlagChange(analysis, "sti", frame.core) ?? frame),
     cause: enablingOf(analysis, frame),
     fatal: true,
   };
+}
+
+/** A function with a single `out` only passes the byte on. */
+function pastPortWrite({ target }: Analysis): FramePicker {
+  const writesOnce = ({ function: routine }: Frame): boolean =>
+    routine?.ranges
+      .flatMap(({ start, end }) => instructionsIn(target, start, end))
+      .filter(({ mnemonic }) => mnemonic === "out").length === 1;
+  return (frames) => frames.find((frame) => !writesOnce(frame));
+}
+
+function articled(vector: number): string {
+  const name = nameOfException(vector);
+  return name.startsWith("exception") ? name : `the ${name}`;
 }
 
 /** The line that has written the wrong byte, or else the rest of its gate, or loaded the table, or turned interrupts on without one. */

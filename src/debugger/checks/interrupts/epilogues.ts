@@ -46,8 +46,10 @@ export class EpilogueCheck implements Check {
     const { time } = this.target.machine;
     const waits = [...this.state.requests].map(([scope, request]) => ({ scope, request, waited: time - request.time }));
     this.isSuspicious = waits.some(({ waited }) => waited >= SUSPICIOUS_TIME && waited < MAX_TIME_TO_EPILOGUE);
-    const late = waits.find(({ waited }) => isIdle || waited >= MAX_TIME_TO_EPILOGUE);
-    if (late) this.candidates.addOnce("epilogue", () => describe(late.scope, late.request, isIdle));
+    // A prologue that does not return keeps all epilogues from running, and is reported as that.
+    const isInPrologue = !isIdle && this.state.running.some((scope) => scope !== undefined);
+    const late = isInPrologue ? undefined : waits.find(({ waited }) => isIdle || waited >= MAX_TIME_TO_EPILOGUE);
+    if (late) this.candidates.addFromLook("epilogue", () => describe(late.scope, late.request, isIdle));
   }
 
   save(): EpilogueState {

@@ -7,7 +7,7 @@ import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import type { Candidates, Check } from "../candidates";
-import { examineGate, examineGateAddress } from "./delivery";
+import { examineGate, examineQuietGate } from "./delivery";
 import { type InterruptFrame, InterruptFrames } from "./frames";
 import {
   changedRegisters,
@@ -95,7 +95,7 @@ export class HandlerCheck implements Check {
         watched: [...watched.slice(1 - MAX_WATCHED), frame],
       });
     if (isNew && !target.info.isCode(core.pc) && !this.leadsToCode(core))
-      return candidates.add("gate", (analysis) => examineGateAddress(analysis, core, frame));
+      return candidates.add("gate", (analysis) => examineQuietGate(analysis, core, frame));
     // Exceptions and `int` may change their context on purpose.
     if (frame.cause !== "external") return false;
     const count = this.frames.countOn(core.id);

@@ -26,10 +26,12 @@ export function examineFailedReturn(analysis: Analysis, core: Core, frames: Inte
   });
   const frame = frames.near(core.sp, MAX_IMBALANCE);
   const handler = frame ? `The handler of ${nameOfEntry(analysis, frame)} on core ${core.id}` : `Core ${core.id}`;
-  if (word === 8 && instructionAt(target, core.pc).mnemonic !== "iretq") {
+  if (instructionAt(target, core.pc).mnemonic !== (word === 8 ? "iretq" : "iretd")) {
     return draft(
-      `${handler} returns with an iret that takes words of less than 8 bytes off the stack.`,
-      "In 64-bit code the instruction is called iretq. Plain iret is the one for 32-bit code.",
+      `${handler} returns with an iret that takes words of less than ${word} bytes off the stack.`,
+      word === 8
+        ? "In 64-bit code the instruction is called iretq. Plain iret is the one for 32-bit code."
+        : "In 32-bit code the instruction is called iret or iretd. Check that the routine is assembled for 32 bits.",
     );
   }
   const distance = frame ? frame.frame - core.sp : 0;

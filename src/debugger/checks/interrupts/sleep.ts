@@ -1,5 +1,6 @@
 /** Explains a machine on which every core sleeps, although threads have not ended. */
 import { basename } from "../../../formats/paths";
+import { everyKey } from "../../../formats/scancodes";
 import { milliseconds } from "../../../formats/wording";
 import { isSetUp, linesOf } from "../../basics/interrupt-names";
 import type { Target } from "../../basics/target";
@@ -11,8 +12,7 @@ import { examineDropouts } from "../scheduler/dropouts";
 import { lastEnqueue } from "../scheduler/list-history";
 
 const MAX_NAMED = 6;
-/** A letter, a space and Enter, each pressed and released. */
-const SOME_KEYS = [0x1e, 0x9e, 0x39, 0xb9, 0x1c, 0x9c];
+const TIME_PER_KEY = 5e6;
 const TIME_AHEAD = 30e9;
 const MAX_STEPS_AHEAD = 30_000_000;
 
@@ -58,24 +58,31 @@ export function timeSleptAhead({ machine }: Target, kernel: KernelModel, history
     const { time, moment } = machine;
     let hasWoken = false;
     const stopWatching = kernel.onSwitch(({ to }) => (hasWoken ||= sleepers.includes(to ?? -1)));
-    machine.sendScancodes(SOME_KEYS);
+    const keys = everyKey();
     let kind = "limit";
-    while (!hasWoken && (kind === "limit" || kind === "probe") && machine.moment < moment + MAX_STEPS_AHEAD)
-      kind = history.run({ untilTime: time + TIME_AHEAD, untilMoment: moment + MAX_STEPS_AHEAD }).kind;
+    while (!hasWoken && machine.moment < moment + MAX_STEPS_AHEAD) {
+      const key = keys.shift();
+      if (key) machine.sendScancodes(key);
+      const untilTime = key ? machine.time + TIME_PER_KEY : time + TIME_AHEAD;
+      kind = history.run({ untilTime, untilMoment: moment + MAX_STEPS_AHEAD }).kind;
+      // A key may also end the kernel, or restart it.
+      hasWoken ||= kind === "ended" || kind === "fatal";
+      if (!key && (kind === "idle" || kind === "time")) break;
+    }
     stopWatching();
-    return hasWoken ? undefined : kind === "idle" ? Infinity : machine.time - time;
+    return hasWoken || keys.length > 0 ? undefined : kind === "idle" ? Infinity : machine.time - time;
   });
 }
 
 export function describeSleep(analysis: Analysis, kernel: KernelModel, timeSlept: number): DraftFinding | undefined {
   // A thread may sleep for longer on purpose.
   return timeSlept === Infinity
-    ? describeSleepers(analysis, kernel, "error", "neither a timer nor a key wakes one")
+    ? describeSleepers(analysis, kernel, "error", "neither a timer nor any single key wakes one")
     : describeSleepers(
         analysis,
         kernel,
         "warning",
-        `neither a key nor ${milliseconds(timeSlept)} more of the timer wake one`,
+        `neither any single key nor ${milliseconds(timeSlept)} more of the timer wake one`,
       );
 }
 
@@ -93,12 +100,15 @@ function describeSleepers(
     ({ object }: KernelThread): FramePicker =>
     (frames) =>
       frames.find(({ function: routine }) => routine?.scope === object?.type.name) ?? frames.at(-2);
-  const waits = sleepers.slice(0, MAX_NAMED).map((thread) => {
+  // A queue on a stack, such as a bell's, may not be known.
+  const parked = kernel.state().threads.filter((thread) => thread.state === "parked" && turnsEnd(thread) > 0);
+  const all = [...sleepers, ...parked];
+  const waits = all.slice(0, MAX_NAMED).map((thread) => {
     const position = ownFrameOf(thread)(kernel.parkedFrames(thread.id))?.position;
     const since = position ? ` since ${basename(position.file)}:${position.line}` : "";
-    return `${thread.name} waits in ${thread.waitingIn}${since}`;
+    return `${thread.name} ${thread.waitingIn ? `waits in ${thread.waitingIn}` : "has been off its core"}${since}`;
   });
-  const more = sleepers.length > MAX_NAMED ? `; and ${sleepers.length - MAX_NAMED} more wait` : "";
+  const more = all.length > MAX_NAMED ? `; and ${all.length - MAX_NAMED} more wait` : "";
   const at = lastStepOf(analysis, kernel, last.id, turnsEnd(last));
   return (
     at && {

@@ -2,7 +2,7 @@
 import { milliseconds } from "../../../formats/wording";
 import type { Core, Moment } from "../../../machine/types";
 import { hasInterruptsOn } from "../../basics/instructions";
-import { isSetUp, type Line, linesOf, nameOfInterrupt } from "../../basics/interrupt-names";
+import { isSetUp, type Line, linesOf, nameOfInterrupt, problemOfRoute } from "../../basics/interrupt-names";
 import { isMain } from "../../basics/kernel-names";
 import type { Target } from "../../basics/target";
 import type { KernelModel, Switch } from "../../kernel/types";
@@ -22,6 +22,7 @@ interface Deafness {
 /** Nanoseconds. A thread that was left in a handler may come back and send the EOI, but not this late. */
 const MAX_TIME_TO_EOI = { afterReturn: 2e6, afterSwitch: 50e6 };
 const MAX_TIME_DEAF = 500e6;
+const MAX_AWAITED_PERIOD = 100e6;
 const STEPS_TO_SWITCH_IN_HANDLER = 1_000_000;
 
 /** Its state is no part of snapshots, as it only decides when to report. */
@@ -40,7 +41,7 @@ export class StarvationCheck {
   /** If the machine is idle, nothing will change any more. */
   look(isIdle: boolean): void {
     const lines = linesOf(this.target.machine);
-    this.isSuspicious = false;
+    this.isSuspicious = lines.some((line) => this.isFirstTickDue(line));
     for (const core of this.target.machine.cores.filter(({ state }) => state === "running" || state === "halted")) {
       for (const line of lines) if (line.route.inServiceOn.includes(core.id)) this.lookForEoi(core, line, isIdle);
       this.lookAtFlag(
@@ -48,6 +49,18 @@ export class StarvationCheck {
         lines.find(({ route }) => isSetUp(route) && route.pendingOn.includes(core.id)),
       );
     }
+  }
+
+  /** A timer that the kernel may not even know about has yet to show whether it gets to a handler. */
+  private isFirstTickDue({ source: { period = Infinity }, route }: Line): boolean {
+    const { cores } = this.target.machine;
+    return (
+      period <= MAX_AWAITED_PERIOD &&
+      !route.isMasked &&
+      !problemOfRoute(route) &&
+      route.cores.some((id) => hasInterruptsOn(cores[id])) &&
+      route.cores.every((id) => !this.frames.latestOn(id, route.vector))
+    );
   }
 
   private lookForEoi(core: Core, line: Line, isIdle: boolean): void {
@@ -58,7 +71,7 @@ export class StarvationCheck {
     const waited = this.target.machine.time - frame.time;
     if (!isIdle && waited < MAX_TIME_TO_EOI[hasReturned ? "afterReturn" : "afterSwitch"]) this.isSuspicious = true;
     else
-      this.candidates.addOnce(`eoi ${frame.vector}`, (analysis) =>
+      this.candidates.addFromLook(`eoi ${frame.vector}`, (analysis) =>
         describeMissingEoi(analysis, this.kernel, line, frame, hasReturned),
       );
   }
@@ -69,15 +82,19 @@ export class StarvationCheck {
     // Boot code may start a timer long before it is ready for it.
     const isBooting =
       !this.kernel.runningOn(core.id) &&
-      (pending?.source.kind !== "keyboard" || this.kernel.handWrittenSwitches().length > 0);
+      ((pending?.source.kind !== "keyboard" && interrupts === 0) || this.kernel.handWrittenSwitches().length > 0);
     const earlier = this.deafness[core.id];
     const since =
       earlier && earlier.interrupts === interrupts && earlier.moment <= moment ? earlier : { moment, time, interrupts };
-    const isDeaf = pending && !isBooting && !hasInterruptsOn(core);
+    const isInHandler = this.frames.handledBy(core) && core.state === "running";
+    const isDeaf = (pending ? !isBooting : isInHandler) && !hasInterruptsOn(core);
     this.deafness[core.id] = isDeaf ? since : undefined;
     if (!isDeaf) return;
     if (time - since.time < MAX_TIME_DEAF) this.isSuspicious ||= since === earlier;
-    else this.candidates.addOnce("interrupts off", (analysis) => this.describeDeafness(analysis, core, pending, since));
+    else
+      this.candidates.addFromLook("interrupts off", (analysis) =>
+        this.describeDeafness(analysis, core, pending, since),
+      );
   }
 
   private firstSwitchOf(analysis: Analysis, { id }: Core): ExecutionPoint | undefined {
@@ -88,26 +105,28 @@ export class StarvationCheck {
     );
   }
 
-  private describeDeafness(analysis: Analysis, core: Core, { source, route }: Line, since: Deafness): DraftFinding {
+  private describeDeafness(analysis: Analysis, core: Core, pending: Line | undefined, since: Deafness): DraftFinding {
     const here = analysis.here(core);
     const { enteredAt = 0, turns = 0 } = this.kernel.runningOn(core.id) ?? {};
     const entry = this.frames.latestOn(core.id);
     const isInHandler = entry && entry.moment > enteredAt && this.frames.isOpen(entry);
     const cli = lastFlagChange(analysis, "cli", core.id);
-    const isOwnCli =
-      cli && cli.moment > Math.max(enteredAt, entry?.moment ?? 0) && (here.thread !== undefined || !!entry);
-    const waits = `${nameOfInterrupt(route.vector, source)} has waited for more than ${milliseconds(MAX_TIME_DEAF)}`;
+    const isOwnCli = cli && cli.moment > Math.max(enteredAt, entry?.moment ?? 0);
+    const long = `for more than ${milliseconds(MAX_TIME_DEAF)}`;
+    const waits = pending
+      ? `, although ${nameOfInterrupt(pending.route.vector, pending.source)} has waited ${long}`
+      : ` ${long}`;
     const common = {
       kind: "lost-interrupt",
       // Threads that take turns all the same, or a program without any, may not need the interrupt.
       severity: here.thread !== undefined && enteredAt <= since.moment ? "error" : "warning",
     } as const;
     if (isOwnCli) {
-      const message = `${analysis.who(here)} turns interrupts off here, and does not turn them on again, although ${waits}.`;
+      const message = `${analysis.who(here)} turns interrupts off here, and does not turn them on again${waits}.`;
       return { ...common, message, advice: "Check that every way from here leads to an sti.", at: cli };
     }
     if (isInHandler) {
-      const message = `${analysis.who(here)} stays in this handler with interrupts off, although ${waits}.`;
+      const message = `${analysis.who(here)} stays in this handler with interrupts off${waits}.`;
       return { ...common, message, advice: "Check why the handler does not return.", at: here };
     }
     const start =
@@ -117,7 +136,7 @@ export class StarvationCheck {
     if (start) {
       return {
         ...common,
-        message: `Core ${core.id} starts its first thread here, and has never turned its interrupts on, although ${waits}.`,
+        message: `Core ${core.id} starts its first thread here, and has never turned its interrupts on${waits}.`,
         advice:
           "Each core starts with interrupts off. Check for the sti before this line, or in each thread's first function.",
         at: {
@@ -129,7 +148,7 @@ export class StarvationCheck {
     const how = here.thread === undefined ? "runs" : turns === 1 ? "has started" : "has come back from a switch";
     return {
       ...common,
-      message: `${analysis.who(here)} ${how} with interrupts off, and does not turn them on, although ${waits}.`,
+      message: `${analysis.who(here)} ${how} with interrupts off, and does not turn them on${waits}.`,
       advice:
         here.thread === undefined
           ? "Each core starts with interrupts off. Check that it gets to an sti."
@@ -152,20 +171,24 @@ function describeMissingEoi(
   hasReturned: boolean,
 ): DraftFinding {
   let leaving: Switch | undefined;
-  if (!hasReturned) {
-    analysis.replay(frame.moment, frame.moment + STEPS_TO_SWITCH_IN_HANDLER, () => [
-      kernel.onSwitch((event) => (event.core === frame.core && (leaving ??= event), false)),
-    ]);
-  }
+  // A thread that has left the handler by a switch may have returned from it since, on another core.
+  let isOpen = true;
+  analysis.replay(frame.moment, frame.moment + STEPS_TO_SWITCH_IN_HANDLER, () => [
+    kernel.onSwitch((event) => (isOpen && event.core === frame.core && (leaving ??= event), false)),
+    analysis.target.machine.onInterruptReturn((_core, address) => ((isOpen &&= address !== frame.frame), false)),
+  ]);
   const handler = handlerOf(analysis, frame);
   const name = analysis.framesAt(handler).at(0)?.name;
   const pickFrame: FramePicker = (frames) => frames.find((other) => other.name === name);
-  const controller = route.controller === "PIC" ? "the PIC" : "the local APIC";
+  const [controller, receiver] =
+    route.controller !== "PIC"
+      ? ["the local APIC", "the local APIC"]
+      : ["the PIC", (source.irq ?? 0) < 8 ? "the first PIC, at port 0x20" : "both PICs, at ports 0xa0 and 0x20"];
   const does = leaving ? `switches to ${analysis.nameOf(leaving.to)} here` : hasReturned ? "returns" : "goes to sleep";
   return {
     kind: "lost-interrupt",
-    message: `Core ${frame.core} has never acknowledged ${nameOfInterrupt(route.vector, source)}: its handler ${does} without an EOI. So ${controller} holds back this interrupt, and all less urgent ones.`,
-    advice: `Check that every way through the handler sends an EOI to ${controller}, and does so before any switch.`,
+    message: `Core ${frame.core} has never acknowledged ${nameOfInterrupt(route.vector, source)}: its handler ${does} without an EOI for it. So ${controller} holds back this interrupt, and all less urgent ones.`,
+    advice: `Check that every way through the handler sends an EOI to ${receiver}, and does so before any switch.`,
     at: leaving ? { ...beforeLoad(leaving), pickFrame } : handler,
   };
 }

@@ -27,7 +27,7 @@ function examineLostWakeUp(
   const queues = analysis.goTo(thread.leftAt) ? kernel.survey().queues : undefined;
   const queue = queues?.waiting.find((other) => timesListed([other], address) > 0);
   const taken = queue && analysis.stepThatMakes(() => timesListed([queue], address) === 0, thread.leftAt);
-  if (!queues || !taken || taken.moment > latest || isRemoval(analysis, taken)) return undefined;
+  if (!queues || !taken || taken.moment > latest || isRemoval(analysis, taken, pastContainer)) return undefined;
   // It may have got to the ready list, and have been taken from there on purpose.
   const becomesReady =
     listChanges(analysis, queues.ready, [thread], taken.moment, taken.moment + STEPS_TO_SWITCH).length > 0;

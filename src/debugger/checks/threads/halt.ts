@@ -101,7 +101,7 @@ function examine(
     advice:
       at.thread === undefined && !panic
         ? "Check that the boot code gets to the scheduler, which never returns."
-        : "Check what has led here. A thread that is done should leave its core to the others, through the scheduler.",
+        : "Check what has led here. No interrupt ends a halt or a loop while interrupts are off. A thread that is done should leave its core to the others, through the scheduler.",
     at: { ...at, pickFrame: pastGivingUp(analysis.target) },
     cause,
     fatal: true,

@@ -53,10 +53,12 @@ export function examinePlacement(analysis: Analysis, kernel: KernelModel, start:
     );
   const twin = kernel.threads.all.find((other) => other !== thread && isSharing(kernel, other, thread));
   if (twin) {
-    return draft(
+    const [source] = linksToStackPointer(analysis, kernel, event, thread);
+    const shared = draft(
       `${name()} starts on core ${core} on the same stack as ${analysis.nameOf(twin.id)}.`,
       "Each thread needs a stack of its own. Check where its memory comes from.",
     );
+    return source ? { ...shared, cause: computedHere(source) } : shared;
   }
   const host = deadFrameAround(analysis, kernel, newSp, thread, firstSteps);
   if (host) {
@@ -76,8 +78,7 @@ export function examineOrigin(
   thread: KnownThread,
 ): DraftFinding | undefined {
   const { array } = thread.stack;
-  const write = slotWrite(analysis, thread, event.moment - 1);
-  const links = write ? linksTo(analysis, kernel, write, { address: thread.slot, value: event.newSp }) : [];
+  const links = linksToStackPointer(analysis, kernel, event, thread);
   // A label may mark the end of the kernel, behind which memory is free for stacks.
   const source = links.map(({ value }) => kernel.threads.arrayAt(value)).find((found) => found && !found.isLabel);
   const isInside = source && source.start < event.newSp && event.newSp <= source.end;
@@ -102,8 +103,7 @@ export function examineAlignment(
   thread: KnownThread,
 ): DraftFinding {
   const { pointerSize: word, language } = analysis.target.info;
-  const write = slotWrite(analysis, thread, event.moment - 1);
-  const links = write ? linksTo(analysis, kernel, write, { address: thread.slot, value: event.newSp }) : [];
+  const links = linksToStackPointer(analysis, kernel, event, thread);
   const guilty = links.at(links.findLastIndex(({ value }) => value % word === 0) + 1);
   const harm =
     language === "typescript"
@@ -117,6 +117,16 @@ export function examineAlignment(
     at: beforeLoad(event),
     cause: guilty && computedHere(guilty),
   };
+}
+
+function linksToStackPointer(
+  analysis: Analysis,
+  kernel: KernelModel,
+  { moment, newSp }: InspectedSwitch,
+  thread: KnownThread,
+): Link[] {
+  const write = slotWrite(analysis, thread, moment - 1);
+  return write ? linksTo(analysis, kernel, write, { address: thread.slot, value: newSp }) : [];
 }
 
 /** A stack may be handed on to a new thread once the old one has ended, even in a way that the debugger has not seen. */
@@ -133,19 +143,26 @@ function isSharing({ threads }: KernelModel, other: KnownThread, thread: KnownTh
 }
 
 /** The prepared words reach up to the first function's return address, or to its arguments behind that. */
-function examineStorePastEnd(analysis: Analysis, { event, thread, firstSteps }: Start): DraftFinding | undefined {
+function examineStorePastEnd(
+  analysis: Analysis,
+  { event, thread, firstSteps, isRoutineSound }: Start,
+): DraftFinding | undefined {
   const { array } = thread.stack;
   const word = analysis.target.info.pointerSize;
   const { place } = firstSteps.argument ?? {};
   const top = (typeof place === "number" ? place : firstSteps.sp) + word;
-  if (!array || !firstSteps.entry || top <= array.end || firstSteps.takenFrom === undefined) return undefined;
+  // An entry that lies past the end may have been overwritten since.
+  const isEntryOutside = !!array && (firstSteps.takenFrom ?? 0) >= array.end && isRoutineSound;
+  if (!array || !(firstSteps.entry || isEntryOutside) || top <= array.end || firstSteps.takenFrom === undefined)
+    return undefined;
   const [store, entryStore] = [top - word, firstSteps.takenFrom].map((address) =>
     analysis.lastWriteTo(address, 0, event.moment),
   );
   const preparer = entryStore && pastPushHelper(analysis.framesAt(entryStore))?.name;
-  const isPrepared = store && preparer !== undefined && pastPushHelper(analysis.framesAt(store))?.name === preparer;
+  const isPrepared =
+    firstSteps.entry && store && preparer !== undefined && pastPushHelper(analysis.framesAt(store))?.name === preparer;
   // A first function that never returns needs no return address, so its place may be left out.
-  if (!isPrepared && top - word <= array.end && typeof place !== "number") return undefined;
+  if (!isPrepared && !isEntryOutside && top - word <= array.end && typeof place !== "number") return undefined;
   const kernel = analysis.kernel as KernelModel;
   return {
     kind: "stack-placement",
@@ -202,6 +219,8 @@ export function causeOf(
   const array =
     meant ??
     links
+      // The start of the thread's own array may also be the end of another.
+      .filter(({ value }) => value !== thread.stack.array?.start)
       .map(({ value }) => kernel.threads.arrayAt(value))
       .find((found) => found && !(found.start < newSp && newSp <= found.end));
   const guilty = isWrong
