@@ -26,6 +26,15 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     expect(findings[0]).toMatchObject({ severity: "error" });
   });
 
+  it.each([
+    [2081, '"context->rdi = addressOf(thread);" is left out'],
+    [2109, 'enter_thread, "ret" is left out'],
+    [2112, 'becomes "this->life[0] = old;"'],
+  ])("blames no other function in kernel %i, where %s", async (seed, text) => {
+    const verdicts = await verdictsOnMutants(seed, 1, ({ description }) => description.includes(text));
+    expect(verdicts).toMatchObject([{ kind: "caught" }]);
+  });
+
   it("names the changed function in nearly all mutants", async () => {
     const verdicts: Verdict[] = [];
     for (const seed of seeds(1))

@@ -17,6 +17,13 @@ interface WrongRead {
   readonly turns: number;
   /** The switch that began the core's turn. */
   readonly entered: ExecutionPoint | undefined;
+  readonly strayWrite: StrayWrite | undefined;
+}
+
+/** A core has stored its thread in another core's life pointer. */
+interface StrayWrite {
+  readonly at: ExecutionPoint;
+  readonly pointer: LifePointer;
 }
 
 /** What a core has done since its latest switch. */
@@ -24,6 +31,7 @@ interface Turn {
   entered?: ExecutionPoint;
   hasUsedOwn?: boolean;
   hasWritten?: boolean;
+  strayWrite?: StrayWrite;
   wrongRead?: WrongRead;
 }
 
@@ -49,6 +57,7 @@ export function findWrongLifePointer(
     const isOwn = own[core.id]?.address === pointer.address;
     const isRight = !object || kernel.threads.isPointerTo(object, value);
     if (isWrite) writes.set(pointer.address, at);
+    if (isWrite && !isOwn && object && isRight) turn.strayWrite = { at, pointer };
     // Some kernels let the thread that comes set the life pointer, after it has looked who ran before.
     if (isOwn && (isWrite ? isRight : !turn.wrongRead?.isOwn && isRight)) turn.wrongRead = undefined;
     const isWrongRead = !isWrite && !isRight && turn.entered && (isOwn ? !turn.hasWritten : !turn.hasUsedOwn);
@@ -61,6 +70,7 @@ export function findWrongLifePointer(
         lastWrite: writes.get(pointer.address),
         turns: kernel.runningOn(core.id)?.turns ?? 0,
         entered: turn.entered,
+        strayWrite: turn.strayWrite,
       };
     if (isOwn && isWrite) turn.hasWritten = !isRight;
     if (isOwn && !isWrite) turn.hasUsedOwn = true;
@@ -103,7 +113,7 @@ function lifePointersByCore({ target }: Analysis, { scheduler }: KernelModel): (
 function describe(
   analysis: Analysis,
   kernel: KernelModel,
-  { at, pointer, value, isOwn, lastWrite, turns, entered }: WrongRead,
+  { at, pointer, value, isOwn, lastWrite, turns, entered, strayWrite }: WrongRead,
 ): DraftFinding {
   const running = analysis.nameOf(at.thread);
   const found = kernel.threads.all.find(({ object }) => object && kernel.threads.isPointerTo(object, value));
@@ -114,6 +124,14 @@ function describe(
       message: `Core ${at.core} runs ${running}, but reads another core's life pointer ${pointer.name}, and so takes ${meant} for its running thread.`,
       advice: "Each core has a life pointer of its own. Check the index.",
       at,
+    };
+  }
+  if (strayWrite) {
+    return {
+      kind: "life-pointer",
+      message: `Core ${at.core} runs ${running}, but stores it in another core's life pointer ${strayWrite.pointer.name}. So its own, ${pointer.name}, still names ${meant}.`,
+      advice: "Each core has a life pointer of its own. Check the index.",
+      at: strayWrite.at,
     };
   }
   const isOthersWrite = lastWrite && lastWrite.core !== at.core;

@@ -1,8 +1,9 @@
 /** Follows a new thread in a trial, up to the function that it starts in. */
 import type { FunctionInfo, Type } from "../../../debuginfo/types";
-import { GENERAL_REGISTERS, type Trial } from "../../../machine/types";
+import { type Core, GENERAL_REGISTERS, type Trial } from "../../../machine/types";
 import { placeOfArgument, readArgument, registerLabel } from "../../basics/calling-convention";
 import { instructionAt } from "../../basics/decoder";
+import { gateOf, VECTORS } from "../../basics/descriptor-tables";
 import { type GeneralRegister, isReturnOrIndirectJump } from "../../basics/instructions";
 import { isKickoff } from "../../basics/kernel-names";
 import type { Target } from "../../basics/target";
@@ -48,7 +49,12 @@ export function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type
     steps.push(step);
     const { instruction } = step;
     const isHandWritten = (pc: number): boolean => info.functionsAt(pc).at(0)?.language === "assembly";
-    if (instruction.flow === "next" && isHandWritten(instruction.address) && !isHandWritten(core.pc)) {
+    // One routine may lead into the next on purpose, but not into an interrupt's.
+    if (
+      instruction.flow === "next" &&
+      isHandWritten(instruction.address) &&
+      (!isHandWritten(core.pc) || isHandler(target, core))
+    ) {
       runsOffItsEnd = true;
       break;
     }
@@ -73,6 +79,13 @@ export function runToEntry(target: Target, trial: Trial, mayPointAtThread: (type
   const takenFrom = via === undefined ? readAt : wordBehind(via, steps);
   const viaRegister = via === undefined ? undefined : registerLabel(GENERAL_REGISTERS[via], info.pointerSize);
   return { ...common, pc: core.pc, hasLeftAssembly, takenFrom, viaRegister, entry, argument };
+}
+
+function isHandler(target: Target, core: Core): boolean {
+  if (target.info.functionsAt(core.pc).at(0)?.entry !== core.pc) return false;
+  return Array.from({ length: VECTORS }, (_, vector) => gateOf(target, core, vector)).some(
+    (gate) => gate?.handler === core.pc,
+  );
 }
 
 /** The address of the word from which the steps have loaded a register, perhaps by way of other registers. */

@@ -10,6 +10,7 @@ import type { InspectedSwitch, KernelModel, KnownThread } from "../../kernel/typ
 import { type Analysis, beforeLoad, type DraftFinding, type ExecutionPoint } from "../analysis";
 import { pastPushHelper } from "../blame-rules";
 import type { Candidates } from "../candidates";
+import { isConstructor } from "../causes/calls";
 import { type FirstSteps, runToEntry } from "./first-steps";
 import { causeOf, examineAlignment, examineOrigin, examinePlacement, slotWrite, stackPointerSet } from "./placement";
 import { examineReturn } from "./return";
@@ -164,7 +165,7 @@ function examineEntry(
   const where = isMidFunction
     ? `in the middle of ${routine.name}`
     : `at ${analysis.describe(pc)}, where there is no code`;
-  const writer = preparerOf(analysis, takenFrom);
+  const writer = preparerOf(analysis, takenFrom, pc === 0 ? slotWrite(analysis, thread, event.moment - 1) : undefined);
   if (writer?.thread !== undefined && wasPrepared(analysis, kernel, thread, writer)) {
     return {
       kind: "context-overwritten",
@@ -200,7 +201,8 @@ function examineArgument(
   const passed = typeof place === "number" ? `on the stack, at ${formatAddress(place)}` : `in ${place}`;
   const isShared = kernel.threads.all.some((other) => other.id !== id && other.stack.end === thread.stack.end);
   const sharing = isShared || kernel.threads.withObject(value) ? ", and that each thread has a stack of its own" : "";
-  const writer = preparerOf(analysis, takenFrom);
+  const preparation = slotWrite(analysis, thread, event.moment - 1);
+  const writer = preparerOf(analysis, takenFrom, value === 0 ? preparation : undefined);
   return {
     kind: "thread-start",
     message: `${analysis.nameOf(id)} would enter ${entry?.name} on core ${event.core} with ${got} as its parameter ${name}, instead of itself.`,
@@ -208,7 +210,7 @@ function examineArgument(
     at: startOf(analysis, event, firstSteps),
     cause: writer
       ? { message: "The value was written here.", at: { ...writer, pickFrame: pastPushHelper } }
-      : stackPointerSet(slotWrite(analysis, thread, event.moment - 1)),
+      : stackPointerSet(preparation),
     fatal: true,
   };
 }
@@ -226,9 +228,21 @@ function startOf({ target }: Analysis, event: InspectedSwitch, { trampoline }: F
   };
 }
 
-/** The last write to a word of the prepared stack, unless it is only the library's clearing of new memory. */
-function preparerOf(analysis: Analysis, address: number | undefined): ExecutionPoint | undefined {
+/**
+ * The last write to a word of the prepared stack, unless it has only cleared new memory. The library does that, and a
+ * constructor that leaves the preparation to another function. Pass the write of the stack pointer if the word is null.
+ */
+function preparerOf(
+  analysis: Analysis,
+  address: number | undefined,
+  preparation?: ExecutionPoint,
+): ExecutionPoint | undefined {
   const writer = analysis.lastWriteTo(address);
-  const routine = writer && analysis.target.info.functionsAt(writer.pc).at(0);
-  return routine && analysis.isInLibrary(routine) ? undefined : writer;
+  const [routine, preparing] = [writer, preparation].map(
+    (point) => point && analysis.target.info.functionsAt(point.pc).at(0),
+  );
+  const isClearing =
+    routine &&
+    (analysis.isInLibrary(routine) || (preparing && preparing.name !== routine.name && isConstructor(routine)));
+  return isClearing ? undefined : writer;
 }
