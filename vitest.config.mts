@@ -27,8 +27,12 @@ export const COMMON = {
   hookTimeout: 300_000,
 };
 
-/** The first replaces modules with `vi.mock`, and the second leaves handlers on its process. */
-const NEED_OWN_PROCESS = ["test/cli/init.test.ts", "test/extension/workbench/workbench.test.ts"];
+/** The first two replace modules with `vi.mock`, and the last leaves handlers on its process. */
+const NEED_OWN_PROCESS = [
+  "test/cli/init.test.ts",
+  "test/cli/later-assignments.test.ts",
+  "test/extension/workbench/workbench.test.ts",
+];
 
 export default defineConfig({
   test: {

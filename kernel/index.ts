@@ -1,9 +1,19 @@
 /** The handout: what a kernel imports as "stubs". */
 export { assert, panic } from "./assert";
+export { Gate } from "./interrupt/gate";
+export { Guard } from "./interrupt/guard";
+export { Plugbox } from "./interrupt/plugbox";
+export { Vector } from "./interrupt/vector";
 export { addressOf, load16, load32, load64, load8, objectAt, store16, store32, store64, store8 } from "./intrinsics";
 export { Core } from "./machine/core";
 export { atomic_add as atomicAdd, atomic_exchange as atomicExchange } from "./machine/instructions";
+export { Interrupts } from "./machine/interrupts";
 export { IOPort } from "./machine/io-port";
+export { Device, IOAPIC } from "./machine/ioapic";
+export { Key, Scancode } from "./machine/key-decoder";
+export { LAPIC } from "./machine/lapic";
+export { PIT } from "./machine/pit";
+export { PS2Controller } from "./machine/ps2-controller";
 export { Queue, QueueLink } from "./object/queue";
 export { Color, COLUMNS, ROWS } from "./screen/text-mode";
 export { TextStream } from "./screen/text-stream";

@@ -1,12 +1,10 @@
-; Interrupts stay off, so there are just two kinds of entry: CPU exceptions, which end the core, and the non-maskable
-; interrupt with which the collector stops it for a while. Both get a stack of their own, as the stack pointer may be
-; anywhere in the middle of a switch.
+; The IDT. Every kernel has the gates for CPU exceptions, which end the core, and for the non-maskable interrupt with
+; which the collector stops it for a while. Both get a stack of their own, as the stack pointer may be anywhere in the
+; middle of a switch. The Plugbox adds the gates for all other vectors.
 
 %include "layout.inc"
 
-EXCEPTIONS          equ 32
 NMI                 equ 2
-ENTRY_SIZE          equ 16
 INTERRUPT_GATE      equ 0x8e00
 AVAILABLE_TSS       equ 0x89
 HANDLER_STACK_SIZE  equ 1024
@@ -18,8 +16,8 @@ struc TaskState
     .rest:          resb 52
 endstruc
 
-global stubs_build_interrupt_table, stubs_load_interrupt_table
-extern stubs_gdt, stubs_report_and_halt, stubs_park_core
+global stubs_build_interrupt_table, stubs_load_interrupt_table, stubs_add_interrupt_gates
+extern stubs_gdt, stubs_report_and_halt, stubs_park_core, stubs_interrupt_entries
 
 section .text
 
@@ -28,17 +26,32 @@ stubs_build_interrupt_table:
     mov edi, interrupt_table
     mov esi, exception_entries
     mov edx, INTERRUPT_GATE | 1
-.next:
-    call set_gate
-    add edi, 16
-    add esi, ENTRY_SIZE
-    cmp edi, interrupt_table + EXCEPTIONS * 16
-    jne .next
+    mov ecx, EXCEPTIONS
+    call set_gates
 
     mov edi, interrupt_table + NMI * 16
     mov esi, stubs_park_core
     mov edx, INTERRUPT_GATE | 2
     call set_gate
+    ret
+
+; Call it on the boot core, before the others start. These handlers run on the stack of the interrupted thread.
+stubs_add_interrupt_gates:
+    mov edi, interrupt_table + EXCEPTIONS * 16
+    mov esi, stubs_interrupt_entries
+    mov edx, INTERRUPT_GATE
+    mov ecx, VECTORS - EXCEPTIONS
+    call set_gates
+    mov word [interrupt_table_pointer], VECTORS * 16 - 1
+    lidt [interrupt_table_pointer]
+    ret
+
+; Like set_gate, for ecx gates and entry routines in a row.
+set_gates:
+    call set_gate
+    add edi, 16
+    add esi, ENTRY_SIZE
+    loop set_gates
     ret
 
 ; rdi: the gate, esi: its handler, dx: its type and stack
@@ -72,6 +85,9 @@ stubs_load_interrupt_table:
     mov [stubs_gdt + rdi + 7], al
     ltr di
     lidt [interrupt_table_pointer]
+
+    mov eax, APIC_SPURIOUS_REGISTER
+    mov dword [rax], APIC_ENABLED | SPURIOUS_VECTOR
     ret
 
 align ENTRY_SIZE
@@ -92,6 +108,8 @@ section .rodata
 
 exception_message: db "CPU exception %d", 0
 
+section .data
+
 interrupt_table_pointer:
     dw EXCEPTIONS * 16 - 1
     dq interrupt_table
@@ -99,6 +117,6 @@ interrupt_table_pointer:
 section .bss
 
 alignb 16
-interrupt_table:    resb EXCEPTIONS * 16
+interrupt_table:    resb VECTORS * 16
 handler_stacks:     resb MAX_CORES * 2 * HANDLER_STACK_SIZE
 task_states:        resb MAX_CORES * TaskState_size

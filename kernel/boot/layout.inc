@@ -14,3 +14,11 @@ CODE_32                 equ 0x18
 FIRST_TASK_STATE        equ 0x20
 
 APIC_ID_REGISTER        equ 0xfee00020
+APIC_SPURIOUS_REGISTER  equ 0xfee000f0
+APIC_ENABLED            equ 1 << 8
+
+VECTORS                 equ 256
+EXCEPTIONS              equ 32
+SPURIOUS_VECTOR         equ 255
+; The bytes from one entry routine to the next.
+ENTRY_SIZE              equ 16

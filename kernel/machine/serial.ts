@@ -1,5 +1,5 @@
 import { addressOf } from "../intrinsics";
-import { acquire, release, stubs_serial_lock } from "../sync/lock-word";
+import { acquireWithoutInterrupts, release, stubs_serial_lock } from "../sync/lock-word";
 import { port_read, port_write } from "./instructions";
 
 const DATA_PORT = 0x3f8;
@@ -11,11 +11,14 @@ export function writeSerialByte(byte: number): void {
   port_write(DATA_PORT, byte);
 }
 
-/** Keeps other cores' output out of a line. */
+/** Only the core that holds the lock uses this. */
+let hadInterrupts = false;
+
+/** Keeps the output of other cores and of interrupt handlers out of a line. */
 export function lockSerial(): void {
-  acquire(addressOf(stubs_serial_lock));
+  hadInterrupts = acquireWithoutInterrupts(addressOf(stubs_serial_lock));
 }
 
 export function unlockSerial(): void {
-  release(addressOf(stubs_serial_lock));
+  release(addressOf(stubs_serial_lock), hadInterrupts);
 }

@@ -66,6 +66,16 @@ export const CHECK_OPTIONS = {
   progress: { type: "boolean", meaning: "Writes the progress to stderr, as lines of JSON." },
 } as const satisfies Options;
 
+export const INIT_OPTIONS = {
+  assignment: {
+    type: "string",
+    value: "N",
+    default: "4",
+    meaning:
+      "4 (switch), 5 (time slices) or 6 (semaphores). A folder with the one before gets the files that it lacks.",
+  },
+} as const satisfies Options;
+
 export const TEST_OPTIONS = {
   stage: { type: "string", value: "STAGE", meaning: "Runs one stage, given by its number or name." },
   list: { type: "boolean", meaning: "Names the stages and runs none." },
@@ -98,8 +108,8 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
     },
     init: {
       operands: "[folder]",
-      summary: "Write the context-switch assignment, with the student's parts left open.",
-      options: {},
+      summary: "Write an assignment, with the student's parts left open.",
+      options: INIT_OPTIONS,
       run: async (args) => (await import("./init")).initCommand(args),
     },
     test: {

@@ -2,10 +2,14 @@ import { lstatSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, fromNative } from "../formats/paths";
 import { findFiles } from "../formats/find-files";
 import { UserError } from "../formats/diagnostic";
+import { type Assignment, ASSIGNMENTS, taskFileOf } from "../formats/assignments";
+import { decodeText } from "../formats/text";
+import { listed } from "../formats/wording";
 import { describeSystemError } from "../host/write-file";
 import { libraryTypings } from "../toolchain/typings";
+import { INIT_OPTIONS } from "./commands";
 import { ENVIRONMENT, PACKAGE_FOLDER } from "./installation";
-import { EXIT_FINE, onePositional, parseCommandLine } from "./options";
+import { EXIT_FINE, onePositional, parseChoice, parseCommandLine } from "./options";
 import { print } from "./output";
 
 type Files = Map<string, string | Uint8Array>;
@@ -26,18 +30,74 @@ const TSCONFIG = {
   include: ["**/*.ts", `${TYPINGS_FOLDER}/lib.d.ts`],
 };
 
-/** `stubs init`: writes the assignment, or nothing at all if one of its files is in the way. */
+/** `stubs init`: writes an assignment, or adds it to the solution of the one before. It never overwrites a file. */
 export async function initCommand(args: string[]): Promise<number> {
-  const folder = fromNative(onePositional(parseCommandLine(args, {}).positionals, "folder") ?? ".");
-  const files = assignmentFiles();
+  const { values, positionals } = parseCommandLine(args, INIT_OPTIONS);
+  const numbers = ASSIGNMENTS.map(({ number }) => String(number));
+  const assignment = ASSIGNMENTS[numbers.indexOf(parseChoice("--assignment", values.assignment, numbers))];
+  const folder = fromNative(onePositional(positionals, "folder") ?? ".");
+  const has = (name: string): boolean => exists(join(folder, name));
 
+  if (assignment.continuesFrom !== undefined && has(assignment.continuesFrom)) {
+    print(carryOn(folder, assignment));
+    return EXIT_FINE;
+  }
+  const files = new Map([
+    ...assignment.groundwork.flatMap(([source, part]) => [...filesOf(source, part)]),
+    ...filesOf(assignment.template),
+    ...editorFiles(),
+  ]);
+  const taken = [...files.keys()].filter(has);
+  if (taken.length > 0) {
+    const others = taken.length > 1 ? ` and ${taken.length - 1} more of the assignment's files` : "";
+    const previous = assignment.continuesFrom ? `, or one with assignment ${assignment.number - 1}` : "";
+    throw new UserError(
+      `${folder} already has ${taken[0]}${others}. Nothing was written; choose another folder${previous}.`,
+    );
+  }
+  writeAll(folder, files);
+  print(`Wrote the assignment to ${folder}. Its README.md has the task.`);
+  return EXIT_FINE;
+}
+
+/** Returns what to tell the student. */
+function carryOn(folder: string, assignment: Assignment): string {
+  const task = taskFileOf(assignment);
+  const own = [...filesOf(assignment.template)].map(
+    ([name, content]) => [name === "README.md" ? task : name, content] as const,
+  );
+  const typings = typingFiles();
+  const missing = new Map([...own, ...typings].filter(([name]) => !exists(join(folder, name))));
+  const kept = own.map(([name]) => name).filter((name) => !missing.has(name));
+  const areTypingsOld = [...typings].some(([name, text]) => {
+    const bytes = ENVIRONMENT.host.readFile(join(folder, name));
+    return bytes !== undefined && decodeText(bytes) !== text;
+  });
+  writeAll(folder, missing);
+  return [
+    `Added assignment ${assignment.number} to ${folder}. Its ${task} has the task.`,
+    ...(kept.length > 0
+      ? [`${listed(kept, Infinity)} ${kept.length === 1 ? "was" : "were"} there already, and nothing was overwritten.`]
+      : []),
+    ...(areTypingsOld
+      ? [
+          `The editor's typings in ${TYPINGS_FOLDER} are those of another version. To renew them, delete that folder and do this again.`,
+        ]
+      : []),
+  ].join("\n");
+}
+
+function exists(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
+function writeAll(folder: string, files: Files): void {
   const begun: string[] = [];
   try {
-    const taken = [...files.keys()].filter((name) => lstatSync(join(folder, name), { throwIfNoEntry: false }));
-    if (taken.length > 0) {
-      const others = taken.length > 1 ? ` and ${taken.length - 1} more of the assignment's files` : "";
-      throw new UserError(`${folder} already has ${taken[0]}${others}. Nothing was written; choose another folder.`);
-    }
     for (const [name, content] of files) {
       const path = join(folder, name);
       mkdirSync(dirname(path), { recursive: true });
@@ -48,20 +108,30 @@ export async function initCommand(args: string[]): Promise<number> {
   } catch (error) {
     // Half an assignment would be in the way of the next try.
     for (const path of begun) rmSync(path, { force: true });
-    const { code, path = begun.at(-1) } = error as NodeJS.ErrnoException;
-    throw code ? new UserError(`Cannot write ${path} (${describeSystemError(error)}).`) : error;
+    throw cannotWrite(begun.at(-1), error);
   }
-  print(`Wrote the assignment to ${folder}. Its README.md has the task.`);
-  return EXIT_FINE;
 }
 
-function assignmentFiles(): Files {
-  const files: Files = new Map();
-  const template = join(PACKAGE_FOLDER, "templates/assignment");
-  for (const path of findFiles(ENVIRONMENT.host, [template], { skipped: /^$/, keepsLinks: true }).paths) {
-    files.set(relative(template, path), ENVIRONMENT.host.readFile(path) ?? "");
-  }
-  files.set("tsconfig.json", `${JSON.stringify(TSCONFIG, null, 2)}\n`);
-  for (const [name, text] of libraryTypings(ENVIRONMENT)) files.set(join(TYPINGS_FOLDER, name), text);
-  return files;
+function cannotWrite(fallback: string | undefined, error: unknown): unknown {
+  const { code, path = fallback } = error as NodeJS.ErrnoException;
+  return code ? new UserError(`Cannot write ${path} (${describeSystemError(error)}).`) : error;
+}
+
+/** The files of a folder of the package, or of one file or folder in it. */
+function filesOf(source: string, part = ""): Files {
+  const root = join(PACKAGE_FOLDER, source);
+  const { paths } = findFiles(ENVIRONMENT.host, [root], { skipped: /^$/, keepsLinks: true });
+  return new Map(
+    paths
+      .filter((path) => relative(root, path).startsWith(part))
+      .map((path) => [relative(root, path), ENVIRONMENT.host.readFile(path) ?? ""]),
+  );
+}
+
+function editorFiles(): Files {
+  return new Map([["tsconfig.json", `${JSON.stringify(TSCONFIG, null, 2)}\n`], ...typingFiles()]);
+}
+
+function typingFiles(): Map<string, string> {
+  return new Map([...libraryTypings(ENVIRONMENT)].map(([name, text]) => [join(TYPINGS_FOLDER, name), text]));
 }

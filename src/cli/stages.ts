@@ -5,6 +5,7 @@ import type { Finding, RunResult } from "../debugger/types";
 import { MAX_CORES } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
 import { isSameRace, withPlaces } from "../formats/race";
+import { typedKeys } from "../formats/scancodes";
 import { type Remark, type Stage, STAGE_FILE, type StageResult } from "../formats/stage-report";
 import { decodeText } from "../formats/text";
 import { listed } from "../formats/wording";
@@ -47,7 +48,7 @@ function readStageTest(folder: string, name: string): StageTest {
   const seeds = parseInteger(`${program}: @seeds`, tag("seeds") ?? "1", 1, MAX_SEEDS);
   const launches = coreCounts
     .map((count) => parseInteger(`${program}: @cores`, count.trim(), 1, MAX_CORES))
-    .flatMap((cores) => Array.from({ length: seeds }, (_, seed) => ({ program, cores, seed })));
+    .flatMap((cores) => Array.from({ length: seeds }, (_, seed) => ({ program, cores, seed, keys: tag("keys") })));
   return { stage: { stage: name, title: tag("title") ?? name, program }, launches };
 }
 
@@ -68,6 +69,7 @@ export async function runStageTest({ stage, launches }: StageTest): Promise<Stag
   for (const launch of launches) {
     const result = runKernel(program, {
       ...launch,
+      keys: typedKeys(launch.keys ?? "", `${stage.program}: @keys`),
       time: TIME_LIMIT_SECONDS * 1e9,
       checks: "all",
       previous,

@@ -5,7 +5,7 @@ import type { Race, RaceReplay } from "./race";
 /** The name of a stage test's file. The group is the stage's name. */
 export const STAGE_FILE = /^(stage-\d+-.+)\.ts$/;
 /** What an assignment's stage tests share. */
-export const STAGE_SUPPORT_FILE = "stages.ts";
+export const STAGE_SUPPORT_FILE = /^stages(-\d+)?\.ts$/;
 
 export interface Stage {
   /** The file's name without `.ts`. */
@@ -32,6 +32,7 @@ export interface StageResult extends Stage, Remark {
     readonly program: string;
     readonly cores: number;
     readonly seed: number;
+    readonly keys?: string;
     readonly race?: RaceReplay;
   };
 }

@@ -121,8 +121,10 @@ it.skipIf(lacks("g++", "nasm", "make"))("a key wakes a kernel in which nothing e
       const unsigned long at = reinterpret_cast<unsigned long>(handler);
       unsigned long segment;
       asm volatile("mov %%cs, %0" : "=r"(segment));
-      table[2 * 9] = (at & 0xffff) | segment << 16 | 0x8eul << 40 | at >> 16 << 48;
+      table[2 * 33] = (at & 0xffff) | segment << 16 | 0x8eul << 40 | at >> 16 << 48;
       struct __attribute__((packed)) { unsigned short limit; void* base; } descriptor{sizeof(table) - 1, table};
+      IOPort(0x20).write(0x11);
+      for (char byte : "\\x20\\x04\\x01") IOPort(0x21).write(byte);
       IOPort(0x21).write(0xfd);
       asm volatile("lidt %0; sti; hlt" : : "m"(descriptor));
       return 0;

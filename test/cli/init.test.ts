@@ -4,11 +4,7 @@ import { initCommand } from "../../src/cli/init";
 
 // Nothing is really written, as a path that has lost its drive or server could lead anywhere.
 vi.mock("node:fs", async (original) => ({ ...(await original()), mkdirSync: vi.fn(), writeFileSync: vi.fn() }));
-vi.mock("../../src/cli/installation", async () => {
-  const { nodeHost } = await import("../../src/host/node-host");
-  const { PROJECT_ROOT } = await import("../support/scratch");
-  return { PACKAGE_FOLDER: PROJECT_ROOT, ENVIRONMENT: { host: nodeHost, libraryFolder: `${PROJECT_ROOT}/kernel` } };
-});
+vi.mock("../../src/cli/installation", () => import("../support/installation"));
 
 it.each([
   ["c:\\Users\\anna\\Übung 4", "C:/Users/anna/Übung 4"],

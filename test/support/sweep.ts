@@ -9,3 +9,8 @@ if (!Number.isInteger(SWEEP) || SWEEP < 1) {
 export function seeds(count: number) {
   return Array.from({ length: count * SWEEP }, (_, seed) => seed);
 }
+
+/** Every `step`th of the items, or all of them in a sweep. */
+export function share<Item>(items: readonly Item[], step: number) {
+  return items.filter((_, index) => process.env.STUBS_SWEEP || index % step === 0);
+}

@@ -7,10 +7,10 @@ import { PROJECT_ROOT, scratchFolder } from "./scratch";
 
 export const EXAMPLE = join(PROJECT_ROOT, "examples/context-switch");
 
-/** A copy of the solved assignment, with some files replaced or edited. */
-export function exampleWith(changes: Record<string, string | ((text: string) => string)>) {
+/** A copy of a solved assignment, with some files replaced or edited. */
+export function exampleWith(changes: Record<string, string | ((text: string) => string)>, example = EXAMPLE) {
   const folder = scratchFolder();
-  cpSync(EXAMPLE, folder, { recursive: true });
+  cpSync(example, folder, { recursive: true });
   for (const [name, change] of Object.entries(changes)) {
     const path = join(folder, name);
     writeFileSync(path, typeof change === "string" ? change : changed(readFileSync(path, "utf8"), change));

@@ -1,4 +1,4 @@
-/** Mark and sweep, while the other cores wait. They run with interrupts off, so only a non-maskable one stops them. */
+/** Mark and sweep, while the other cores wait. Their interrupts may be off, so a non-maskable one stops them. */
 import { IPI_NMI, sendIpi } from "../../machine/apic";
 import { Core } from "../../machine/core";
 import { core_pause } from "../../machine/instructions";

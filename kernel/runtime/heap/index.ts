@@ -1,5 +1,5 @@
 import { addressOf } from "../../intrinsics";
-import { acquire, release, stubs_heap_lock } from "../../sync/lock-word";
+import { acquireWithoutInterrupts, release, stubs_heap_lock } from "../../sync/lock-word";
 import { collect } from "./collector";
 import { addFreeCell, stubs_zero_memory, takeFreeCell } from "./free-lists";
 import {
@@ -29,11 +29,11 @@ export function allocate(bytes: number): number {
   if (bytes > HEAP_SIZE) stubs_out_of_memory(bytes, HEAP_SIZE);
   const size = bytes <= GRANULE ? GRANULE : (bytes + GRANULE - 1) & -GRANULE;
 
-  acquire(addressOf(stubs_heap_lock));
+  const hadInterrupts = acquireWithoutInterrupts(addressOf(stubs_heap_lock));
   let cell = size <= LARGEST_SMALL_CELL ? takeFreeCell(size) : 0;
   if (cell === 0) cell = makeRoom(size);
   if (cell !== 0) setState(cell, ALLOCATED);
-  release(addressOf(stubs_heap_lock));
+  release(addressOf(stubs_heap_lock), hadInterrupts);
 
   if (cell === 0) stubs_out_of_memory(bytes, HEAP_SIZE);
   stubs_zero_memory(cell, size);

@@ -10,6 +10,13 @@ import type { ProgramSymbol } from "../../debuginfo/types";
 /** The TypeScript library calls this routine for every run-time error and failed assertion. */
 export const FAULT_SYMBOL = "stubs_fault";
 
+/** The TypeScript library's garbage collector, and the handler in which it keeps the other cores meanwhile. */
+export const COLLECTOR_SYMBOL = "stubs_collect_from";
+export const PARKING_SYMBOL = "stubs_park_core";
+
+/** The methods of that library's Guard that a kernel can call at the wrong time. */
+export const GUARD_SYMBOLS = ["Guard.enter", "Guard.leave"];
+
 /** The C++ ABI puts this function into a vtable in place of a method that has no body. */
 export const PURE_VIRTUAL_SYMBOL = "__cxa_pure_virtual";
 

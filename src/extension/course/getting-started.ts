@@ -3,6 +3,7 @@ import { cpSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "../../formats/paths";
 import * as vscode from "vscode";
+import { type Assignment, ASSIGNMENTS, taskFileOf } from "../../formats/assignments";
 import { UserError } from "../../formats/diagnostic";
 import { nodeHost } from "../../host/node-host";
 import { command } from "../commands";
@@ -20,6 +21,8 @@ const ARRIVAL = "arrival";
 interface Arrival {
   readonly folder: string;
   readonly show: "walkthrough" | "task" | "switch";
+  /** The file with the task, if it is not README.md. */
+  readonly task?: string;
 }
 
 export function registerGettingStarted(context: vscode.ExtensionContext, projects: Projects): vscode.Disposable[] {
@@ -37,7 +40,10 @@ export function registerGettingStarted(context: vscode.ExtensionContext, project
     if (arrival.show === "switch") void firstOpening.greet();
     if (arrival.show === "walkthrough") void openWalkthrough("breakpoint");
     if (arrival.show === "task")
-      void vscode.commands.executeCommand("markdown.showPreview", vscode.Uri.file(join(arrival.folder, "README.md")));
+      void vscode.commands.executeCommand(
+        "markdown.showPreview",
+        vscode.Uri.file(join(arrival.folder, arrival.task ?? "README.md")),
+      );
   }
 
   async function openFolder(arrival: Arrival): Promise<void> {
@@ -67,15 +73,30 @@ export function registerGettingStarted(context: vscode.ExtensionContext, project
       await openFolder({ folder, show: fromWalkthrough ? "walkthrough" : "switch" });
     }),
     command("newAssignment", async () => {
-      const folder = await askForFolder("assignment", "Write the assignment to this folder. No file is overwritten.");
-      await runCli(["init", folder]);
-      await openFolder({ folder, show: "task" });
+      const assignment = await chooseAssignment();
+      const has = (folder: string, name?: string): boolean => !!name && nodeHost.stat(join(folder, name)) !== undefined;
+      const solution = workspaceFolders().find((folder) => has(folder, assignment.continuesFrom));
+      const prompt = solution
+        ? "Add the assignment to your solution in this folder, or start in a new one. No file is overwritten."
+        : "Write the assignment to this folder. No file is overwritten.";
+      const folder = await askForFolder("assignment", prompt, solution);
+      const isCarriedOn = has(folder, assignment.continuesFrom);
+      const output = await runCli(["init", folder, "--assignment", String(assignment.number)]);
+      if (isCarriedOn) void vscode.window.showInformationMessage(output);
+      await openFolder({ folder, show: "task", task: isCarriedOn ? taskFileOf(assignment) : undefined });
     }),
   ];
 }
 
 function workspaceFolders(): string[] {
   return (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => pathOf(uri));
+}
+
+async function chooseAssignment(): Promise<Assignment> {
+  const choices = ASSIGNMENTS.map((assignment) => ({ label: `${assignment.number}. ${assignment.title}`, assignment }));
+  const choice = await vscode.window.showQuickPick(choices, { title: "Which assignment?", ignoreFocusOut: true });
+  if (!choice) throw new vscode.CancellationError();
+  return choice.assignment;
 }
 
 async function chooseExample(): Promise<string> {
@@ -101,12 +122,12 @@ async function copyExample(name: string): Promise<string> {
   return folder;
 }
 
-async function askForFolder(name: string, prompt: string): Promise<string> {
+async function askForFolder(name: string, prompt: string, preferred?: string): Promise<string> {
   const [current] = workspaceFolders();
   const isEmpty = (folder: string): boolean => nodeHost.listDirectory(folder).length === 0;
   let value = current && isEmpty(current) ? current : join(homedir(), `stubs-${name}`);
   for (let number = 2; !isEmpty(value); number++) value = join(homedir(), `stubs-${name}-${number}`);
-  const answer = await vscode.window.showInputBox({ prompt, value, ignoreFocusOut: true });
+  const answer = await vscode.window.showInputBox({ prompt, value: preferred ?? value, ignoreFocusOut: true });
   if (!answer?.trim()) throw new vscode.CancellationError();
   return resolve(homedir(), answer.trim().replace(/^~[/\\]/, ""));
 }

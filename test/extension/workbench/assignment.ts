@@ -54,11 +54,13 @@ export function assignmentSuite(shared: Shared) {
       await workbench.openFolder(folder);
       const taken = scratchFolder({ "main.ts": "mine" });
       await workbench.run("StuBS: New Assignment");
+      await workbench.answer("Which assignment?", "4");
       await workbench.answer("Write the assignment", taken);
       await workbench.notification("already has main.ts").waitFor();
       expect(readFileSync(join(taken, "main.ts"), "utf8")).toBe("mine");
 
       await workbench.run("StuBS: New Assignment");
+      await workbench.answer("Which assignment?", "4");
       await workbench.answer("Write the assignment", folder);
       await workbench.page.locator(".tab", { hasText: "README.md" }).waitFor();
 
@@ -79,6 +81,11 @@ export function assignmentSuite(shared: Shared) {
       await workbench.page.keyboard.type('(PATH="${PATH%%:*}" stubs test --stage 1; echo "status $?") >result 2>&1\n');
       const result = join(folder, "result");
       await eventually(() => (existsSync(result) ? readFileSync(result, "utf8") : "")).toMatch(/TODO[^]*status 1/);
+
+      await workbench.run("StuBS: New Assignment");
+      await workbench.answer("Which assignment?", "5");
+      await workbench.answer("Add the assignment to your solution", folder);
+      await workbench.page.locator(".tab", { hasText: "README-5.md" }).waitFor();
     });
   });
 }

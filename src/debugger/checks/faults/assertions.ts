@@ -8,6 +8,7 @@ import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import type { Candidates } from "../candidates";
 import { asNullSwitch } from "../switch/null-switch";
+import { causeOfGuardFault } from "./guard-misuse";
 
 const MAX_MESSAGE_BYTES = 1000;
 const EXAMINERS = new Map([
@@ -35,7 +36,12 @@ function examineFault(analysis: Analysis, core: Core): DraftFinding {
     at,
     fatal: true,
   };
-  return (/\b(null|undefined)\b/.test(text) && asNullSwitch(analysis, at)) || draft;
+  return (
+    (/\b(null|undefined)\b/.test(text) && asNullSwitch(analysis, at)) || {
+      ...draft,
+      cause: text.startsWith("Guard.") ? causeOfGuardFault(analysis, core) : undefined,
+    }
+  );
 }
 
 function examineAssertion(analysis: Analysis, core: Core): DraftFinding {

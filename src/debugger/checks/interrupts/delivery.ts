@@ -7,6 +7,7 @@ import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import type { FramePicker } from "../blame-rules";
 import { lastOutput, quoteOutput } from "../causes/last-output";
+import { describeCollectorGate, NMI } from "./collector-gate";
 import { type Entry, nameOfEntry } from "./frames";
 import { enablingOf, lastFlagChange, lastUseOf } from "./places";
 
@@ -23,6 +24,8 @@ export function examineGate(
 ): DraftFinding | undefined {
   const problem = during && problemOfGate(analysis.target, core, during.vector);
   if (!during || !problem) return undefined;
+  const ofCollector = during.vector === NMI && describeCollectorGate(analysis, core, problem.text);
+  if (ofCollector) return ofCollector;
   const entry = { ...during, core: core.id };
   const here = analysis.here(core);
   if (isMisrouted(analysis, entry)) return describeMisrouted(analysis, { ...here, ...entry }, problem.text);

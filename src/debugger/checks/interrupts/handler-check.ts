@@ -7,6 +7,7 @@ import type { Target } from "../../basics/target";
 import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import type { Candidates, Check } from "../candidates";
+import { examineOwnNmiHandler, isInOwnNmiHandler, NMI } from "./collector-gate";
 import { examineGate, examineQuietGate } from "./delivery";
 import { type InterruptFrame, InterruptFrames } from "./frames";
 import {
@@ -96,6 +97,8 @@ export class HandlerCheck implements Check {
       });
     if (isNew && !target.info.isCode(core.pc) && !this.leadsToCode(core))
       return candidates.add("gate", (analysis) => examineQuietGate(analysis, core, frame));
+    if (frame.vector === NMI && isInOwnNmiHandler(target, core))
+      return candidates.add("NMI", (analysis) => examineOwnNmiHandler(analysis, core));
     // Exceptions and `int` may change their context on purpose.
     if (frame.cause !== "external") return false;
     const count = this.frames.countOn(core.id);

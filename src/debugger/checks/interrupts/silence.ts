@@ -8,7 +8,9 @@ export function describeSilentInterrupts({ machine }: Target, frames: InterruptF
   const sentences = linesOf(machine).flatMap(({ source, route }) => {
     const problem = problemOfRoute(route);
     const hasCome = machine.cores.some(({ id }) => frames.latestOn(id, route.vector));
-    if (hasCome || !(problem || isSetUp(route))) return [];
+    // The BIOS, and setting up a PIC, leave inputs open whose devices the kernel never uses.
+    const isMeant = route.controller !== "PIC" || source.kind === "keyboard" || source.period !== undefined;
+    if (hasCome || !(problem || (isSetUp(route) && isMeant))) return [];
     const name = nameOfInterrupt(route.vector, source).replace(/^i/, "I");
     return `${name} never came${problem ? `, as ${problem}` : ""}.`;
   });

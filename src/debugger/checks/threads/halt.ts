@@ -76,7 +76,7 @@ function examine(
   const frames = analysis.userFrames(at.core);
   // A stage test halts its cores when it has passed.
   const file = basename(frames.at(0)?.position?.file ?? "");
-  if (kind === "halt" && (STAGE_FILE.test(file) || file === STAGE_SUPPORT_FILE)) return undefined;
+  if (kind === "halt" && (STAGE_FILE.test(file) || STAGE_SUPPORT_FILE.test(file))) return undefined;
   const panic = frames.findLast(({ name }) => isPanic(name));
   const isLast = kind !== "halt" || machine.cores.every(({ state }) => state === "off" || state === "dead");
   const waiting = namesOfWaiting(analysis, kernel);

@@ -89,18 +89,34 @@ class Walker {
   }
 
   followPointers(): void {
+    // A thread may point to the queue that it waits in, whose owner gives it a better name.
+    const postponed: [Place, GuestObject][] = [];
+    const follow = (pointer: Place, object: GuestObject): void => {
+      if (!this.has(object.address, object.type)) this.add({ ...object, role: "pointee", label: "", parent: pointer });
+    };
     while (this.followed < this.places.length) {
       const pointer = this.places[this.followed++];
       const object = isReference(pointer.type) ? this.pointee(pointer) : undefined;
-      if (object && !this.has(object.address, object.type)) {
-        this.add({ ...object, role: "pointee", label: "", parent: pointer });
-      }
+      if (object && !this.has(object.address, object.type) && this.holdsLikesOf(object, pointer.parent))
+        postponed.push([pointer, object]);
+      else if (object) follow(pointer, object);
+      if (this.followed === this.places.length) for (const pair of postponed.splice(0)) follow(...pair);
     }
   }
 
   has(address: number, type: StructType): boolean {
     const types = this.seen.get(address) ?? [];
     return types.some((known) => known.language === "typescript" || offsetsOfPart(known, type).includes(0));
+  }
+
+  /** Whether the container is of another class than the object, and points at one of the object's class. */
+  private holdsLikesOf({ address, type }: GuestObject, object: Place | undefined): boolean {
+    const root = object && isObject(object) ? rootOf(object.type) : undefined;
+    if (!root || rootOf(type) === root) return false;
+    return fieldsOf(type).some((field) => {
+      const held = isReference(field.type) && this.pointee({ address: address + field.offset, type: field.type });
+      return !!held && rootOf(held.type) === root;
+    });
   }
 
   private addElements(parent: Place, { address, length, type }: Elements): void {
@@ -110,7 +126,7 @@ class Walker {
     }
   }
 
-  private pointee({ address, type }: Place): GuestObject | undefined {
+  private pointee({ address, type }: Pick<Place, "address" | "type">): GuestObject | undefined {
     const object = this.objects.pointedAt(this.objects.read(address), pointedStruct(type));
     if (!object || object.type.hasVtable || object.type.language === "typescript") return object;
     // A pointer to a base without a vtable, such as a queue's link, points into the middle of the real object.
@@ -120,6 +136,10 @@ class Walker {
     const isLink = fieldsOf(object.type).some((field) => pointedStruct(field.type) === object.type);
     return (isLink ? this.objects.containing(object.address, holds) : undefined) ?? object;
   }
+}
+
+function rootOf(type: StructType): StructType {
+  return type.bases.length > 0 ? rootOf(type.bases[0].type) : type;
 }
 
 function holdsStructure(type: Type): boolean {

@@ -5,6 +5,7 @@ import { ENTRY_POINTS, type Program } from "../model/program";
 import type { Routine } from "../model/routines";
 import { listedMembers } from "../model/shape-tables";
 import { forEachDescendant, isClosure, isFunctionWithBody } from "../model/syntax";
+import { modulesInOrder } from "./module-order";
 import { type LoweredRoutine, lowerRoutine } from "./routines";
 
 /** Lowers all the user's code, and what it and the boot code need of the library. */
@@ -45,7 +46,8 @@ function requireHandoutConstants({ entities, sources, data }: Program): void {
     entity?.kind === "class" ? [...(entity.symbol.exports?.values() ?? [])] : [],
   );
   for (const entity of [...exported, ...statics.map((symbol) => entities.ofSymbol(symbol))]) {
-    if (entity?.kind === "global") data.global(entity.declaration);
+    if (entity?.kind === "global" && !(ts.getCombinedModifierFlags(entity.declaration) & ts.ModifierFlags.Private))
+      data.global(entity.declaration);
   }
 }
 
@@ -74,28 +76,4 @@ function exportedEntry(program: Program, name: string): Routine[] {
   if (declaration)
     program.refusals.push(new Refusal(declaration, `The boot code calls ${name}. Write export function ${name}().`));
   return [];
-}
-
-/** A module runs after those that it imports, as in Node. */
-function modulesInOrder({ sources, checker, variables }: Program): ts.SourceFile[] {
-  const seen = new Set<ts.SourceFile>();
-  const order: ts.SourceFile[] = [];
-  const runsModule = (node: ts.Statement): node is ts.ImportDeclaration | ts.ExportDeclaration =>
-    ts.isImportDeclaration(node) ? variables.isImportUsed(node) : ts.isExportDeclaration(node) && !node.isTypeOnly;
-  const visit = (file: ts.SourceFile): void => {
-    if (seen.has(file) || file.isDeclarationFile) return;
-    seen.add(file);
-    for (const { moduleSpecifier } of file.statements.filter(runsModule)) {
-      const imported = moduleSpecifier && checker.getSymbolAtLocation(moduleSpecifier)?.valueDeclaration;
-      if (imported && ts.isSourceFile(imported)) visit(imported);
-    }
-    order.push(file);
-  };
-  // The parser lists files in import order too. For the library that is enough, and spares analysing all of it.
-  for (const file of sources.filesOf("runtime", "library")) {
-    seen.add(file);
-    order.push(file);
-  }
-  visit(sources.entry);
-  return order;
 }

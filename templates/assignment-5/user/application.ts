@@ -1,0 +1,13 @@
+import { panic } from "stubs";
+import { Thread } from "../thread/thread";
+
+/** Counts at its own place on the screen (see `TextStream`), and never gives up its core. */
+export class Application extends Thread {
+  constructor(readonly id: number) {
+    super();
+  }
+
+  action(): void {
+    panic("TODO: Application.action"); // the test program
+  }
+}

@@ -1,0 +1,29 @@
+import { Core, TextStream } from "stubs";
+import { keyboard } from "./device/keyboard";
+import { watch } from "./device/watch";
+import { IdleThread } from "./thread/idle-thread";
+import { Scheduler } from "./thread/scheduler";
+import { Application } from "./user/application";
+
+const APPLICATIONS = 6;
+
+const app: Application[] = [];
+
+/** Runs on the boot core. */
+export function main(): void {
+  new TextStream().clear();
+  for (let id = 0; id < APPLICATIONS; id++) app.push(new Application(id));
+  for (const application of app) Scheduler.ready(application);
+  watch.windUp(1000);
+  keyboard.plugIn();
+
+  Core.startOthers();
+  main_ap();
+}
+
+/** Runs on each other core. */
+export function main_ap(): void {
+  IdleThread.install();
+  watch.activate();
+  Scheduler.schedule();
+}

@@ -1,0 +1,90 @@
+/**
+ * @title Idle threads
+ * @cores 1,4
+ * @seeds 2
+ */
+import { assert, Core, Gate, Guard, LAPIC, PIT, Plugbox } from "stubs";
+import { pass, TEST_VECTOR, waitUntil } from "./stages-5";
+import { GuardedSemaphore, Semaphore } from "./sync/semaphore";
+import { IdleThread } from "./thread/idle-thread";
+import { Scheduler } from "./thread/scheduler";
+import { Thread } from "./thread/thread";
+
+const WORKERS = 5;
+const ROUNDS = 10;
+/** The alarm comes a few instructions later each time, until the core has long been halted by then. */
+const ALARMS = 300;
+const NANOSECONDS_PER_ALARM = 30;
+
+const [mutex, finished] = [new GuardedSemaphore(1), new GuardedSemaphore(0)];
+let inside = 0;
+let ticksPerMillisecond = 0;
+
+class Alarm extends Gate {
+  readonly rung = new Semaphore(0);
+
+  prologue(): boolean {
+    return true;
+  }
+
+  override epilogue(): void {
+    this.rung.v();
+  }
+}
+
+class Worker extends Thread {
+  hasStarted = false;
+
+  action(): void {
+    this.hasStarted = true;
+    for (let round = 0; round < ROUNDS; round++) {
+      mutex.p();
+      inside++;
+      Scheduler.resume();
+      assert(inside === 1, "two threads have got past the p of a semaphore that starts at 1");
+      inside--;
+      mutex.v();
+    }
+    finished.v();
+  }
+}
+
+/** No time slices run here, as their interrupts would make up for a lost wake-up. */
+class Examiner extends Thread {
+  action(): void {
+    const workers = Array.from({ length: WORKERS }, () => new Worker());
+    PIT.delay(500);
+    for (const worker of workers) Scheduler.ready(worker);
+    waitUntil(
+      () => Core.count === 1 || workers[0].hasStarted,
+      () => "A thread is ready, but no idle core takes it. Whoever makes a thread ready must wake the other cores",
+    );
+    for (let count = 0; count < WORKERS; count++) finished.p();
+    if (Core.count === 1) this.waitForAlarms();
+    pass();
+  }
+
+  private waitForAlarms(): void {
+    const alarm = new Alarm();
+    Plugbox.assign(TEST_VECTOR, alarm);
+    for (let count = 1; count <= ALARMS; count++) {
+      const ticks = Math.ceil((count * NANOSECONDS_PER_ALARM * ticksPerMillisecond) / 1_000_000);
+      Guard.enter();
+      LAPIC.startTimer(TEST_VECTOR, ticks, false);
+      alarm.rung.p();
+      Guard.leave();
+    }
+  }
+}
+
+export function main(): void {
+  ticksPerMillisecond = LAPIC.measureTicksPerMillisecond();
+  Scheduler.ready(new Examiner());
+  Core.startOthers();
+  main_ap();
+}
+
+export function main_ap(): void {
+  IdleThread.install();
+  Scheduler.schedule();
+}
