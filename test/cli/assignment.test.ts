@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import type { StageResult } from "../../src/formats/stage-report";
 import { stubs } from "../support/command";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
+import { share } from "../support/sweep";
 import { EXAMPLE } from "../support/typescript-kernels";
 
 function stageResults(folder: string, ...options: string[]) {
@@ -54,12 +55,12 @@ test("the solution passes every stage", () => {
   });
 });
 
-test.each([
+test.each(share([
   ["2", "thread/dispatcher.ts", "Dispatcher.life[Core.id] = next;", ""],
   ["3", "thread/scheduler.ts", "Scheduler.readyList.remove(thread);", ""],
   ["4", "thread/scheduler.ts", /Scheduler\.lock\.(un)?lock\(\);/g, ""],
   ["4", "thread/dispatcher.ts", /Core\.id/g, "0"],
-])("stage %s notices a mistake in %s", (stage, file, find, replacement) => {
+], 3))("stage %s notices a mistake in %s", (stage, file, find, replacement) => {
   const folder = solvedAssignment();
   writeFileSync(join(folder, file), readFileSync(join(folder, file), "utf8").replace(find, replacement));
   const { status, results } = stageResults(folder, "--stage", stage);

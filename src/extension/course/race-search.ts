@@ -17,7 +17,8 @@ export function registerRaceSearch(programs: Programs): vscode.Disposable[] {
   const tree = new RowTree<FindingRow>("findings", open);
   const show = (report?: ProgramReport): void => {
     tree.show(report ? findingRows(report) : []);
-    tree.view.message = report?.summary;
+    // A long message would push the findings out of view.
+    tree.view.message = report?.findings.length ? report.summary.split(/(?<=\.) /)[0] : report?.summary;
     setContext("hasFindings", !!report?.findings.length);
   };
   return [

@@ -1,15 +1,28 @@
 /** docs/findings.md explains these kernels and mutants, and has the figures of a sweep. */
 import { describe, expect, it } from "vitest";
 import { designOf } from "../../kernels/generated/design";
+import { INTERRUPT_ROUTINES } from "../../kernels/generated/interrupts";
 import { faultsOnCorrectKernel, type Verdict, verdictsOnMutants } from "../../kernels/generated/judges";
 import { lacks } from "../../support/judges";
-import { seeds, SWEEP } from "../../support/sweep";
+import { seeds, share, SWEEP } from "../../support/sweep";
 
 const MUTANTS_PER_KERNEL = 4;
-const FIRST_MUTATED_SEED = 1000;
+const FIRST_MUTATED_SEED = 4000;
+const FIRST_SEED_FOR_INTERRUPTS = 5000;
+
+function expectMostCaught(verdicts: Verdict[]) {
+  const others = verdicts.filter(({ kind }) => kind !== "caught");
+  const report = [
+    `${verdicts.length - others.length} of ${verdicts.length} mutants were caught.`,
+    ...others.map(({ kind, mutation }) => `${kind}: ${mutation}`),
+  ].join("\n");
+  if (SWEEP > 1) console.log(report);
+  expect(others.length / verdicts.length, report).toBeLessThanOrEqual(0.05);
+  expect(report).not.toContain("wrong cause");
+}
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", () => {
-  it.each(seeds(5))("correct kernel %i gets no finding and no wrong view", async (seed) => {
+  it.each(seeds(2))("correct kernel %i gets no finding and no wrong view", async (seed) => {
     expect(await faultsOnCorrectKernel(seed)).toEqual([]);
   });
 
@@ -26,11 +39,11 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     expect(findings[0]).toMatchObject({ severity: "error" });
   });
 
-  it.each([
+  it.each(share([
     [2081, '"context->rdi = addressOf(thread);" is left out'],
     [2109, 'enter_thread, "ret" is left out'],
     [2112, 'becomes "this->life[0] = old;"'],
-  ])("blames no other function in kernel %i, where %s", async (seed, text) => {
+  ] as const, 2))("blames no other function in kernel %i, where %s", async (seed, text) => {
     const verdicts = await verdictsOnMutants(seed, 1, ({ description }) => description.includes(text));
     expect(verdicts).toMatchObject([{ kind: "caught" }]);
   });
@@ -39,12 +52,16 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     const verdicts: Verdict[] = [];
     for (const seed of seeds(1))
       verdicts.push(...(await verdictsOnMutants(FIRST_MUTATED_SEED + seed, MUTANTS_PER_KERNEL)));
-    const others = verdicts.filter(({ kind }) => kind !== "caught");
-    const report = [
-      `${verdicts.length - others.length} of ${verdicts.length} mutants were caught.`,
-      ...others.map(({ kind, mutation }) => `${kind}: ${mutation}`),
-    ].join("\n");
-    if (SWEEP > 1) console.log(report);
-    expect(others.length / verdicts.length, report).toBeLessThanOrEqual(0.1);
+    expectMostCaught(verdicts);
+  });
+
+  it("names the changed function in nearly all mistakes with interrupts", async () => {
+    const verdicts: Verdict[] = [];
+    for (let seed = FIRST_SEED_FOR_INTERRUPTS, left = SWEEP; left > 0; seed++) {
+      if (!designOf(seed).isPreemptive) continue;
+      left--;
+      verdicts.push(...(await verdictsOnMutants(seed, MUTANTS_PER_KERNEL, ({ routine }) => INTERRUPT_ROUTINES.includes(routine))));
+    }
+    expectMostCaught(verdicts);
   });
 });

@@ -10,6 +10,7 @@ import {
   type RacyKernel,
 } from "../../kernels/broken/races";
 import { lacks } from "../../support/judges";
+import { share } from "../../support/sweep";
 
 const LIMITS = { time: 10e6, patience: { firstSwitch: 2e9, turns: 2e9 }, checks: "all" } as const;
 const search = (program: Program, cores: number) => runKernel(program, { ...LIMITS, cores, seed: 0, races: true });
@@ -31,11 +32,11 @@ async function expectRace(kernel: RacyKernel) {
 }
 
 describe("a race in TypeScript is proven at its line", () => {
-  for (const kernel of RACY_TYPESCRIPT_KERNELS) it(kernel.name, () => expectRace(kernel));
+  for (const kernel of share(RACY_TYPESCRIPT_KERNELS, 2)) it(kernel.name, () => expectRace(kernel));
 });
 
 describe.skipIf(lacks("g++", "nasm", "make"))("a race in C++ is proven at its line", () => {
-  for (const kernel of RACY_CPP_KERNELS) it(kernel.name, () => expectRace(kernel));
+  for (const kernel of share(RACY_CPP_KERNELS, 2)) it(kernel.name, () => expectRace(kernel));
 });
 
 describe.skipIf(lacks("g++", "nasm", "make"))("accesses that are ordered, or only polled, get no report", () => {

@@ -87,7 +87,7 @@ export function buildingSuite(shared: Shared) {
       await eventually(() => problems(workbench)).toHaveLength(1);
     });
 
-    it("is built without optimisation if the user takes that offer, and a restart follows a new choice", async () => {
+    it.runIf(process.env.STUBS_SWEEP)("is built without optimisation if the user takes that offer, and a restart follows a new choice", async () => {
       const workbench = shared();
       const folder = copyOfExample("cpp", { Makefile: ["OPTIMIZE = -O0", "OPTIMIZE = -O3"] });
       const rules = "all: $(BUILD)/system\n%-noopt:\n\t$(MAKE) BUILD=.build-noopt OPTIMIZE=-O0 $*\n";
@@ -113,7 +113,7 @@ export function buildingSuite(shared: Shared) {
       await eventually(() => existsSync(`/proc/${parseInt(readFileSync(pidFile, "utf8"))}/cwd`)).toBe(false);
     });
 
-    it("is left to its own preLaunchTask, and gets a warning if it is then older than its sources", async () => {
+    it.runIf(process.env.STUBS_SWEEP)("is left to its own preLaunchTask, and gets a warning if it is then older than its sources", async () => {
       const workbench = shared();
       const launch = { type: "stubs", request: "launch", name: "Mine", stopOnEntry: true, preLaunchTask: "mine" };
       const command = "make -j2 BUILD=mine && touch -d tomorrow main.cc";

@@ -94,7 +94,7 @@ export function firstRunSuite(shared: Shared) {
       await workbench.stopAt(/^Scheduler\.exit/);
     });
 
-    it("sees what a program has printed when it ends", async () => {
+    it.runIf(process.env.STUBS_SWEEP)("sees what a program has printed when it ends", async () => {
       const workbench = shared();
       const folder = scratchFolder({
         "main.ts": 'import { Core } from "stubs";\nconsole.log(`${Core.count} cores`);\n',

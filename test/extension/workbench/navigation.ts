@@ -3,7 +3,7 @@ import { copyOfExample, eventually, type Shared } from "./support";
 
 export function navigationSuite(shared: Shared) {
   describe("assembly navigation", () => {
-    it("has an outline, and leads from a label to its declaration, back, and to its uses", async () => {
+    it.runIf(process.env.STUBS_SWEEP)("has an outline, and leads from a label to its declaration, back, and to its uses", async () => {
       const workbench = shared();
       const { page } = workbench;
       const activeFile = () => page.locator(".editor-group-container.active .tab.active .label-name").innerText();
