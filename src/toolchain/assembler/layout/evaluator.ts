@@ -1,5 +1,5 @@
 import { LineError } from "../source-line";
-import type { Expression } from "../syntax/expressions";
+import { type Expression, logarithmRounding } from "../syntax/expressions";
 import type { Token } from "../syntax/tokens";
 import { offsetOf, type SectionDraft } from "./sections";
 import type { AssemblySymbol } from "./symbols";
@@ -98,7 +98,16 @@ function unary(operator: Token, value: Value): Value {
   if (operator.text === "-") return multiply(value, -1n);
   if (value.isUnknown) return UNKNOWN;
   const number = numberOf(value, `\`${operator.text}\``, operator);
+  if (logarithmRounding(operator)) return constant(logarithm(operator, BigInt.asUintN(64, number)));
   return constant(operator.text === "~" ? ~number : BigInt(number === 0n));
+}
+
+function logarithm(operator: Token, number: bigint): bigint {
+  const floor = BigInt(number.toString(2).length - 1);
+  const rounding = logarithmRounding(operator);
+  if (rounding === "e" && number !== 1n << floor)
+    throw new LineError(`\`${operator.text}\` needs a power of two, not ${number}.`, operator);
+  return rounding === "c" && number > 1n << floor ? floor + 1n : floor;
 }
 
 function binary(operator: Token, left: Value, right: Value): Value {

@@ -2,10 +2,24 @@ import { LineError, type SourceLine } from "../source-line";
 import { stringText } from "../syntax/literals";
 import type { TokenCursor } from "../syntax/token-cursor";
 import { splitAtCommas, type Token } from "../syntax/tokens";
-import { parseArity } from "./multi-line-macros";
+import { type Arity, overlap, parseArity } from "./multi-line-macros";
 import type { PreprocessorState } from "./state";
 
 type Test = (cursor: TokenCursor, state: PreprocessorState, line: SourceLine) => boolean;
+
+/** The directives that are macros in NASM, by their numbers of parameters. */
+const STANDARD_MACROS: ReadonlyMap<string, Arity> = new Map(
+  (
+    [
+      ["endstruc iend use16 use32 use64", 0, 0, false],
+      ["istruc", 1, 1, false],
+      ["struc", 1, 2, false],
+      ["section segment absolute bits cpu default sectalign", 1, 1, true],
+      ["align alignb at", 1, 2, true],
+      ["global extern static common required float", 1, Infinity, false],
+    ] as const
+  ).flatMap(([names, min, max, isGreedy]) => names.split(" ").map((name) => [name, { min, max, isGreedy }] as const)),
+);
 
 function firstTokenIs(kind: Token["kind"]): Test {
   return (cursor, state) => {
@@ -35,9 +49,12 @@ const TESTS: ReadonlyMap<string, Test> = new Map(
       return missed.length < names.length;
     },
     macro: (cursor, state) => {
-      const macros = state.multiLine.find(cursor.nextOfKind("name", "a macro's name").text) ?? [];
-      const { min, max } = cursor.isAtEnd ? { min: 0, max: Infinity } : parseArity(cursor);
-      return macros.some((macro) => macro.min <= max && (macro.isGreedy || min <= macro.max));
+      const name = cursor.nextOfKind("name", "a macro's name").text;
+      const rest = state.expandRest(cursor);
+      const arity = rest.isAtEnd ? { min: 0, max: Infinity, isGreedy: false } : parseArity(rest);
+      // NASM asks for the very spelling, even of a macro that ignores case.
+      const defined = state.multiLine.find(name)?.filter((macro) => macro.name === name) ?? [];
+      return [...defined, STANDARD_MACROS.get(name)].some((macro) => macro !== undefined && overlap(macro, arity));
     },
     ctx: (cursor, state) => cursor.rest().some((name) => name.text.toLowerCase() === state.contexts.at(-1)?.name),
     idn: areIdentical((text) => text),

@@ -150,8 +150,11 @@ export class Preprocessor {
         return this.defineMacro(cursor, directive === "imacro");
       case "unmacro": {
         const name = cursor.nextOfKind("name", "a macro's name").text;
-        const { min, max } = parseArity(cursor);
-        return state.multiLine.remove(name, (macro) => macro.min === min && macro.max === max);
+        const { min, max, isGreedy } = parseArity(state.expandRest(cursor));
+        return state.multiLine.remove(
+          name,
+          (each) => each.min === min && each.max === max && each.isGreedy === isGreedy,
+        );
       }
       case "rep":
         return this.repeat(cursor, line);

@@ -1,5 +1,6 @@
 import { LIMITS } from "../limits";
 import { type Expansion, LineError, type SourceLine } from "../source-line";
+import { integerValue } from "../syntax/literals";
 import type { TokenCursor } from "../syntax/token-cursor";
 import { textOf, type Token } from "../syntax/tokens";
 import type { NamedMacro } from "./macro-table";
@@ -32,14 +33,27 @@ const OPPOSITE_CONDITIONS: Readonly<Record<string, string>> = { pe: "po", po: "p
 export function parseArity(cursor: TokenCursor): Arity {
   const expected = "the number of parameters, such as `0`, `2` or `1-3`,";
   const token = cursor.peek();
-  const match = /^(\d+)(?:-(\d+|\*))?(\+)?(\.nolist)?$/i.exec(cursor.nextWord(expected));
-  if (!match) throw new LineError(`Expected ${expected} after the macro's name.`, token);
+  if (token?.kind !== "number") throw new LineError(`Expected ${expected} after the macro's name.`, token);
+  const min = parseCount(cursor);
+  // After a space, a sign starts the first default.
+  const acceptSign = (sign: string): boolean => !cursor.peek()?.followsSpace && cursor.accept(sign);
+  const max = !acceptSign("-") ? min : cursor.accept("*") ? Infinity : parseCount(cursor);
+  const isGreedy = acceptSign("+");
   cursor.accept(".nolist");
-  const [, min, max = min, plus] = match;
-  if (Number(max) > LIMITS.macroParameters || Number(min) > LIMITS.macroParameters) {
-    throw new LineError(`A macro can have at most ${LIMITS.macroParameters} parameters.`, token);
-  }
-  return { min: Number(min), max: max === "*" ? Infinity : Number(max), isGreedy: plus !== undefined };
+  return { min, max, isGreedy };
+}
+
+function parseCount(cursor: TokenCursor): number {
+  const token = cursor.nextOfKind("number", "a number of parameters");
+  // `2.nolist` is one token, as it starts like a floating-point constant.
+  const count = integerValue({ ...token, text: token.text.replace(/\.nolist$/i, "") });
+  if (count >= 0n && count <= LIMITS.macroParameters) return Number(count);
+  throw new LineError(`A macro can have at most ${LIMITS.macroParameters} parameters.`, token);
+}
+
+/** Whether some number of parameters suits both. */
+export function overlap(first: Arity, second: Arity): boolean {
+  return (first.min <= second.max || second.isGreedy) && (second.min <= first.max || first.isGreedy);
 }
 
 /** The line's text with `%1`, `%%label` and their kin filled in. As text, so that `irq_%1` becomes one name. */

@@ -4,6 +4,7 @@ import { floatBytes, isSpecialFloat } from "./floats";
 import { isFloat, stringBytes } from "./literals";
 import type { Data, Repetition, Reservation } from "./statements";
 import type { TokenCursor } from "./token-cursor";
+import { parseUnicodeString } from "./unicode-strings";
 
 const UNITS = Object.entries({ b: 1, w: 2, d: 4, q: 8, t: 10, o: 16, y: 32, z: 64 });
 export const DATA_UNITS: ReadonlyMap<string, number> = new Map(UNITS.map(([letter, size]) => [`d${letter}`, size]));
@@ -39,6 +40,8 @@ function parseList(cursor: TokenCursor, unit: number, scope: Scope): Data | Rese
 
 function parseItem(cursor: TokenCursor, unit: number, scope: Scope): Uint8Array | Expression {
   if (cursor.accept("?")) return new Uint8Array(unit);
+  const unicode = parseUnicodeString(cursor, scope);
+  if (unicode) return padded(unicode, unit);
   const sign = cursor.peekWord();
   const signLength = sign === "-" || sign === "+" ? 1 : 0;
   const token = cursor.peek(signLength);
@@ -50,11 +53,14 @@ function parseItem(cursor: TokenCursor, unit: number, scope: Scope): Uint8Array 
     }
     if (token.kind === "string" && signLength === 0) {
       cursor.index++;
-      const bytes = stringBytes(token, scope.encoding);
-      const padded = new Uint8Array(alignUp(bytes.length, unit));
-      padded.set(bytes);
-      return padded;
+      return padded(stringBytes(token, scope.encoding), unit);
     }
   }
   return parseExpression(cursor, scope);
+}
+
+function padded(bytes: Uint8Array, unit: number): Uint8Array {
+  const whole = new Uint8Array(alignUp(bytes.length, unit));
+  whole.set(bytes);
+  return whole;
 }

@@ -2,11 +2,12 @@ import type { TextEncoding } from "../../../formats/text";
 import type { AssemblySymbol } from "../layout/symbols";
 import { LIMITS } from "../limits";
 import { LineError } from "../source-line";
-import { floatBytes } from "./floats";
+import { floatFunction } from "./floats";
 import { integerValue, stringBytes } from "./literals";
 import { type Register, REGISTERS } from "./registers";
 import type { TokenCursor } from "./token-cursor";
 import type { Token } from "./tokens";
+import { parseUnicodeString } from "./unicode-strings";
 
 export type Expression =
   | { readonly kind: "number"; readonly value: bigint }
@@ -40,7 +41,12 @@ const PRECEDENCE = new Map(
   BINARY_OPERATORS.flatMap((operators, level) => operators.split(" ").map((operator) => [operator, level] as const)),
 );
 const UNARY_OPERATORS = new Set(["-", "+", "~", "!"]);
-const FLOAT_FUNCTION = /^__\??float(8|16|32|64)\??__$/;
+const LOGARITHM = /^__\??ilog2([ewfc])\??__$/i;
+
+/** For `__ilog2f__` and its kin: what to do with a number that is no power of two. `f` is floor, `c` ceiling, `e` an error. */
+export function logarithmRounding({ text }: Token): string | undefined {
+  return text[0] === "_" ? LOGARITHM.exec(text)?.[1].toLowerCase() : undefined;
+}
 
 export function parseExpression(cursor: TokenCursor, scope: Scope): Expression {
   return new ExpressionParser(cursor, scope).choice();
@@ -74,7 +80,8 @@ class ExpressionParser {
   }
 
   private unary(): Expression {
-    if (!UNARY_OPERATORS.has(this.cursor.peek()?.text ?? "")) return this.primary();
+    const token = this.cursor.peek();
+    if (!token || !(UNARY_OPERATORS.has(token.text) || logarithmRounding(token))) return this.primary();
     return { kind: "unary", operator: this.operator(), operand: this.unary() };
   }
 
@@ -85,10 +92,12 @@ class ExpressionParser {
   }
 
   private primary(): Expression {
+    const unicode = parseUnicodeString(this.cursor, this.scope);
+    if (unicode) return characters(unicode, this.cursor.peek(-1));
     const token = this.cursor.next("a value");
     if (token.kind === "number") return { kind: "number", value: integerValue(token) };
     if (token.kind === "name") return this.name(token);
-    if (token.kind === "string") return this.characters(token);
+    if (token.kind === "string") return characters(stringBytes(token, this.scope.encoding), token);
     if (token.text === "$" || token.text === "$$") return { kind: token.text };
     if (token.text === "(") return this.parenthesized(token);
     this.cursor.index--;
@@ -98,18 +107,12 @@ class ExpressionParser {
   private name(token: Token): Expression {
     const register = REGISTERS.get(token.text.toLowerCase());
     if (register) return register;
-    const floatBits = token.text[0] === "_" && FLOAT_FUNCTION.exec(token.text)?.[1];
-    if (!floatBits) return { kind: "symbol", symbol: this.scope.symbol(token.text), token };
+    const convert = token.text[0] === "_" && floatFunction(token.text);
+    if (!convert) return { kind: "symbol", symbol: this.scope.symbol(token.text), token };
     this.cursor.expect("(");
     const isNegative = !this.cursor.accept("+") && this.cursor.accept("-");
-    const bytes = floatBytes(this.cursor.next("a floating-point constant"), isNegative, Number(floatBits) / 8);
+    const bytes = convert(this.cursor.next("a floating-point constant"), isNegative);
     this.cursor.expect(")");
-    return littleEndian(bytes);
-  }
-
-  private characters(token: Token): Expression {
-    const bytes = stringBytes(token, this.scope.encoding);
-    if (bytes.length > 8) throw new LineError("A string that stands for a number can have at most 8 bytes.", token);
     return littleEndian(bytes);
   }
 
@@ -122,6 +125,11 @@ class ExpressionParser {
     this.depth--;
     return inner;
   }
+}
+
+function characters(bytes: Uint8Array, token: Token | undefined): Expression {
+  if (bytes.length > 8) throw new LineError("A string that stands for a number can have at most 8 bytes.", token);
+  return littleEndian(bytes);
 }
 
 function littleEndian(bytes: Uint8Array): Expression {

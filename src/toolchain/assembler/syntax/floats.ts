@@ -18,6 +18,18 @@ const FORMAT_OF_SIZE: Readonly<Record<number, FloatFormat>> = {
   10: { exponentBits: 15, fractionBits: 63, hasIntegerBit: true },
   16: { exponentBits: 15, fractionBits: 112 },
 };
+const BFLOAT16: FloatFormat = { exponentBits: 8, fractionBits: 7 };
+/** By what follows `float` in the name: the format's size, and the bytes of it that the function gives. */
+const FUNCTIONS: Readonly<Record<string, readonly [size: number, start?: number, end?: number]>> = {
+  "8": [1],
+  "16": [2],
+  "32": [4],
+  "64": [8],
+  "80m": [10, 0, 8],
+  "80e": [10, 8],
+  "128l": [16, 0, 8],
+  "128h": [16, 8],
+};
 /** Beyond this every format has overflowed or underflowed. */
 const MAX_EXPONENT = { binary: 20_000, decimal: 6000 };
 const SPECIAL = /^__\??(infinity|nan|qnan|snan)\??__$/i;
@@ -26,9 +38,21 @@ export function isSpecialFloat(token: Token): boolean {
   return SPECIAL.test(token.text);
 }
 
+/** What `__float32__` or one of its kin makes of a constant. Undefined for any other name. */
+export function floatFunction(name: string): ((token: Token, isNegative: boolean) => Uint8Array) | undefined {
+  if (name.toLowerCase() === "__?bfloat16?__") return (token, isNegative) => floatBytes(token, isNegative, 2, BFLOAT16);
+  const suffix = /^__\??float(\d+[a-z]?)\??__$/.exec(name.toLowerCase())?.[1];
+  const [size, start, end] = FUNCTIONS[suffix ?? ""] ?? [];
+  return size ? (token, isNegative) => floatBytes(token, isNegative, size).slice(start, end) : undefined;
+}
+
 /** The IEEE 754 value nearest to the constant, in `size` bytes. */
-export function floatBytes(token: Token, isNegative: boolean, size: number): Uint8Array {
-  const format = FORMAT_OF_SIZE[size];
+export function floatBytes(
+  token: Token,
+  isNegative: boolean,
+  size: number,
+  format: FloatFormat | undefined = FORMAT_OF_SIZE[size],
+): Uint8Array {
   if (!format) throw new LineError(`There is no floating-point format of ${size} bytes.`, token);
   let bits = isSpecialFloat(token) ? specialBits(token, format) : roundedBits(fractionOf(token), format);
   const fractionBits = BigInt(format.fractionBits);
