@@ -2,7 +2,7 @@
  * The part of JavaScript's standard library that a kernel has; runtime/ implements it. Name this file in tsconfig.json,
  * with `noLib`, and the editor offers exactly what compiles.
  */
-/* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-empty-object-type */
+/* eslint-disable no-shadow-restricted-names, @typescript-eslint/no-explicit-any, @typescript-eslint/no-empty-object-type */
 /* eslint-disable @typescript-eslint/no-unused-vars -- the checker prescribes some type parameters */
 
 declare const console: Console;
@@ -15,6 +15,8 @@ interface Console {
   error(...values: unknown[]): void;
 }
 
+/** It can be copied, tested, compared and printed. Arithmetic on it is a fault. */
+declare const NaN: number;
 declare function parseInt(text: string, radix?: number): number;
 declare function isNaN(value: number): boolean;
 declare function isFinite(value: number): boolean;
@@ -32,6 +34,8 @@ interface Math {
   log2(value: number): number;
   /** Only inside `Math.floor` or `Math.ceil`. */
   log10(value: number): number;
+  /** Only in a formula that is rounded or compared: `Math.floor(Math.random() * n)`. The run's seed decides it. */
+  random(): number;
   abs(value: number): number;
   sign(value: number): number;
   min(...values: number[]): number;
@@ -97,6 +101,7 @@ interface Boolean {
 declare const Number: NumberConstructor;
 interface NumberConstructor {
   (value?: unknown): number;
+  readonly NaN: number;
   readonly MAX_SAFE_INTEGER: number;
   readonly MIN_SAFE_INTEGER: number;
   isInteger(value: unknown): boolean;

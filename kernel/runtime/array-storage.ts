@@ -17,7 +17,6 @@ export function addressOfElement(array: readonly unknown[], index: number): numb
 
 /** Its elements are all null. They share the array's allocation until it grows. */
 export function newArray<T>(length: number): T[] {
-  if (length < 0) fault("An array cannot have the length %d.", length);
   const address = allocate(HEADER_SIZE + length * WORD);
   store64(address, vtableOf(Array));
   const storage = objectAt<ArrayObject<T>>(address);
@@ -68,7 +67,6 @@ function reserve(array: unknown[], length: number): void {
 
 /** New elements are empty. Those cut off are cleared, so that the collector can free what they refer to. */
 export function setLength(array: unknown[], length: number): void {
-  if (length < 0) fault("An array cannot have the length %d.", length);
   reserve(array, length);
   const end = Math.max(length, array.length);
   for (let index = Math.min(length, array.length); index < end; index++)

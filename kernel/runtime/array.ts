@@ -1,9 +1,10 @@
 import { load64, store64 } from "../intrinsics";
 import { addressOfElement, append, arrayOfWords, copyElements, dropFirst, isHole, newArray } from "./array-storage";
 import { replaceElements, setLength } from "./array-storage";
-import { type Cursor, IndexCursor, take, View } from "./iteration";
-import { stringOf } from "./operators";
-import { clamp, fault, isInteger, relativeIndex } from "./primitives";
+import { type Cursor, cursorOf, IndexCursor, View } from "./iteration";
+import { sameValue, stringOf } from "./operators";
+import { clamp, isInteger, raise, relativeIndex } from "./primitives";
+import { checkedArrayLength } from "./range-errors";
 import { type Comparator, compareAsText, sortArray } from "./sort";
 import { joinStrings } from "./string-storage";
 
@@ -18,9 +19,9 @@ export class Array<T> {
   elements!: number;
 
   static construct(...items: unknown[]): unknown[] {
-    if (items.length !== 1 || !isInteger(items[0])) return items.slice();
+    if (items.length !== 1 || typeof items[0] !== "number") return items.slice();
     const array = newArray<unknown>(0);
-    setLength(array, items[0]);
+    setLength(array, checkedArrayLength(items[0]));
     return array;
   }
 
@@ -29,8 +30,10 @@ export class Array<T> {
   }
 
   static from(source: unknown, convert?: (value: unknown, index: number) => unknown): unknown[] {
-    const array = take(source);
-    for (let index = 0; convert && index < array.length; index++) array[index] = convert(array[index], index);
+    const length = (source as { length?: unknown }).length;
+    if (isInteger(length) && length > 0) checkedArrayLength(length);
+    const [array, cursor] = [newArray<unknown>(0), cursorOf(source)];
+    while (cursor.advance()) append(array, convert ? convert(cursor.current, array.length) : cursor.current);
     return array;
   }
 
@@ -99,7 +102,11 @@ export class Array<T> {
   }
 
   find(this: T[], test: Callback<T>): T | undefined {
-    return this[this.findIndex(test)];
+    for (let index = 0, end = this.length; index < end; index++) {
+      const value = this.at(index) as T;
+      if (test(value, index, this)) return value;
+    }
+    return undefined;
   }
 
   findIndex(this: T[], test: Callback<T>): number {
@@ -110,7 +117,11 @@ export class Array<T> {
   }
 
   findLast(this: T[], test: Callback<T>): T | undefined {
-    return this[this.findLastIndex(test)];
+    for (let index = this.length - 1; index >= 0; index--) {
+      const value = this.at(index) as T;
+      if (test(value, index, this)) return value;
+    }
+    return undefined;
   }
 
   findLastIndex(this: T[], test: Callback<T>): number {
@@ -129,7 +140,11 @@ export class Array<T> {
   }
 
   flatMap(this: T[], convert: Callback<T>): unknown[] {
-    return this.map(convert).flat();
+    const flattened: unknown[] = [];
+    this.forEach((value, index) =>
+      replaceElements(flattened, flattened.length, 0, [convert(value, index, this)].flat()),
+    );
+    return flattened;
   }
 
   forEach(this: T[], visit: Callback<T>): void {
@@ -140,7 +155,7 @@ export class Array<T> {
 
   includes(this: T[], value: T, start = 0): boolean {
     for (let index = relativeIndex(start, this.length); index < this.length; index++) {
-      if (this[index] === value) return true;
+      if (sameValue(this.at(index), value)) return true;
     }
     return false;
   }
@@ -162,7 +177,9 @@ export class Array<T> {
     return new IndexCursor(this, View.Keys);
   }
 
-  lastIndexOf(this: T[], value: T, start = this.length): number {
+  /** Without a start it searches from the end, whereas undefined counts as 0. */
+  lastIndexOf(this: T[], value: T, ...given: (number | undefined)[]): number {
+    const start = given.length === 0 ? this.length : (given[0] ?? 0);
     for (let index = start < 0 ? start + this.length : Math.min(start, this.length - 1); index >= 0; index--) {
       if (this[index] === value && !isHole(this, index)) return index;
     }
@@ -236,10 +253,12 @@ export class Array<T> {
     return this;
   }
 
-  splice(this: T[], start: number, count = this.length, ...items: T[]): T[] {
+  /** Leaving out the count removes all the rest, whereas undefined counts as 0. */
+  splice(this: T[], start: number, ...countAndItems: unknown[]): T[] {
+    const count = countAndItems.length === 0 ? this.length : ((countAndItems[0] as number | undefined) ?? 0);
     const first = relativeIndex(start, this.length);
     const removed = this.slice(first, first + clamp(count, this.length - first));
-    replaceElements(this, first, removed.length, items);
+    replaceElements(this, first, removed.length, countAndItems.slice(1));
     return removed;
   }
 
@@ -251,9 +270,9 @@ export class Array<T> {
     return [...this].sort(compare);
   }
 
-  toSpliced(this: T[], start: number, count?: number, ...items: T[]): T[] {
+  toSpliced(this: T[], start: number, ...countAndItems: [number?, ...T[]]): T[] {
     const copy = [...this];
-    copy.splice(start, count, ...items);
+    copy.splice(start, ...countAndItems);
     return copy;
   }
 
@@ -271,8 +290,7 @@ export class Array<T> {
   }
 
   with(this: T[], index: number, value: T): T[] {
-    if (index < -this.length || index >= this.length)
-      fault("Index %d is out of range: the array's length is %d.", index, this.length);
+    if (index < -this.length || index >= this.length) raise("RangeError", "Invalid index : %d", index);
     const copy = [...this];
     copy[relativeIndex(index, this.length)] = value;
     return copy;
@@ -287,6 +305,6 @@ function fold<T>(array: T[], step: number, combine: Reducer<T>, initial: unknown
     result = hasResult ? combine(result, array[index], index, array) : array[index];
     hasResult = true;
   }
-  if (!hasResult) fault("reduce on an empty array needs an initial value.");
+  if (!hasResult) raise("TypeError", "Reduce of empty array with no initial value");
   return result;
 }

@@ -1,8 +1,7 @@
 /** `console`, on the serial port. Printing primitives allocates nothing. */
 import { lockSerial, unlockSerial, writeSerialByte } from "../machine/serial";
+import { formatPrimitive, formatValue, Specifier, specifierAt } from "./format";
 import { inspect } from "./inspect";
-import { numberOf } from "./operators";
-import { parseInt } from "./number-text";
 import { isInteger, isString } from "./primitives";
 import { isObject } from "./shape";
 import { primitiveToString } from "./string-storage";
@@ -13,18 +12,25 @@ const NEWLINE = 0x0a;
 const MINUS = 0x2d;
 const ZERO = 0x30;
 
+type Formatter = (specifier: Specifier, value: unknown) => unknown;
+
+/** Values become primitives before the port is locked, as a getter may print or throw. */
 export function log(...values: unknown[]): void {
-  // Objects become text before the port is locked, as a getter may print too.
-  for (let index = 0; index < values.length; index++) {
-    if (isObject(values[index])) values[index] = new Inspected(inspect(values[index]));
-  }
-  writeLine(values);
+  const format = applyFormat(values, formatValue);
+  writeLine(format, inspectObjects(values));
 }
 
 export { log as debug, log as error, log as info, log as warn };
 
 export function logPrimitives(...values: unknown[]): void {
-  writeLine(values);
+  writeLine(applyFormat(values, formatPrimitive), values);
+}
+
+/** For values of which the first is no format. */
+export function logUnformatted(...values: unknown[]): void {
+  inspectObjects(values);
+  lockSerial();
+  finishLine(values, 0);
 }
 
 /** For primitives of which the first is no format. */
@@ -33,15 +39,28 @@ export function logPlain(...values: unknown[]): void {
   finishLine(values, 0);
 }
 
-/** An object's text. Unlike a string, it is never a format. */
-class Inspected {
-  constructor(readonly text: string) {}
+function inspectObjects(values: unknown[]): unknown[] {
+  for (let index = 0; index < values.length; index++) {
+    if (isObject(values[index])) values[index] = inspect(values[index]);
+  }
+  return values;
 }
 
-function writeLine(values: readonly unknown[]): void {
+/** If the first value is a format, converts those that its specifiers take, and returns it. */
+function applyFormat(values: unknown[], convert: Formatter): string | null {
+  const format = values.at(0);
+  if (!isString(format) || values.length === 1) return null;
+  for (let index = 0, next = 1; index < format.length && next < values.length; index++) {
+    const specifier = specifierAt(format, index);
+    if (specifier !== Specifier.None) index++;
+    if (specifier < Specifier.PerCent) values[next] = convert(specifier, values[next++]);
+  }
+  return format;
+}
+
+function writeLine(format: string | null, values: readonly unknown[]): void {
   lockSerial();
-  const first = values.at(0);
-  finishLine(values, isString(first) && values.length > 1 ? writeFormatted(first, values) : 0);
+  finishLine(values, format === null ? 0 : writeFormatted(format, values));
 }
 
 /** Writes the values from `start` on, and unlocks the port. */
@@ -57,26 +76,20 @@ function finishLine(values: readonly unknown[], start: number): void {
 /** Fills in `%s`, `%d` and their kin. Returns how many values that took, the format included. */
 function writeFormatted(format: string, values: readonly unknown[]): number {
   let [used, done] = [1, 0];
-  for (let sign = format.indexOf("%"); sign >= 0; sign = format.indexOf("%", Math.max(done, sign + 1))) {
-    const letter = format.charAt(sign + 1);
-    if (letter !== "%" && (letter === "" || used === values.length || !"sdifoOc".includes(letter))) continue;
-    writeText(format, done, sign);
-    writeValue(letter === "%" ? "%" : formatted(letter, values[used++]));
-    done = sign + 2;
+  for (let index = 0; index < format.length; index++) {
+    const specifier = specifierAt(format, index);
+    if (specifier === Specifier.None || (specifier !== Specifier.PerCent && used === values.length)) continue;
+    writeText(format, done, index);
+    writeValue(specifier === Specifier.PerCent ? "%" : values[used++]);
+    done = ++index + 1;
   }
   writeText(format, done, format.length);
   return used;
 }
 
-function formatted(letter: string, value: unknown): unknown {
-  if (letter === "d" || letter === "f") return numberOf(value);
-  if (letter === "i") return parseInt(primitiveToString(value));
-  return letter === "c" ? "" : letter !== "s" && isString(value) ? `'${value}'` : value;
-}
-
 function writeValue(value: unknown): void {
   if (isInteger(value)) return writeInteger(value);
-  const text = value instanceof Inspected ? value.text : primitiveToString(value);
+  const text = primitiveToString(value);
   writeText(text, 0, text.length);
 }
 

@@ -1,11 +1,24 @@
+import { namesProperty } from "./properties";
+
 export class Error {
   name = "Error";
   message: string;
   cause: unknown;
+  readonly #wasGivenMessage: boolean;
+  readonly #wasGivenCause: boolean;
 
-  constructor(message = "", options?: { cause?: unknown }) {
-    this.message = message;
+  constructor(message?: string, options?: { cause?: unknown }) {
+    this.message = message ?? "";
     this.cause = options?.cause;
+    this.#wasGivenMessage = message !== undefined;
+    this.#wasGivenCause = options !== undefined && namesProperty(options, "cause");
+  }
+
+  /** In Node an error has only those of its properties as its own that it was given. */
+  static owns(error: Error, key: string): boolean {
+    if (key === "message") return error.#wasGivenMessage || error.message !== "";
+    if (key === "cause") return error.#wasGivenCause || error.cause !== undefined;
+    return key === "name" ? !["Error", "RangeError", "SyntaxError", "TypeError"].includes(error.name) : key === "stack";
   }
 
   static convert(message?: string, options?: { cause?: unknown }): Error {
@@ -43,4 +56,10 @@ export class TypeError extends Error {
   static override convert(message?: string, options?: { cause?: unknown }): Error {
     return new TypeError(message, options);
   }
+}
+
+/** What `raise` becomes in a program that may catch. */
+export function throwLibraryError(kind: string, message: string, number?: number): never {
+  const text = number === undefined ? message : `${message.slice(0, -"%d".length)}${number}`;
+  throw kind === "RangeError" ? new RangeError(text) : new TypeError(text);
 }

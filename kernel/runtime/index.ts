@@ -36,12 +36,15 @@ export {
   stringOf,
   typeOf,
 } from "./operators";
+export { throwLibraryError } from "./error";
 export { throwValue } from "./exceptions";
 export { allocate } from "./heap";
 export { advance, appendAll, currentOf, cursorOf, take } from "./iteration";
 export { ceilLog10, ceilLog2, ceilSqrt, floorLog10, floorLog2, floorSqrt, pow as power, roundSqrt } from "./math";
-export { keysToVisit, remainingProperties, spreadInto } from "./object";
+export { checkLargeQuotient, unroundedPow } from "./math";
+export { keysToVisit, remainingProperties, skipDeletedKeys, spreadInto } from "./object";
+export { randomQuarters } from "./random";
 export { defineGetter, defineProperty, defineSetter, deleteProperty, getElement, getProperty } from "./properties";
-export { hasProperty, newObject, setElement, setProperty } from "./properties";
+export { getElementOrInherited, hasProperty, newObject, setElement, setProperty } from "./properties";
 export { className, isInstance, isObject, nameOfVtable } from "./shape";
 export { characterAt, concatenate, concatenatePair } from "./string-storage";

@@ -1,6 +1,7 @@
 /** Node's layout of a long list of short items. Its rule has square roots, which are taken here in fixed point. */
 
 export const LINE_WIDTH = 80;
+export const INDENT = 2;
 
 /** A comma and a space. */
 const GAP = 2;

@@ -1,35 +1,49 @@
 /** Objects as text, in the form that Node's `console.log` gives them. */
 import { isHole } from "./array-storage";
-import { arrangeInColumns, LINE_WIDTH } from "./inspect-columns";
+import { arrangeInColumns, INDENT, LINE_WIDTH } from "./inspect-columns";
 import { isString } from "./primitives";
 import { AccessorPair, extraOf, getElement } from "./properties";
-import { quote } from "./quoting";
+import { quoted, quoteForConsole } from "./quoting";
 import { className, isObject } from "./shape";
 import { primitiveToString } from "./string-storage";
 import { TypedArray } from "./typed-array";
 
 /** Deeper objects show only their class. */
-const MAX_DEPTH = 2;
+const USUAL_DEPTH = 2;
+const FULL_DEPTH = 4;
+/** An object with this many levels inside it never stands on one line. */
+const COMPACT_LEVELS = 3;
 const MAX_ITEMS = 100;
 /** Lists with more items than this may get columns. */
 const SHORT_LIST = 6;
-/** A string of at most this length is never split at its line ends. */
-const SHORT_STRING = 16;
 /** What Node keeps free on a line for whatever stands around an object. */
 const LINE_RESERVE = 10;
-const INDENT = 2;
 
 export function inspect(value: unknown): string {
-  return new Inspector().describe(value);
+  return new Inspector(USUAL_DEPTH).describe(value);
+}
+
+/** For `%s`. */
+export function inspectOutermost(value: unknown): string {
+  return new Inspector(0).describe(value);
+}
+
+/** For `%o`, which also shows the length of an array. */
+export function inspectInFull(value: unknown): string {
+  return new Inspector(FULL_DEPTH).describe(value);
 }
 
 class Inspector {
   /** The objects around the one being described. */
   private readonly open: unknown[] = [];
   private readonly circular: unknown[] = [];
+  /** The depth of the object that was opened last. */
+  private latestDepth = 0;
+
+  constructor(private readonly maxDepth: number) {}
 
   describe(value: unknown): string {
-    if (isString(value)) return this.describeString(value);
+    if (isString(value)) return quoteForConsole(value, this.indentation);
     if (!isObject(value)) return primitiveToString(value);
     if (typeof value === "function") return "[Function (anonymous)]";
     if (value instanceof Error) return `[${value.toString()}]`;
@@ -44,37 +58,28 @@ class Inspector {
     return this.open.length * INDENT;
   }
 
-  private describeString(text: string): string {
-    if (text.length <= SHORT_STRING || text.length <= LINE_WIDTH - this.indentation - 2 * INDENT) return quoted(text);
-    const lines = text.split("\n").map((line, index, all) => (index < all.length - 1 ? `${line}\n` : line));
-    const separator = ` +\n${" ".repeat(this.indentation + INDENT)}`;
-    return lines
-      .filter((line) => line !== "")
-      .map(quoted)
-      .join(separator);
-  }
-
   private describeObject(object: object): string {
     const list = Array.isArray(object) ? object : object instanceof TypedArray ? object.toArray() : null;
     const size = list?.length ?? (object instanceof Map || object instanceof Set ? object.size : undefined);
     const name = className(object);
     const prefix = name === "Array" || name === "Object" ? "" : size === undefined ? `${name} ` : `${name}(${size}) `;
     const [opening, closing] = list ? [`${prefix}[`, "]"] : [`${prefix}{`, "}"];
-    if (size === undefined ? Object.keys(object).length === 0 : size === 0) return opening + closing;
-    if (this.open.length > MAX_DEPTH) return `[${name}]`;
+    const showsLength = this.maxDepth === FULL_DEPTH && Array.isArray(object);
+    if (!showsLength && (size ?? Object.keys(object).length) === 0) return opening + closing;
+    if (this.open.length > this.maxDepth) return `[${name}]`;
 
+    this.latestDepth = this.open.length;
     this.open.push(object);
     const items = list ? this.describeElements(list) : this.describeEntries(object);
+    if (showsLength) items.push(`[length]: ${size}`);
     this.open.pop();
     const label = this.circular.includes(object) ? `<ref *${this.circular.indexOf(object) + 1}> ` : "";
     const isLong = list !== null && items.length > SHORT_LIST;
     const rows = isLong
       ? arrangeInColumns(items, this.indentation, items.length > MAX_ITEMS, areNumbers(list, items.length))
       : items;
-    return (
-      label +
-      this.enclose(opening, rows, closing, rows.length === items.length ? Math.max(0, label.length - 1) : LINE_WIDTH)
-    );
+    const mayJoin = rows.length === items.length && this.latestDepth - this.open.length < COMPACT_LEVELS;
+    return label + this.enclose(opening, rows, closing, mayJoin ? Math.max(0, label.length - 1) : LINE_WIDTH);
   }
 
   /** On one line if that fits, after `taken` columns. */
@@ -129,18 +134,6 @@ function counted(count: number, adjective: string): string {
 
 function withRemainder(items: string[], remaining: number): string[] {
   return remaining > 0 ? [...items, `... ${counted(remaining, "more")}`] : items;
-}
-
-/** Between the first kind of quotes that needs no escape. */
-function quoted(text: string): string {
-  const mark = !text.includes("'")
-    ? "'"
-    : !text.includes('"')
-      ? '"'
-      : text.includes("`") || text.includes("${")
-        ? "'"
-        : "`";
-  return quote(text, mark, false);
 }
 
 function isIdentifier(key: string): boolean {

@@ -36,6 +36,8 @@ export type Cursor = IterationCursor;
 
 export class IndexCursor extends IterationCursor {
   private index = 0;
+  /** An iterator that has reached the end stays there, even if the array grows. */
+  private isDone = false;
 
   constructor(
     private readonly items: ArrayLike<unknown>,
@@ -47,7 +49,8 @@ export class IndexCursor extends IterationCursor {
   advance(): boolean {
     const { items, index } = this;
     const isArray = Array.isArray(items);
-    if (index >= (isArray ? items.length : (items as ArrayLike<unknown>).length)) return false;
+    this.isDone ||= !(index < (isArray ? items.length : (items as ArrayLike<unknown>).length));
+    if (this.isDone) return false;
     this.current = viewed(this.view, index, isArray ? items[index] : getElement(items, index));
     this.index++;
     return true;

@@ -1,5 +1,6 @@
 import { newArray } from "./array-storage";
 import { type Cursor, IterationCursor, View, viewed } from "./iteration";
+import { sameValue } from "./operators";
 import { isString, wordOf } from "./primitives";
 import { unitAt } from "./string-storage";
 
@@ -93,7 +94,7 @@ export class Map<K, V> {
 
   #find(key: K): MapEntry<K, V> | null {
     let entry = this.#buckets[this.#bucketOf(key)];
-    while (entry !== null && entry.key !== key) entry = entry.nextInBucket;
+    while (entry !== null && !sameValue(entry.key, key)) entry = entry.nextInBucket;
     return entry;
   }
 
@@ -138,6 +139,8 @@ function entryAfter<K, V>(map: Map<K, V>, entry: MapEntry<K, V> | null): MapEntr
 
 class MapCursor<K, V> extends IterationCursor {
   private entry: MapEntry<K, V> | null = null;
+  /** An iterator that has reached the end stays there, even if the map grows. */
+  private isDone = false;
 
   constructor(
     private readonly map: Map<K, V>,
@@ -147,7 +150,8 @@ class MapCursor<K, V> extends IterationCursor {
   }
 
   advance(): boolean {
-    const entry = entryAfter(this.map, this.entry);
+    const entry = this.isDone ? null : entryAfter(this.map, this.entry);
+    this.isDone = entry === null;
     if (entry === null) return false;
     this.entry = entry;
     this.current = viewed(this.view, entry.key, entry.value);

@@ -1,6 +1,9 @@
 /** `Math` on integers. The compiler itself rounds the quotient in `Math.floor(a / b)`. */
 import { fault } from "./primitives";
 
+const MAX_SAFE = 2 ** 53 - 1;
+const MAX_WORD = 2 ** 63 - 1;
+
 export function floor(value: number): number {
   return value;
 }
@@ -54,6 +57,38 @@ export function pow(base: number, exponent: number): number {
     if (rest & 1) result *= square;
   }
   return result;
+}
+
+/** `pow`, where the result must be Node's. That is only certain if a double holds it without rounding. */
+export function unroundedPow(base: number, exponent: number): number {
+  if (abs(base) <= 1 || exponent < 0) return pow(base, exponent);
+  let result = 1;
+  for (let left = exponent; left > 0; left--) {
+    if (abs(result) > Math.floor(MAX_WORD / abs(base)) || !fitsDouble(result * base))
+      fault(
+        "%d to the power of %d is past 2^53, where Node rounds it, and its last digits are needed.",
+        base,
+        exponent,
+      );
+    result *= base;
+  }
+  return result;
+}
+
+/** Node rounds a quotient to a double first. That may carry it over an integer or a half, if the dividend is past 2⁵³. */
+export function checkLargeQuotient(dividend: number, divisor: number): void {
+  const [size, quotient] = [abs(divisor), abs(Math.trunc(dividend / divisor))];
+  const rest = abs(dividend % divisor);
+  if (rest === 0 ? fitsDouble(quotient) : size === pow(2, floorLog2(size))) return;
+  const distance = min(rest, size - rest, abs(size - rest - rest));
+  if (distance <= Math.floor(size / max2(1, Math.floor(MAX_SAFE / (quotient + 1) / 2))))
+    fault("Node rounds %d / %d in its last digits, which are needed here.", dividend, divisor);
+}
+
+function fitsDouble(value: number): boolean {
+  let rest = abs(value);
+  while (rest > MAX_SAFE && rest % 2 === 0) rest = Math.floor(rest / 2);
+  return rest <= MAX_SAFE;
 }
 
 export function imul(left: number, right: number): number {

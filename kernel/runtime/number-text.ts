@@ -10,7 +10,6 @@ const LOWER_A = 0x61;
 const MAX_ARRAY_INDEX = 2 ** 32 - 2;
 
 export function integerToString(value: number, radix: number): string {
-  if (radix < 2 || radix > DIGITS.length) fault("The radix must be from 2 to 36, not %d.", radix);
   const start = value < 0 ? 1 : 0;
   let length = start + 1;
   for (let rest = Math.trunc(value / radix); rest !== 0; rest = Math.trunc(rest / radix)) length++;
@@ -75,6 +74,17 @@ export function parseNumber(source: string): unknown {
     return valueOfDigits(text, start, end, radix) * (text.startsWith("-") ? -1 : 1);
   if (radix === 10 && isFloatingPoint(text.slice(start)))
     fault("This text has a fraction or an exponent, and numbers are integers here.");
+  return notANumber();
+}
+
+/** An integer, or NaN. It is a fault if the number at the start of the text is written with a fraction or an exponent. */
+export function parseFloat(source: string): unknown {
+  const text = source.trimStart();
+  for (let end = text.length; end > signLength(text); end--) {
+    const digits = text.slice(signLength(text), end);
+    if (digits.endsWith(".")) continue;
+    if (endOfDigits(digits, 0, 10) === digits.length || isFloatingPoint(digits)) return parseNumber(text.slice(0, end));
+  }
   return notANumber();
 }
 

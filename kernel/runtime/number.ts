@@ -1,7 +1,10 @@
 /** The methods of numbers and booleans. Neither class has instances: `this` is the primitive itself. */
 import { integerToString, parseInt } from "./number-text";
 import { isTruthy, numberOf, primitiveOf } from "./operators";
-import { isInteger, isNotANumber } from "./primitives";
+import { isInteger, isNotANumber, raise } from "./primitives";
+
+const MAX_RADIX = 36;
+const MAX_DIGITS = 100;
 
 export class Number {
   static readonly MAX_SAFE_INTEGER = 2 ** 53 - 1;
@@ -32,10 +35,12 @@ export class Number {
   }
 
   toFixed(this: number, digits = 0): string {
+    if (digits < 0 || digits > MAX_DIGITS) raise("RangeError", "toFixed() digits argument must be between 0 and 100");
     return digits === 0 ? `${this}` : `${this}.${"0".repeat(digits)}`;
   }
 
   toString(this: number, radix = 10): string {
+    if (radix < 2 || radix > MAX_RADIX) raise("RangeError", "toString() radix argument must be between 2 and 36");
     return integerToString(this, radix);
   }
 

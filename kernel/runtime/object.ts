@@ -1,14 +1,15 @@
 import { isHole } from "./array-storage";
 import { arrayIndexOf } from "./number-text";
-import { stringOf } from "./operators";
-import { isReference, isString } from "./primitives";
+import { sameValue, stringOf } from "./operators";
+import { isReference, isString, raise } from "./primitives";
 import { defineProperty, extraOf, getElement, hasOwnProperty, newObject, setProperty } from "./properties";
-import { propertyAt, PropertyKind, shapeOf, shapeOfVtable } from "./shape";
+import { builtinShapeOf, propertyAt, PropertyKind, shapeOf } from "./shape";
 import { TypedArray } from "./typed-array";
 
 /** The static functions of `Object`, and the methods that every object has. */
 export class Object {
   static keys(object: unknown): string[] {
+    checkIsSet(object);
     if (Array.isArray(object)) return indexKeys(object.length).filter((_, index) => !isHole(object, index));
     if (isString(object) || object instanceof TypedArray) return indexKeys(object.length);
     const keys = fieldKeys(object);
@@ -20,11 +21,15 @@ export class Object {
   }
 
   static values(object: unknown): unknown[] {
-    return Object.keys(object).map((key) => getElement(object, key));
+    const values: unknown[] = [];
+    for (const key in checkIsSet(object)) values.push(getElement(object, key));
+    return values;
   }
 
   static entries(object: unknown): [string, unknown][] {
-    return Object.keys(object).map((key) => [key, getElement(object, key)]);
+    const entries: [string, unknown][] = [];
+    for (const key in checkIsSet(object)) entries.push([key, getElement(object, key)]);
+    return entries;
   }
 
   static fromEntries(entries: Iterable<readonly [unknown, unknown]>): object {
@@ -34,8 +39,9 @@ export class Object {
   }
 
   static assign(target: object, ...sources: unknown[]): object {
+    checkIsSet(target);
     for (const source of sources) {
-      for (const key of keysToVisit(source)) setProperty(target, key, getElement(source, key));
+      for (const key in source as object) setProperty(target, key, getElement(source, key));
     }
     return target;
   }
@@ -46,11 +52,11 @@ export class Object {
   }
 
   static hasOwn(object: unknown, key: unknown): boolean {
-    return hasOwnProperty(object, key);
+    return hasOwnProperty(checkIsSet(object), key);
   }
 
   static is(left: unknown, right: unknown): boolean {
-    return left === right;
+    return sameValue(left, right);
   }
 
   hasOwnProperty(key: unknown): boolean {
@@ -66,6 +72,11 @@ export class Object {
   }
 }
 
+function checkIsSet(object: unknown): object {
+  if (object === null || object === undefined) raise("TypeError", "Cannot convert undefined or null to object");
+  return object;
+}
+
 function indexKeys(length: number): string[] {
   const keys: string[] = [];
   for (let index = 0; index < length; index++) keys.push(stringOf(index));
@@ -77,10 +88,7 @@ function fieldKeys(object: unknown): string[] {
   const keys: string[] = [];
   if (!isReference(object) || typeof object === "function") return keys;
   const shape = shapeOf(object);
-  let root = shape;
-  while (root.parentVtable !== 0) root = shapeOfVtable(root.parentVtable);
-  const isBuiltin = object instanceof Map || object instanceof Set || object instanceof Error;
-  for (let index = isBuiltin ? root.propertyCount : 0; index < shape.propertyCount; index++) {
+  for (let index = builtinShapeOf(object)?.propertyCount ?? 0; index < shape.propertyCount; index++) {
     const { key, kind } = propertyAt(shape, index);
     if (kind < PropertyKind.Method && (shape.extraOffset !== 0 || !key.startsWith("#"))) keys.push(key);
   }
@@ -92,15 +100,22 @@ export function keysToVisit(object: unknown): string[] {
   return object === null || object === undefined ? [] : Object.keys(object);
 }
 
+/** The first index from `start` on whose key the object still has. `for…in` skips those that were deleted meanwhile. */
+export function skipDeletedKeys(object: unknown, keys: string[], start: number): number {
+  let index = start;
+  while (index < keys.length && !hasOwnProperty(object, keys[index])) index++;
+  return index;
+}
+
 export function spreadInto(target: object, source: unknown): void {
-  for (const key of keysToVisit(source)) defineProperty(target, key, getElement(source, key));
+  for (const key in source as object) defineProperty(target, key, getElement(source, key));
 }
 
 /** What `...rest` gets in an object pattern. */
 export function remainingProperties(source: unknown, ...taken: unknown[]): object {
   const rest = newObject();
   const takenKeys = taken.map(stringOf);
-  for (const key of Object.keys(source)) {
+  for (const key in checkIsSet(source)) {
     if (!takenKeys.includes(key)) defineProperty(rest, key, getElement(source, key));
   }
   return rest;

@@ -19,6 +19,11 @@ export function isTruthy(value: unknown): boolean {
 }
 
 export function strictlyEqual(left: unknown, right: unknown): boolean {
+  return sameValue(left, right) && !isNotANumber(left);
+}
+
+/** Like `===`, but NaN is the same as NaN. */
+export function sameValue(left: unknown, right: unknown): boolean {
   return wordOf(left) === wordOf(right) || (isString(left) && isString(right) && equalStrings(left, right));
 }
 
@@ -30,10 +35,12 @@ export function looselyEqual(left: unknown, right: unknown): boolean {
   return isInteger(numberOf(first)) && numberOf(first) === numberOf(second);
 }
 
-/** Negative, zero or positive, for two primitives. */
-export function compare(left: unknown, right: unknown): number {
+/** Negative, zero or positive, for two primitives. Undefined if one of them counts as NaN. */
+export function compare(left: unknown, right: unknown): number | undefined {
   if (isString(left) && isString(right)) return compareStrings(left, right);
-  return Math.sign((numberOf(left) as number) - (numberOf(right) as number));
+  const [first, second] = [numberOf(left), numberOf(right)];
+  if (!isInteger(first) || !isInteger(second)) return undefined;
+  return first < second ? -1 : first > second ? 1 : 0;
 }
 
 /** `+` on two primitives. */

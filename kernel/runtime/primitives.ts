@@ -18,6 +18,12 @@ export declare function vtableOf(builtin: unknown): number;
 /** Stops the kernel. The message must be a literal; each `%d` in it takes one of the numbers. */
 export declare function fault(message: string, first?: number, second?: number): never;
 
+/**
+ * Throws the error that Node's library throws. The message must be a literal; a `%d` at its end takes the number. In a program
+ * without `try` this is a fault at once, which spares the kernel the code for errors.
+ */
+export declare function raise(kind: "RangeError" | "TypeError", message: string, number?: number): never;
+
 /** Calls a function value. */
 export declare function invoke(callee: unknown, self: unknown, args: readonly unknown[]): unknown;
 

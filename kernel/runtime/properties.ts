@@ -1,11 +1,14 @@
 /** Properties by name, for objects whose layout the compiler cannot tell from their type. */
 import { load64, objectAt, store64 } from "../intrinsics";
 import { elementOrUndefined, isHole, setLength } from "./array-storage";
+import { Error, TypeError } from "./error";
 import type { Function } from "./function";
+import { isInherited, isOfEveryObject, missingMethod, refusePrototype, universalMethod } from "./inherited";
 import { arrayIndexOf } from "./number-text";
 import { stringOf } from "./operators";
-import { fault, isInteger, isString, vtableOf, wordOf } from "./primitives";
-import { findProperty, PropertyKind, shapeOf, shapeOfVtable, type ShapeProperty } from "./shape";
+import { fault, isInteger, isString, wordOf } from "./primitives";
+import { checkedArrayLength } from "./range-errors";
+import { builtinShapeOf, className, findProperty, PropertyKind, shapeOf, type ShapeProperty } from "./shape";
 import { TypedArray } from "./typed-array";
 
 /** The getter and setter of an object literal. */
@@ -40,8 +43,21 @@ export function getProperty(object: unknown, key: string): unknown {
   const value = extraOf(object)?.get(key);
   if (value instanceof AccessorPair) return value.getter?.call(object);
   if (value !== undefined) return value;
-  const universal = findProperty(shapeOfVtable(vtableOf(Object)), key);
-  return universal === null ? undefined : readProperty(object, universal);
+  const universal = universalMethod(key);
+  return universal === null || namesProperty(object, key) ? undefined : readProperty(object, universal);
+}
+
+/** Whether the object's class lists the property, or the literal has been given it. */
+export function namesProperty(object: unknown, key: string): boolean {
+  return findProperty(shapeOf(object), key) !== null || (extraOf(object)?.has(key) ?? false);
+}
+
+/** Whether the program has given the object a `toString` of its own. Node counts that of typed arrays too. */
+export function hasOwnToString(object: unknown): boolean {
+  if (object instanceof TypedArray) return true;
+  const builtin = builtinShapeOf(object);
+  const standard = builtin === null ? universalMethod("toString") : findProperty(builtin, "toString");
+  return wordOf((object as object).toString) !== standard?.place;
 }
 
 function readProperty(object: unknown, { kind, place }: ShapeProperty): unknown {
@@ -60,16 +76,16 @@ function readProperty(object: unknown, { kind, place }: ShapeProperty): unknown 
 }
 
 export function setProperty(object: unknown, key: string, value: unknown): void {
-  if (Array.isArray(object) && key === "length") return setLength(object, value as number);
+  if (Array.isArray(object) && key === "length") return setLength(object, checkedArrayLength(value));
   const property = findProperty(shapeOf(object), key);
   if (property !== null) return writeProperty(object, property, value);
   const extra = extraForWriting(object);
   const old = extra.get(key);
-  if (old instanceof AccessorPair) callSetter(old.setter, object, value);
+  if (old instanceof AccessorPair) callSetter(old.setter, object, key, value);
   else extra.set(key, value);
 }
 
-function writeProperty(object: unknown, { kind, place, setter }: ShapeProperty, value: unknown): void {
+function writeProperty(object: unknown, { key, kind, place, setter }: ShapeProperty, value: unknown): void {
   switch (kind) {
     case PropertyKind.TaggedField:
       return store64(wordOf(object) + place, wordOf(value));
@@ -81,12 +97,13 @@ function writeProperty(object: unknown, { kind, place, setter }: ShapeProperty, 
     case PropertyKind.Method:
       return fault("A method cannot be replaced. Keep the function in a field.");
     case PropertyKind.Accessor:
-      return callSetter(objectAt<Function | null>(setter), object, value);
+      return callSetter(objectAt<Function | null>(setter), object, key, value);
   }
 }
 
-function callSetter(setter: Function | null, object: unknown, value: unknown): void {
-  if (setter === null) fault("This property has a getter but no setter.");
+function callSetter(setter: Function | null, object: unknown, key: string, value: unknown): void {
+  if (setter === null)
+    throw new TypeError(`Cannot set property ${key} of #<${className(object)}> which has only a getter`);
   setter.call(object, value);
 }
 
@@ -104,8 +121,17 @@ export function getElement(object: unknown, key: unknown): unknown {
   return isString(object) ? object.at(index) : (object as TypedArray).at(index);
 }
 
+/** A key that the program computes may be any of those that every object inherits in Node. */
+export function getElementOrInherited(object: unknown, key: unknown): unknown {
+  const value = getElement(object, key);
+  return value === undefined && isString(key) && isOfEveryObject(key) && !namesProperty(object, key)
+    ? missingMethod(key)
+    : value;
+}
+
 export function setElement(object: unknown, key: unknown, value: unknown): void {
   const index = indexIn(object, key);
+  if (key === "__proto__" && !namesProperty(object, key)) refusePrototype();
   if (index === undefined) setProperty(object, stringOf(key), value);
   else if (object instanceof TypedArray) object.write(index, value as number);
   else if (Array.isArray(object)) object[index] = value;
@@ -116,17 +142,30 @@ export function hasOwnProperty(object: unknown, key: unknown): boolean {
   const index = indexIn(object, key);
   if (index !== undefined)
     return Array.isArray(object) ? !isHole(object, index) : getElement(object, index) !== undefined;
-  const property = findProperty(shapeOf(object), stringOf(key));
-  return property !== null ? property.kind < PropertyKind.Method : (extraOf(object)?.has(stringOf(key)) ?? false);
+  const name = stringOf(key);
+  if (isOfBuiltinShape(object, name))
+    return object instanceof Error ? Error.owns(object, name) : name === "length" && Array.isArray(object);
+  const property = findProperty(shapeOf(object), name);
+  return property !== null ? property.kind < PropertyKind.Method : (extraOf(object)?.has(name) ?? false);
 }
 
 export function hasProperty(object: unknown, key: unknown): boolean {
-  return hasOwnProperty(object, key) || findProperty(shapeOf(object), stringOf(key)) !== null;
+  if (hasOwnProperty(object, key)) return true;
+  const name = stringOf(key);
+  if (isInherited(object, name)) return true;
+  return findProperty(shapeOf(object), name) !== null && (name === "@@iterator" || !isOfBuiltinShape(object, name));
+}
+
+function isOfBuiltinShape(object: unknown, key: string): boolean {
+  const builtin = builtinShapeOf(object);
+  return builtin !== null && (findProperty(builtin, key) !== null || (key === "stack" && object instanceof Error));
 }
 
 export function deleteProperty(object: unknown, key: unknown): boolean {
   if (extraOf(object)?.delete(stringOf(key)) || !hasOwnProperty(object, key)) return true;
-  fault("This property cannot be deleted. Assign undefined, use splice on an array, or keep the entries in a Map.");
+  fault(
+    "Only a property of an object literal can be deleted. Keep the entries in a Map. Assigning undefined would keep the key, and splice would move an array's later elements.",
+  );
 }
 
 export function defineProperty(object: object, key: unknown, value: unknown): void {

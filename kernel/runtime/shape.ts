@@ -1,6 +1,7 @@
 import { load64, objectAt } from "../intrinsics";
 import { fault, isInteger, isNotANumber, isReference, isString, vtableOf, WORD, wordOf } from "./primitives";
 import { equalStrings } from "./string-storage";
+import { TypedArray } from "./typed-array";
 
 export enum PropertyKind {
   TaggedField,
@@ -40,6 +41,14 @@ export function shapeOf(value: unknown): ObjectShape {
   if (value === null) fault("Cannot use a property of null.");
   if (value === undefined) fault("Cannot use a property of undefined.");
   return shapeOfVtable(isInteger(value) || isNotANumber(value) ? vtableOf(Number) : vtableOf(Boolean));
+}
+
+/** The shape of the builtin class that the object is or extends. Its fields are the runtime's own business. */
+export function builtinShapeOf(object: unknown): ObjectShape | null {
+  if (object instanceof Map) return shapeOfVtable(vtableOf(Map));
+  if (object instanceof Set) return shapeOfVtable(vtableOf(Set));
+  if (object instanceof Error) return shapeOfVtable(vtableOf(Error));
+  return Array.isArray(object) || object instanceof TypedArray || typeof object === "function" ? shapeOf(object) : null;
 }
 
 export function propertyAt(shape: ObjectShape, index: number): ShapeProperty {

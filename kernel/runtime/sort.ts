@@ -11,15 +11,17 @@ export function compareAsText(left: unknown, right: unknown): number {
 /** Stable. As in JavaScript, undefined goes to the end without being compared, and empty elements behind it. */
 export function sortArray<T>(array: T[], compare: Comparator<T>): void {
   const { length } = array;
-  const sorted = mergeSort<T>(
-    array.filter((value) => value !== undefined),
-    compare,
-  );
+  const defined = array.filter((value) => value !== undefined);
+  let missing = 0;
   for (let index = 0; index < length; index++) {
-    if (array[index] === undefined && !isHole(array, index)) sorted.push(array[index]);
+    if (array[index] === undefined && !isHole(array, index)) missing++;
   }
-  setLength(sorted, length);
-  copyElements(array, 0, sorted, 0, length);
+  const sorted: unknown[] = mergeSort<T>(defined, compare);
+  for (; missing > 0; missing--) sorted.push(undefined);
+  // The comparator may have changed the array's length.
+  if (array.length < sorted.length) setLength(array, sorted.length);
+  setLength(sorted, Math.min(length, array.length));
+  copyElements(array, 0, sorted, 0, sorted.length);
 }
 
 /** From the bottom up, as recursion would cost stack. */

@@ -1,6 +1,7 @@
 import { StringCursor } from "./iteration";
 import { stringOf } from "./operators";
-import { clamp, fault, isString, relativeIndex } from "./primitives";
+import { clamp, isInteger, isString, notANumber, raise, relativeIndex } from "./primitives";
+import { checkStringLength } from "./range-errors";
 import {
   checkStringIndex,
   copyUnits,
@@ -11,7 +12,7 @@ import {
   substringOf,
   unitAt,
 } from "./string-storage";
-import { changeCase, codePointAt, collate, isSpace, stringOfCodePoint } from "./unicode";
+import { changeCase, codePointAt, collate, isSpace, LAST_CODE_POINT, stringOfCodePoint } from "./unicode";
 
 type Replacement = string | ((match: string, index: number) => string);
 
@@ -30,6 +31,10 @@ export class String {
   }
 
   static fromCodePoint(...codePoints: number[]): string {
+    for (const each of codePoints as unknown[]) {
+      if (!isInteger(each)) raise("RangeError", "Invalid code point NaN");
+      if (each < 0 || each > LAST_CODE_POINT) raise("RangeError", "Invalid code point %d", each);
+    }
     return joinStrings(codePoints.map(stringOfCodePoint), "");
   }
 
@@ -48,6 +53,11 @@ export class String {
   charCodeAt(this: string, index: number): number {
     checkStringIndex(this, index);
     return unitAt(this, index);
+  }
+
+  /** `charCodeAt`, where the program tests or compares the result. */
+  charCodeOrNaN(this: string, index: number): unknown {
+    return index >= 0 && index < this.length ? unitAt(this, index) : notANumber();
   }
 
   codePointAt(this: string, index: number): number | undefined {
@@ -84,15 +94,19 @@ export class String {
   }
 
   padEnd(this: string, length: number, filler = " "): string {
+    if (filler.length > 0) checkStringLength(length);
     return this + fillWith(filler, length - this.length);
   }
 
   padStart(this: string, length: number, filler = " "): string {
+    if (filler.length > 0) checkStringLength(length);
     return fillWith(filler, length - this.length) + this;
   }
 
   repeat(this: string, count: number): string {
-    if (count < 0) fault("A string cannot be repeated %d times.", count);
+    if (count < 0) raise("RangeError", "Invalid count value: %d", count);
+    if (this.length > 0) checkStringLength(count);
+    checkStringLength(this.length * count);
     return fillWith(this, this.length * count);
   }
 
@@ -129,7 +143,7 @@ export class String {
       }
       parts.push(this.slice(start));
     }
-    return limit < 0 ? parts : parts.slice(0, limit);
+    return parts.length <= limit >>> 0 ? parts : parts.slice(0, limit >>> 0);
   }
 
   startsWith(this: string, part: string, start = 0): boolean {

@@ -2,7 +2,8 @@ import { load64, objectAt, store64 } from "../intrinsics";
 import { newArray } from "./array-storage";
 import { allocate } from "./heap";
 import { type Cursor, IndexCursor, take, View } from "./iteration";
-import { fault, isInteger, relativeIndex, WORD, wordOf } from "./primitives";
+import { isInteger, raise, relativeIndex, WORD, wordOf } from "./primitives";
+import { checkTypedArrayLength } from "./range-errors";
 import type { Comparator } from "./sort";
 
 type Callback<Result = unknown> = (value: number, index: number, array: TypedArray) => Result;
@@ -21,7 +22,7 @@ export abstract class TypedArray {
 
   /** The compiler passes the vtable and the element size of the class that the program names to these static methods. */
   static withLength(vtable: number, elementSize: number, length: number): TypedArray {
-    if (length < 0) fault("An array cannot have the length %d.", length);
+    checkTypedArrayLength(length);
     const address = allocate(HEADER_SIZE + length * elementSize);
     store64(address, vtable);
     store64(address + WORD, length);
@@ -83,12 +84,14 @@ export abstract class TypedArray {
   }
 
   filter(test: Callback): TypedArray {
-    return this.alike(this.toArray().filter((_, index) => test(this.read(index), index, this)));
+    const kept: number[] = [];
+    this.forEach((value, index) => test(value, index, this) && kept.push(value));
+    return this.alike(kept);
   }
 
   find(test: Callback): number | undefined {
-    const index = this.findIndex(test);
-    return index < 0 ? undefined : this.read(index);
+    let last = 0;
+    return this.some((value, index) => test((last = value), index, this)) ? last : undefined;
   }
 
   findIndex(test: Callback): number {
@@ -102,11 +105,11 @@ export abstract class TypedArray {
     for (let index = 0; index < this.length; index++) visit(this.read(index), index, this);
   }
 
-  includes(value: number, start?: number): boolean {
+  includes(value: unknown, start?: number): boolean {
     return this.indexOf(value, start) >= 0;
   }
 
-  indexOf(value: number, start = 0): number {
+  indexOf(value: unknown, start = 0): number {
     for (let index = relativeIndex(start, this.length); index < this.length; index++) {
       if (this.read(index) === value) return index;
     }
@@ -121,8 +124,8 @@ export abstract class TypedArray {
     return new IndexCursor(this, View.Keys);
   }
 
-  lastIndexOf(value: number, start?: number): number {
-    return this.toArray().lastIndexOf(value, start);
+  lastIndexOf(value: unknown, ...start: [number?]): number {
+    return this.toArray().lastIndexOf(value as number, ...start);
   }
 
   map(convert: Callback<number>): TypedArray {
@@ -134,7 +137,7 @@ export abstract class TypedArray {
     ...initial: unknown[]
   ): unknown {
     const start = initial.length > 0 ? 0 : 1;
-    if (start > this.length) fault("reduce on an empty array needs an initial value.");
+    if (start > this.length) raise("TypeError", "Reduce of empty array with no initial value");
     let result = start === 0 ? initial[0] : this.read(0);
     for (let index = start; index < this.length; index++) result = combine(result, this.read(index), index, this);
     return result;
@@ -147,6 +150,7 @@ export abstract class TypedArray {
 
   set(source: unknown, offset = 0): void {
     const values = take(source) as number[];
+    if (offset < 0 || offset + values.length > this.length) raise("RangeError", "offset is out of bounds");
     for (let index = 0; index < values.length; index++) this.write(offset + index, values[index]);
   }
 

@@ -6,7 +6,7 @@ const LOW_SURROGATES = 0xdc00;
 const SURROGATE_BITS = 10;
 const SURROGATE_MASK = (1 << SURROGATE_BITS) - 1;
 const FIRST_ASTRAL = 0x10000;
-const LAST_CODE_POINT = 0x10ffff;
+export const LAST_CODE_POINT = 0x10ffff;
 const REPLACEMENT_CHARACTER = 0xfffd;
 
 const CASE_DISTANCE = 0x20;
@@ -30,7 +30,6 @@ export function isSurrogate(codePoint: number): boolean {
 }
 
 export function stringOfCodePoint(codePoint: number): string {
-  if (codePoint < 0 || codePoint > LAST_CODE_POINT) fault("%d is no code point.", codePoint);
   const text = newString(unitCount(codePoint));
   const offset = codePoint - FIRST_ASTRAL;
   setUnit(text, 0, offset < 0 ? codePoint : HIGH_SURROGATES + (offset >> SURROGATE_BITS));
@@ -81,7 +80,11 @@ const COLLATION = "\t\n\v\f\r _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdef
 
 function collationRank(unit: number): number {
   const rank = COLLATION.indexOf(String.fromCharCode(isUpperCase(unit) ? unit + CASE_DISTANCE : unit));
-  if (rank < 0) fault("localeCompare only knows ASCII, not the character with code %d. Compare with < and >.", unit);
+  if (rank < 0)
+    fault(
+      "localeCompare only knows ASCII, not the character with code %d. < and > work for any text, but order it by its codes.",
+      unit,
+    );
   return rank;
 }
 

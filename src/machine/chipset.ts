@@ -58,6 +58,10 @@ export class Chipset implements Peripherals {
     return this.host.now();
   }
 
+  seed(): number {
+    return this.host.seed;
+  }
+
   readPort(port: number, size: 1 | 2 | 4): number {
     const value = this.board.readPort(port, size);
     this.throwFailure();

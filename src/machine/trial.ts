@@ -12,6 +12,7 @@ function withoutEffects(real: Peripherals): Peripherals {
   };
   return {
     now: () => real.now(),
+    seed: () => real.seed(),
     peekDevice: (address) => real.peekDevice(address),
     readDevice: (address) => real.peekDevice(address) ?? UNBACKED,
     writeDevice: refuse,

@@ -110,3 +110,7 @@ export interface FrameDescription extends LabelRange {
   /** `DW_CFA_*` bytes that take effect at each label, ascending. Code alignment is 1, data alignment −8. */
   readonly steps: readonly { readonly at: Label; readonly instructions: readonly number[] }[];
 }
+
+/** Keeps the runtime's `add` and `append` apart from the user's, in symbols and in DWARF. */
+export const RUNTIME_NAMESPACE = "runtime";
+export const RUNTIME_PREFIX = `${RUNTIME_NAMESPACE}.`;

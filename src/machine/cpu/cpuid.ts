@@ -2,6 +2,8 @@ const VENDOR = "StuBSMachine";
 const BRAND = "StuBS Debugger virtual x86-64 core";
 const EXTENDED = 0x8000_0000;
 const BRAND_LEAF = EXTENDED + 2;
+/** Among the leaves that are kept for hypervisors. QEMU has 0 here. */
+const SEED_LEAF = 0x4000_0001;
 const BRAND_BYTES = 48;
 /** Family 6, model 0. */
 const SIGNATURE = 0x600;
@@ -26,7 +28,7 @@ function words(text: string, length: number): number[] {
 }
 
 /** EAX, EBX, ECX and EDX. */
-export function identify(leaf: number, core: number): number[] {
+export function identify(leaf: number, core: number, seed: number): number[] {
   switch (leaf) {
     case 0: {
       const [first, second, third] = words(VENDOR, VENDOR.length);
@@ -34,6 +36,8 @@ export function identify(leaf: number, core: number): number[] {
     }
     case 1:
       return [SIGNATURE, (core << 24) | (CACHE_LINE_QUADWORDS << 8), mask(FEATURES_ECX), mask(FEATURES_EDX)];
+    case SEED_LEAF:
+      return [seed >>> 0, Math.floor(seed / 2 ** 32) >>> 0, 0, 0];
     case EXTENDED:
       return [EXTENDED + 8, 0, 0, 0];
     case EXTENDED + 1:

@@ -12,9 +12,10 @@ const QUAD = 8;
 /** Holds the largest operand, which is that of FXSAVE. */
 const SCRATCH = new DataView(new ArrayBuffer(FPU_BYTES + QUAD));
 
-/** What instructions can reach beside their core and RAM: the clock, the ports and the devices' registers. */
+/** What instructions can reach beside their core and RAM: the clock, the seed, the ports and the devices' registers. */
 export interface Peripherals extends Devices {
   now(): number;
+  seed(): number;
   readPort(port: number, size: PortSize): number;
   writePort(port: number, size: PortSize, value: number): void;
 }

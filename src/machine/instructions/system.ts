@@ -76,7 +76,7 @@ export const SYSTEM: Family<Processor> = {
 
   Cpuid: {
     run(cpu) {
-      const answer = identify(Number(cpu.register(RAX, 4)), cpu.core.id);
+      const answer = identify(Number(cpu.register(RAX, 4)), cpu.core.id, cpu.peripherals.seed());
       [RAX, RBX, RCX, RDX].forEach((index, position) => cpu.setRegister(index, 4, BigInt(answer[position])));
     },
   },

@@ -42,7 +42,7 @@ function compileOrThrow(options: CompileOptions): CompileResult {
   const { assembly, routines } = writeProgram(program, lowered, declarations.keys());
   return {
     program: { assembly, declarations, debug: describeProgram(program, routines) },
-    diagnostics: warnOfUnusedEntryPoints(sources),
+    diagnostics: [...warnOfUnusedEntryPoints(sources), ...program.absentValues.warnings],
   };
 }
 

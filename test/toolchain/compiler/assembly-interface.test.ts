@@ -117,3 +117,25 @@ it("allocates nothing where the source makes no object", () => {
   target.machine.onExecute(target.info.findSymbol("runtime.allocate")!.address, () => true);
   expect(target.machine.run({})).toEqual({ kind: "ended" });
 });
+
+it("keeps the words of the machine exact, and plain in the fields that assembly reads", () => {
+  const program = `
+    import { addressOf, load64, store64 } from "stubs";
+    class Registers { first!: number; second!: number }
+    declare function sum_of(registers: Registers): number;
+    const [memory, registers] = [new Uint32Array(2), new Registers()];
+    let [high, low] = [0x7654_3210, 0x0123_4567];
+    const descriptor = high * 2 ** 32 + low;
+    store64(addressOf(memory), descriptor);
+    const next = (word: number): number => word + 2;
+    console.log(memory[0].toString(16), descriptor & 0xff, next(load64(addressOf(memory))) % 256);
+    console.log((0xffff_8000_0000_0000 + low * 8) & 0xfff, low * low * 101);
+    registers.first = 40;
+    if (!registers.second) registers.second = parseInt("2");
+    console.log(sum_of(registers), (low * low * 103) % 1000);`;
+  const assembly = "global sum_of\nsum_of: mov rax, [rdi + 8]\nadd rax, [rdi + 16]\nret";
+  const low = 0x0123_4567;
+  expect(outputOfKernel(inMemory({ "main.ts": program, "sum.asm": assembly }))).toBe(
+    `1234567 103 105\n${(low * 8) & 0xfff} ${BigInt(low) ** 2n * 101n}\n42 ${(low * low * 103) % 1000}\n`,
+  );
+});

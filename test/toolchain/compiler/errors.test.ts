@@ -21,18 +21,19 @@ describe("what cannot behave as in Node is refused, with what to write instead",
     expectMarkedErrors(`
       let anything: any; //! write unknown
       async function later() {} //! Use a thread
-      function* count() {} //! Return an array
+      function* count() {} //! only when it is asked for
       class Walker { *walk() {} } //! Generators are not supported
-      const half = 0.5; //! Math.floor(x * 3 / 4)
+      const half = 0.5; //! count in a smaller unit
+      const most = 8 * 0.75; //! It equals 75 / 100
       const small = 1e-3; //! is not an integer
       const huge = 0x1_0000_0000_0000_0000; //! does not fit in the 64 bits
-      const big = 10n; //! Use number
+      const big = 10n; //! an array of digits
       const pattern = /a+/; //! Use split, indexOf
       const Anonymous = class {}; //! Declare the class by name
       const tag = String.raw\`x\`; //! Tagged templates
       const loaded = import("./other"); //! import … from
       declare class Outside {} //! cannot be bound to assembly
-      let key: symbol; //! Use a string or an enum
+      let key: symbol; //! a string that nothing else uses
       const fine = 1.0 + 2e3 + 0xffff_ffff_ffff_ffff;
     `);
   });
@@ -40,17 +41,16 @@ describe("what cannot behave as in Node is refused, with what to write instead",
   it("by a name that a kernel lacks", () => {
     expectMarkedErrors(`
       import { readFileSync } from "node:fs"; //! A kernel can import "stubs"
-      let best = Infinity; //! Use Number.MAX_SAFE_INTEGER
-      Math.random(); //! Write a generator
+      let best = Infinity; //! No integer behaves like it
       Math.sin(1); //! Math.sin is not available. Numbers are integers
-      parseFloat("1"); //! Use parseInt
+      parseFloat("1"); //! only the digits before a point
       setTimeout(() => {}, 1); //! no event loop
       Date.now(); //! no clock
       process.exit(1); //! no Node or browser
       console.table([]); //! console.table is not available
       "a".match("a"); //! Regular expressions are not supported
-      new Uint8Array(1).subarray(0); //! Copy with slice
-      new Float64Array(1); //! Use Int32Array
+      new Uint8Array(1).subarray(0); //! changes the original does not see
+      new Float64Array(1); //! count in a smaller unit
       new WeakMap(); //! Use Map or Set
       JSON.parse("1"); //! Build the object
       "a".lenght; //! Did you mean 'length'?
@@ -68,13 +68,16 @@ describe("what cannot behave as in Node is refused, with what to write instead",
         const quotient = a / b; //! Math.floor(a / b)
         a /= quotient; //! must say how it rounds
         Math.floor((a / b) * 100); //! Divide last
-        Math.sqrt(a); //! Math.floor(Math.sqrt(n))
+        Math.sqrt(a); //! lose the fraction
+        Math.random(); //! Math.floor(Math.random() * n)
+        Math.random() < Math.random(); //! only one Math.random()
+        Math.floor(a / Math.random()); //! cannot divide by it
         Math.round(Math.log2(a)); //! Math.floor(Math.log2(n))
         arguments; //! rest parameter
         addressOf(() => a); //! Name one directly
         [1].map(load8); //! can only be called
         new Base().run = () => {}; //! Make it a field
-        new Base().constructor; //! Use instanceof
+        new Base().constructor; //! true for its subclasses too
         Derived.count++; //! through the class that declares it
         Derived.make(); //! uses this
         kind.count; //! by the class's name
@@ -94,6 +97,36 @@ describe("what cannot behave as in Node is refused, with what to write instead",
     ["// @ts-nocheck", "relies on the types"],
     ["let x = ;", "Expression expected"],
   ])("%s", (source, message) => expectMarkedErrors(`${source} //! ${message}`));
+});
+
+it("offers a test that means the same, where a fraction is only tested", () => {
+  const tests = ["a / b", "Math.sqrt(n)", "Math.log2(n)", "Math.log10(n)"].flatMap((fraction) => [
+    `Number.isInteger(${fraction})`,
+    `(${fraction}) % 1 === 0`,
+    `${fraction} === ${fraction === "a / b" ? "c" : "k"}`,
+  ]);
+  const diagnostics = diagnosticsOf(
+    `let [a, b, c, n, k] = [0, 0, 0, 0, 0];\n${tests.map((each) => `${each};`).join("\n")}`,
+  );
+  expect(diagnostics).toHaveLength(tests.length);
+  const values = [-4, -1, 0, 1, 2, 3, 4, 8, 9, 10, 100];
+  const outcomes = (code: string) => {
+    const evaluate = new Function("a", "b", "c", `const n = a, k = c; return ${code}`);
+    return values.flatMap((a) => values.flatMap((b) => values.map((c) => evaluate(a, b, c))));
+  };
+  diagnostics.forEach(({ message }, index) => {
+    expect(outcomes(/, write (.*)\.$/.exec(message)![1]), message).toEqual(outcomes(tests[index]));
+  });
+});
+
+it("warns of a test for undefined on a field that assembly can reach", () => {
+  const source = `class Saved { rsp!: number }
+    declare function save(saved: Saved): void;
+    const saved = new Saved();
+    if (saved.rsp === undefined) save(saved);`;
+  expect(diagnosticsOf(source)).toMatchObject([
+    { severity: "warning", message: expect.stringContaining("rsp is never undefined"), position: { line: 1 } },
+  ]);
 });
 
 it("gives an error's file, line, column and length", () => {

@@ -1,4 +1,4 @@
-/** Seeded random programs that type-check, end, stay far below 2^53 and never fault. */
+/** Seeded random programs that type-check, end, pass 2^53 only on the way to `%` or a bit operator, and never fault. */
 import { Random } from "../../support/random";
 
 const TYPE_TEXTS = {
@@ -20,7 +20,7 @@ const COMMON_TYPES: Type[] = [...TYPES, "number", "number", "number", "string", 
 
 /**
  * Expressions by their type. `<type>` stands for an expression, `<=type>` for something assignable, and `<type|x>` for
- * an expression that may use the new number `x`. The function `is` keeps the checker from narrowing what it is given.
+ * an expression that may use the new number `x`. A key of `FRAGMENTS` stands for one of its texts. The function `is` keeps the checker from narrowing what it is given.
  */
 // prettier-ignore
 const EXPRESSIONS: Record<Type, string[]> = {
@@ -36,6 +36,8 @@ const EXPRESSIONS: Record<Type, string[]> = {
     "(<numbers>.pop() ?? 0)", "(<numbers>.shift() ?? 1)", "<numbers>.indexOf(<number>)", "<numbers>.reduce((x, y) => (y + <number|x>) % 997, 1)",
     "<point>.x", "(<point>.z ?? <number>)", "<animal>.speak(<number>)", "<animal>.legs", "(<animal>.friend?.friend?.age ?? 4)",
     "<callback>(<number>)", "(<map>.get(<mixed>) ?? <number>)", "<map>.size", "<bytes>[<number> & 3]", "toNumber(<mixed>)", "(+<boolean>)",
+    "((<number> * <factor> + <number>) % 2147483647)", "((<number> * <number> * <number> - <number>) | 0)", "((<number> * <factor>) >>> <small>)",
+    "<numbers>.lastIndexOf(<number>, <optional>)", "<bytes>.lastIndexOf(<small>, <optional>)", "<string>.lastIndexOf(<string>, <optional>)",
   ],
   string: [
     "(<string> + <mixed>).slice(0, 20)", "(<number> + <string>).slice(-20)", "`${<mixed>}:${<number>}`.slice(-20)", "<string>.slice(<small>, <small>)",
@@ -43,12 +45,15 @@ const EXPRESSIONS: Record<Type, string[]> = {
     "<string>.padStart(<small>, <string>)", "<string>.replace(<string>, <string>).slice(0, 20)", "(<number>).toString(16)", "String(<mixed>)",
     "<numbers>.join(<string>).slice(0, 20)", "(<strings>.at(<small>) ?? \"\")", "(typeof <mixed> as string)", "(is(<string>) || <string>)",
     "(<=string> = <string>)", "`${<animal>}`", "JSON.stringify(<point>).slice(-20)",
+    "<string>.substr(<small>, <optional>)", "(typeof tableOf(<number>)[is(<key>)] as string)",
   ],
   boolean: [
     "(<number> <= <number>)", "(<number> > <number>)", "(<number> >= <number> / 3)", "(<number> / -2 > <number>)", "(<number> >= <number>)", "(is<number>(<small>) === <small>)", "(<string> <= <string>)", "(is<string>(<string>) !== <string>)",
     "(is<Mixed>(<mixed>) === <mixed>)", "(is<Mixed>(<mixed>) == null)", "(!is(<mixed>))", "(!<boolean>)", "(is<boolean>(<boolean>) && <boolean>)",
     "(is<boolean>(<boolean>) || <boolean>)", "<string>.includes(<string>)", "<strings>.includes(<string>)", "<numbers>.some((x) => <boolean|x>)",
     "(is<Animal>(<animal>) instanceof Bird)", "<map>.has(<mixed>)", "<map>.delete(<mixed>)", "(<=boolean> = <boolean>)", "(\"z\" in is<object>(<point>))",
+    "(<absent> <relation> <absent>)", "(<absent> <relation> <number>)", "(<number> <relation> <absent>)", "(<strings>[<small>] <relation> <string>)",
+    "(<key> in is<object>(<holder>))", "Object.hasOwn(<holder>, <key>)", "<string>.endsWith(<string>, <optional>)",
   ],
   mixed: [
     "<number>", "<string>", "<boolean>", "(is<Mixed>(<mixed>) ?? <mixed>)", "(is<Mixed>(<mixed>) || <mixed>)", "(is<Mixed>(<mixed>) && <mixed>)",
@@ -58,6 +63,7 @@ const EXPRESSIONS: Record<Type, string[]> = {
     "[<number>, <number>, <number>]", "[<number>, ...<numbers>].slice(0, 6)", "<numbers>.map((x) => <number|x>)", "<numbers>.filter((x) => <boolean|x>)",
     "<numbers>.slice(<small>)", "<numbers>.splice(<small>, <small>, <number>)", "<numbers>.reverse()", "<numbers>.sort((x, y) => x - y)",
     "<numbers>.toSorted()", "[...<map>.values()]", "Array.from(<bytes>)", "<strings>.map(({ length }) => length)", "<numbers>.map(<callback>)",
+    "<numbers>.splice(<small>, <optional>)", "<numbers>.toSpliced(<small>, <optional>)", "<numbers>.fill(<number>, <optional>, <optional>)",
   ],
   strings: ["[<string>, <string>]", "<string>.split(<string>).slice(0, 5)", "<numbers>.map(String)", "<strings>.sort()", "Object.keys(<point>)"],
   point: [
@@ -71,8 +77,28 @@ const EXPRESSIONS: Record<Type, string[]> = {
 };
 
 // prettier-ignore
-const LITERALS: Record<Type | "small", string[]> = {
+const FRAGMENTS: Record<string, string[]> = {
   small: ["0", "1", "2", "3", "5", "(-1)", "(-2)"],
+  optional: ["undefined", "<small>"],
+  factor: ["1103515245", "16777619", "0x5bd1e995", "(-1664525)"],
+  relation: ["<", "<=", ">", ">=", "===", "!==", "==", "!="],
+  absent: [
+    "<numbers>[<small>]", "<bytes>[<small>]", "parseInt(<string>.slice(0, 4))", "<string>.charCodeAt(<small>)", "tableOf(<number>)[is(<name>)]",
+    "new Slot(<boolean>).content", "<numbers>.at(<small>)!",
+  ],
+  name: ['"a"', '"b"', '"c"', '"x"'],
+  key: ["<name>", '"constructor"', '"toString"', '"valueOf"', '"isPrototypeOf"', '"length"', '"size"', '"speak"', '"slice"', '"0"'],
+  holder: ["<point>", "<animal>", "<numbers>", "<map>", "<bytes>", "tableOf(<number>)"],
+  specifier: ["%s", "%i", "%j", "%o", "%O", "%c", "%%", "%x", "%"],
+  printable: ["(<number> + 0)", "String(<mixed>)", "<boolean>", "null", "undefined", "[<string>, [<small>]]", "tableOf(<small>)"],
+  risky: [
+    "<numbers>.reduce((x, y) => x ^ y)", "<numbers>.with(<small>, 1)", "<string>.repeat(<small>)", "(<number>).toString(<small>)", "(<small>).toFixed(<small>)",
+    "new Array(<small>)", "new Int8Array(<small>)", "<bytes>.set(<numbers>, <small>)", "String.fromCodePoint(<small>)",
+  ],
+};
+
+// prettier-ignore
+const LITERALS: Record<Type, string[]> = {
   number: ["(0)", "(1)", "(2)", "(7)", "(31)", "(-1)", "(-13)", "(255)", "(65536)", "(0x7fffffff)", "(0x80000000)", "(-2147483648)"],
   string: ['""', '"a"', '"ab"', '"1"', '" b a "', '"0"', '"ü€"', '"$&"'],
   boolean: ["true", "false"],
@@ -93,6 +119,12 @@ const SIMPLE_STATEMENTS = [
   "<=point> = <point>;", "<=animal> = <animal>;", "[<=number>, <=number>] = [<number>, <number>];",
   "({ x: <=number>, z: <=mixed> = <mixed> } = <point>);", "<numbers>.length = 0;", "grow(<numbers>, <number>);", "<point>.x = <number>;",
   "<point>.z = <number>;", "<animal>.legs += <small>;", "<animal>.tag = <mixed>;", "<bytes>[<number> & 3] += <number>;", "<map>.set(<mixed>, <number>);",
+  "try { show(<risky>); } catch (error) { show(String(error)); }",
+  "console.log(\"<specifier> <specifier><specifier>\", <printable>, <printable>);", "console.log(\"%d %f\", <boolean>, <small> + \"px\");",
+  "{ let large = <number> * <factor>; large += <number>; <=number> = large % 1000003; }",
+  "{ const read = <absent>; show(read <relation> <number>, read === read, read ?? 1); }",
+  "{ const table = tableOf(<number>); for (const key in table) { show(key); delete table[is(<name>)]; table[is(<name>)] = 1; } }",
+  "{ const keys = <map>.keys(), items = <numbers>.values(); for (let n = 0; n < 4; n++) { show(keys.next(), items.next()); map0.set(<mixed>, n); grow(numbers0, n); } }",
 ];
 
 /** What all programs import, as shared.ts. */
@@ -103,6 +135,8 @@ export function is<T>(value: T): T { return value; }
 export function show(...values: unknown[]): void { console.log(JSON.stringify(values.map((value) => (value instanceof Map ? [...value] : value)))); }
 export function grow(list: number[], n: number): void { if (list.length < 8) list[list.length] = n; }
 export function toNumber(value: Mixed): number { return typeof value === "number" ? value : typeof value === "string" ? value.length : value ? 1 : -1; }
+export function tableOf(n: number): Record<string, number> { return { a: n, b: 2, c: 3 }; }
+export class Slot { content!: number; constructor(isFilled: boolean) { if (isFilled) this.content = 1; } }
 export class Box<T> { constructor(readonly value: T) {} }
 export class Place implements Point { z?: number; y = 5; constructor(public x: number) {} }
 export abstract class Animal {
@@ -114,7 +148,7 @@ export abstract class Animal {
   toString(): string { return this.constructor.name + this.age; }
 }`;
 
-const PRELUDE = `import { Animal, Box, grow, is, type Mixed, Place, type Point, show, toNumber } from "./shared";
+const PRELUDE = `import { Animal, Box, grow, is, type Mixed, Place, type Point, show, Slot, tableOf, toNumber } from "./shared";
 let fuel = 200;`;
 
 interface Scope {
@@ -253,8 +287,8 @@ class Bird extends Animal {
   }
 
   private fill(template: string, scope: Scope, depth: number): string {
-    return template.replace(/(?<!\bis|Box)<(=?)([a-z]+)(?:\|(\w))?>/g, (_, assignable, type: Type | "small", fresh) => {
-      if (type === "small") return this.random.pick(LITERALS.small);
+    return template.replace(/(?<!\bis|Box)<(=?)([a-z]+)(?:\|(\w))?>/g, (_, assignable, type: Type, fresh) => {
+      if (type in FRAGMENTS) return this.fill(this.random.pick(FRAGMENTS[type]), scope, depth);
       if (assignable)
         return this.random.pick(scope.variables.filter((each) => each.type === type && !each.isConstant)).name;
       if (!fresh) return this.expression(type, scope, depth);

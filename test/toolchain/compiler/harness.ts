@@ -49,7 +49,11 @@ export function buildElf(source: Source) {
 
 /** What the compiled program writes to the serial port. */
 export function outputOfKernel(source: Source) {
-  const machine = createMachine({ image: buildElf(source), imageName: source.entry, cores: 1, seed: 0 });
+  return outputOfElf(buildElf(source));
+}
+
+export function outputOfElf(image: Uint8Array, { cores = 1, seed = 0 } = {}) {
+  const machine = createMachine({ image, imageName: "kernel.elf", cores, seed });
   const bytes: number[] = [];
   machine.onSerial((byte) => bytes.push(byte));
   const stop = machine.run({ untilTime: TIME_LIMIT_NS });

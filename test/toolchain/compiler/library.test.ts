@@ -35,7 +35,10 @@ it("the runtime implements all that the typings declare, but for what the compil
   expect(missing.sort()).toEqual([
     "Math.log10",
     "Math.log2",
+    "Math.random",
     "Math.sqrt",
+    "NaN",
+    "Number.NaN",
     "Object.constructor",
     "Object.name",
     "Symbol",

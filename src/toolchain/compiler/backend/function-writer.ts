@@ -73,6 +73,10 @@ export class FunctionWriter {
         return selector.unary(instruction);
       case "binary":
         return selector.binary(instruction);
+      case "overflow":
+        return text.instruction(`jo ${this.nameOf(instruction.to)}`);
+      case "helper":
+        return selector.helper(instruction);
       case "load":
         return selector.load(instruction);
       case "store":

@@ -1,3 +1,5 @@
+import { RUNTIME_PREFIX } from "../../object-file";
+import { HELPERS } from "../ir/instructions";
 import type { LoweredRoutine } from "../lower/routines";
 import { FAULT_ROUTINE } from "../../../formats/object-layout";
 import type { Program } from "../model/program";
@@ -17,7 +19,7 @@ export function writeProgram(
 ): { assembly: string; routines: CompiledRoutine[] } {
   const text = new AssemblyText();
   const defined = new Set(program.exported.values());
-  for (const name of new Set([FAULT_ROUTINE, ...externals])) {
+  for (const name of new Set([FAULT_ROUTINE, ...HELPERS.map((helper) => RUNTIME_PREFIX + helper), ...externals])) {
     if (!defined.has(name)) text.directive(`extern ${symbolText(name)}`);
   }
   text.directive("bits 64\nsection .text");

@@ -1,5 +1,6 @@
 import type { Argument, Comparison, Instruction, Operand, Register, Test } from "../ir/instructions";
 import { WORD } from "../../../formats/object-layout";
+import { RUNTIME_PREFIX } from "../../object-file";
 import { type AssemblyText, signedText, symbolText } from "./assembly-text";
 import type { Frame } from "./frame";
 import { OperandWriter, partOf } from "./operands";
@@ -18,7 +19,12 @@ const JUMPS: Record<Comparison, string> = {
   belowOrEqual: "jbe",
   above: "ja",
   aboveOrEqual: "jae",
+  isSafe: "jno",
+  isUnsafe: "jo",
 };
+
+/** Multiplying by this overflows unless the number is within ±2⁵³. */
+const SAFE_FACTOR = 2 ** (63 - 53);
 
 /** Chooses x86 instructions for those of the IR that compute, move data or call. */
 export class InstructionSelector {
@@ -81,6 +87,13 @@ export class InstructionSelector {
     this.operands.assign(target, operator === "div" ? "rax" : "rdx");
   }
 
+  helper({ helper, target, left, right }: InstructionOf<"helper">): void {
+    this.operands.loadInto("rax", left);
+    if (right) this.operands.loadInto("rcx", right);
+    this.text.instruction(`call ${symbolText(RUNTIME_PREFIX + helper)}`);
+    this.operands.assign(target, "rax");
+  }
+
   load({ target, address, width, signed }: InstructionOf<"load">): void {
     const memory = this.operands.memoryAt(address, width);
     this.operands.define(target, (register) => {
@@ -97,9 +110,10 @@ export class InstructionSelector {
   branch({ left, comparison, right }: Test, label: string): void {
     const register = this.operands.inRegister(left, "rax");
     const isZero = right.kind === "constant" && right.value === 0n;
-    this.text.instruction(
-      isZero ? `test ${register}, ${register}` : `cmp ${register}, ${this.operands.asSource(right, "rcx")}`,
-    );
+    if (comparison === "isSafe" || comparison === "isUnsafe")
+      this.text.instruction(`imul rax, ${register}, ${SAFE_FACTOR}`);
+    else if (isZero) this.text.instruction(`test ${register}, ${register}`);
+    else this.text.instruction(`cmp ${register}, ${this.operands.asSource(right, "rcx")}`);
     this.text.instruction(`${JUMPS[comparison]} ${label}`);
   }
 

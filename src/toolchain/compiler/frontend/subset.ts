@@ -1,7 +1,9 @@
 import ts from "typescript";
 import { integerOfLiteral } from "../model/constants";
+import { fractionOfLiteral, goesWithRandom } from "../model/random-formulas";
 import { hasModifier } from "../model/syntax";
-import { NO_ASYNC, NO_BIGINT, NO_FRACTIONS, NO_REGEXP, NO_SYMBOL } from "./advice";
+import { NO_ASYNC, NO_BIGINT, NO_GENERATORS, NO_REGEXP, NO_SYMBOL } from "./advice";
+import { adviceOnLiteral } from "./fraction-advice";
 import { Refusal } from "./refusal";
 
 /** The type checker and the compiler recurse as deeply as the syntax tree goes. */
@@ -9,7 +11,6 @@ export const MAX_NESTING = 400;
 /** A chain of `else if` nests in the tree, though not to the eye, and takes less stack than expressions do. */
 const ELSE_IF_WEIGHT = 1 / 2;
 
-const NO_GENERATORS = "Generators are not supported. Return an array, or a class with next() and [Symbol.iterator]().";
 const NO_COMMONJS = "CommonJS modules are not supported. Write import … from and export.";
 
 const REFUSED: Partial<Record<ts.SyntaxKind, string>> = {
@@ -53,7 +54,7 @@ function objectionTo(node: ts.Node): string | undefined {
   if ("asteriskToken" in node && node.asteriskToken) return NO_GENERATORS;
   if (ts.isExportAssignment(node) && node.isExportEquals) return NO_COMMONJS;
   if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword) {
-    return "import() is not supported. Write import … from at the top of the file.";
+    return "import() is not supported. A module can only be loaded by import … from, which runs it before this file.";
   }
   if (ts.isVariableDeclarationList(node) && node.flags & ts.NodeFlags.Using) {
     return "using is not supported. Write try … finally.";
@@ -66,7 +67,8 @@ function objectionTo(node: ts.Node): string | undefined {
 
 function objectionToNumber(literal: ts.NumericLiteral): string | undefined {
   if (integerOfLiteral(literal) !== undefined) return undefined;
+  if (fractionOfLiteral(literal) && goesWithRandom(literal)) return undefined;
   return Math.abs(Number(literal.text)) < 2 ** 53
-    ? `${literal.getText()} is not an integer. ${NO_FRACTIONS}`
+    ? `${literal.getText()} is not an integer. ${adviceOnLiteral(literal)}`
     : `${literal.getText()} does not fit in the 64 bits of a number.`;
 }

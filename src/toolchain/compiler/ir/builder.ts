@@ -4,6 +4,7 @@ import {
   type Argument,
   type BinaryOperator,
   constant,
+  type Helper,
   type Instruction,
   type JumpLabel,
   knownOutcome,
@@ -140,6 +141,19 @@ export class CodeBuilder {
   binary(operator: BinaryOperator, left: Operand, right: Operand | number): Register {
     const target = this.temporary();
     this.emit({ op: "binary", operator, target, left, right: typeof right === "number" ? constant(right) : right });
+    return target;
+  }
+
+  binaryUnlessOverflow(operator: BinaryOperator, left: Operand, right: Operand, to: JumpLabel): Register {
+    const target = this.binary(operator, left, right);
+    if (this.isReachable) this.targets.add(to);
+    this.emit({ op: "overflow", to });
+    return target;
+  }
+
+  helper(helper: Helper, left: Operand, right?: Operand): Register {
+    const target = this.temporary();
+    this.emit({ op: "helper", helper, target, left, right });
     return target;
   }
 

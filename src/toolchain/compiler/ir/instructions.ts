@@ -24,8 +24,9 @@ export interface Address {
   readonly index?: Operand;
 }
 
-/** `below` and its kin compare without sign. */
-export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=" | "below" | "belowOrEqual" | "above" | "aboveOrEqual";
+/** `below` and its kin compare without sign. `isSafe` asks if the left side alone lies within ±2⁵³. */
+export type Comparison =
+  "==" | "!=" | "<" | "<=" | ">" | ">=" | "below" | "belowOrEqual" | "above" | "aboveOrEqual" | "isSafe" | "isUnsafe";
 
 export interface Test {
   readonly comparison: Comparison;
@@ -35,6 +36,17 @@ export interface Test {
 
 export type BinaryOperator = "add" | "sub" | "imul" | "and" | "or" | "xor" | "shl" | "sar" | "shr" | "div" | "rem";
 export type UnaryOperator = "neg" | "not" | "toInt32" | "toUint32" | "flipTopBit";
+
+/** The routines of kernel/runtime/wide-numbers.asm. They use only scratch registers, so calling one counts as no call. */
+export const HELPERS = [
+  "wide_from_integer",
+  "wide_sum",
+  "wide_product",
+  "wide_to_integer",
+  "wide_low_bits",
+  "wide_remainder",
+] as const;
+export type Helper = (typeof HELPERS)[number];
 
 export interface JumpLabel {
   readonly id: number;
@@ -55,6 +67,15 @@ export type Instruction =
       target: Register;
       readonly left: Operand;
       readonly right: Operand;
+    }
+  /** Jumps if the `binary` just before it has overflowed. */
+  | { readonly op: "overflow"; to: JumpLabel }
+  | {
+      readonly op: "helper";
+      readonly helper: Helper;
+      target: Register;
+      readonly left: Operand;
+      readonly right?: Operand;
     }
   | {
       readonly op: "load";
@@ -95,6 +116,10 @@ export function test(left: Operand, comparison: Comparison, right: Operand | big
   return { left, comparison, right: typeof right === "object" ? right : constant(right) };
 }
 
+export function isSafeInteger(value: bigint): boolean {
+  return Number.isSafeInteger(Number(value));
+}
+
 const OPPOSITES: Record<Comparison, Comparison> = {
   "==": "!=",
   "!=": "==",
@@ -106,6 +131,8 @@ const OPPOSITES: Record<Comparison, Comparison> = {
   belowOrEqual: "above",
   above: "belowOrEqual",
   aboveOrEqual: "below",
+  isSafe: "isUnsafe",
+  isUnsafe: "isSafe",
 };
 
 export function negate({ left, comparison, right }: Test): Test {
@@ -126,6 +153,8 @@ export function knownOutcome({ left, comparison, right }: Test): boolean | undef
       return BigInt.asUintN(64, left.value) < BigInt.asUintN(64, right.value);
     case "above":
       return BigInt.asUintN(64, left.value) > BigInt.asUintN(64, right.value);
+    case "isSafe":
+      return isSafeInteger(left.value);
     default:
       return !knownOutcome(negate({ left, comparison, right }));
   }
@@ -148,6 +177,7 @@ function inputsOf(instruction: Instruction): readonly (Argument | undefined)[] {
     case "unary":
       return [instruction.source];
     case "binary":
+    case "helper":
       return [instruction.left, instruction.right];
     case "load":
       return [instruction.address.base, instruction.address.index];

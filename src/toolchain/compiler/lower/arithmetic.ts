@@ -1,66 +1,59 @@
 import ts from "typescript";
+import { adviceOnDivision } from "../frontend/fraction-advice";
 import { Refusal } from "../frontend/refusal";
-import { constant, type Operand, test } from "../ir/instructions";
-import { unwrap } from "../model/syntax";
+import { constant, type Operand } from "../ir/instructions";
+import { isInt32Operator, operatorOf } from "../model/operators";
+import { isRandomFormula } from "../model/random-formulas";
 import { isOnly, Kinds } from "../model/types";
 import type { Context } from "./context";
 import { lowerAs, lowerExpression } from "./expressions";
+import { checkDivisor, isFraction, lowerRounded } from "./fractions";
 import { callRuntime, callRuntimeWithList } from "./invocation";
+import { type Formula, lowerFormula, roundedLowBits, roundedModulo, roundedOperatorOf, roundedValue } from "./rounding";
 import { convert, kindsOf, number, type Value, valueOfConstant } from "./values";
 
 const { SyntaxKind } = ts;
 
-export type Rounding = "floor" | "ceil" | "round" | "trunc";
-
 const SHIFT_COUNT_MASK = 31;
 const MAX_INT32 = 0x7fffffffn;
 
-const BARE_DIVISION =
-  "Numbers are integers here, so a division must say how it rounds: Math.floor(a / b), or Math.trunc, Math.ceil " +
-  "or Math.round. Divide last: Math.floor((a * 100) / b).";
-
-const INT32_OPERATORS = new Set([
-  SyntaxKind.AmpersandToken,
-  SyntaxKind.BarToken,
-  SyntaxKind.CaretToken,
-  SyntaxKind.LessThanLessThanToken,
-  SyntaxKind.GreaterThanGreaterThanToken,
-  SyntaxKind.GreaterThanGreaterThanGreaterThanToken,
-]);
-
 export function lowerArithmetic(context: Context, node: ts.BinaryExpression): Value {
-  const operator = node.operatorToken.kind;
-  const left = INT32_OPERATORS.has(operator)
-    ? number(lowerRounded(context, node.left, "trunc"))
-    : lowerExpression(context, node.left);
-  return applyOperator(context, node, operator, left);
+  const operator = operatorOf(node);
+  if (isInt32Operator(operator)) return applyOperator(context, node, number(lowerInt32Operand(context, node.left)));
+  if (operator === SyntaxKind.PercentToken) return remainder(context, node, lowerFormula(context, node.left));
+  if (roundedOperatorOf(context, node)) return number(roundedValue(context, lowerFormula(context, node)));
+  return applyOperator(context, node, lowerExpression(context, node.left));
 }
 
 /** Evaluates the node's right side, and combines it with the left. */
-export function applyOperator(
-  context: Context,
-  node: ts.BinaryExpression,
-  operator: ts.SyntaxKind,
-  left: Value,
-): Value {
-  const { code } = context;
-  if (operator === SyntaxKind.PlusToken) return add(context, node, left);
-  if (operator === SyntaxKind.SlashToken) throw new Refusal(node, BARE_DIVISION);
-  const first = convert(context, left, "number");
-  if (INT32_OPERATORS.has(operator))
-    return number(applyInt32(context, operator, first, lowerRounded(context, node.right, "trunc")));
+export function applyOperator(context: Context, node: ts.BinaryExpression, left: Value): Value {
+  const [operator, rounded] = [operatorOf(node), roundedOperatorOf(context, node)];
+  if (operator === SyntaxKind.PlusToken && !rounded) return add(context, node, left);
+  if (operator === SyntaxKind.SlashToken) throw new Refusal(node, adviceOnDivision(node));
+  const first = { operand: convert(context, left, "number") };
+  if (rounded)
+    return number(roundedValue(context, { operator: rounded, left: first, right: lowerFormula(context, node.right) }));
+  if (operator === SyntaxKind.PercentToken) return remainder(context, node, first);
+  if (isInt32Operator(operator))
+    return number(applyInt32(context, operator, first.operand, lowerInt32Operand(context, node.right)));
   const second = lowerAs(context, node.right, "number");
-  if (operator === SyntaxKind.AsteriskAsteriskToken)
-    return callRuntime(context, "power", number(first), number(second));
-  if (operator !== SyntaxKind.PercentToken)
-    return number(code.binary(operator === SyntaxKind.MinusToken ? "sub" : "imul", first, second));
-  context.moveTo(node.operatorToken);
-  checkDivisor(context, second);
-  return number(code.binary("rem", first, second));
+  if (operator !== SyntaxKind.AsteriskAsteriskToken)
+    return number(context.code.binary(operator === SyntaxKind.MinusToken ? "sub" : "imul", first.operand, second));
+  const power = context.program.largeNumbers.roundsLikeNode(node) ? "unroundedPow" : "power";
+  return callRuntime(context, power, number(first.operand), number(second));
 }
 
-function checkDivisor(context: Context, divisor: Operand): void {
-  context.check(test(divisor, "!=", 0), "Division by zero.");
+function remainder(context: Context, node: ts.BinaryExpression, dividend: Formula): Value {
+  const divisor = lowerAs(context, node.right, "number");
+  context.moveTo(node.operatorToken);
+  checkDivisor(context, divisor);
+  return number(context.code.binary("rem", roundedModulo(context, dividend, divisor), divisor));
+}
+
+function lowerInt32Operand(context: Context, node: ts.Expression): Operand {
+  return isFraction(context, node) || isRandomFormula(node)
+    ? lowerRounded(context, node, "trunc")
+    : roundedLowBits(context, lowerFormula(context, node));
 }
 
 /** JavaScript's bit operators work on the low 32 bits. */
@@ -114,80 +107,10 @@ export function lowerTemplate(context: Context, node: ts.TemplateExpression): Va
 export function lowerSign(context: Context, node: ts.PrefixUnaryExpression): Value {
   const { code } = context;
   if (node.operator === SyntaxKind.TildeToken) {
-    return number(code.unary("toInt32", code.unary("not", lowerRounded(context, node.operand, "trunc"))));
+    return number(code.unary("toInt32", code.unary("not", lowerInt32Operand(context, node.operand))));
   }
   const value = lowerExpression(context, node.operand);
   const kinds = kindsOf(context, value, node.operand);
   const plain = kinds === Kinds.Number ? value : callRuntime(context, "numberOf", toPrimitive(context, value, kinds));
   return node.operator === SyntaxKind.MinusToken ? number(code.unary("neg", convert(context, plain, "number"))) : plain;
-}
-
-/** The argument of `Math.floor` and its kin, which may be a fraction. */
-export function lowerRounded(context: Context, expression: ts.Expression, rounding: Rounding): Operand {
-  const node = unwrap(expression);
-  if (!isDivision(node)) return lowerRoundedFunction(context, node, rounding) ?? lowerAs(context, expression, "number");
-  const { code } = context;
-  const [dividend, divisor] = lowerFraction(context, node);
-  switch (rounding) {
-    case "trunc":
-      return code.binary("div", dividend, divisor);
-    case "floor":
-      return floorQuotient(context, dividend, divisor);
-    case "ceil":
-      return code.unary("neg", floorQuotient(context, code.unary("neg", dividend), divisor));
-    case "round":
-      return floorQuotient(
-        context,
-        code.binary("add", code.binary("shl", dividend, 1), divisor),
-        code.binary("shl", divisor, 1),
-      );
-  }
-}
-
-export function isFraction(context: Context, expression: ts.Expression): boolean {
-  const node = unwrap(expression);
-  return (
-    isDivision(node) || (ts.isCallExpression(node) && fractionalFunctionOf(context, node.expression) !== undefined)
-  );
-}
-
-function isDivision(node: ts.Expression): node is ts.BinaryExpression {
-  return ts.isBinaryExpression(node) && node.operatorToken.kind === SyntaxKind.SlashToken;
-}
-
-/** `a / b / c` is `a / (b * c)`. */
-function lowerFraction(context: Context, node: ts.BinaryExpression): [dividend: Operand, divisor: Operand] {
-  const left = unwrap(node.left);
-  const [dividend, earlier] = isDivision(left) ? lowerFraction(context, left) : [lowerAs(context, node.left, "number")];
-  const divisor = lowerAs(context, node.right, "number");
-  checkDivisor(context, divisor);
-  return [dividend, earlier ? context.code.binary("imul", earlier, divisor) : divisor];
-}
-
-function floorQuotient({ code }: Context, dividend: Operand, divisor: Operand): Operand {
-  if (divisor.kind === "constant" && divisor.value > 0n && (divisor.value & (divisor.value - 1n)) === 0n) {
-    return code.binary("sar", dividend, divisor.value.toString(2).length - 1);
-  }
-  // The processor rounds towards zero, which is one too high for an inexact quotient below zero.
-  const quotient = code.binary("div", dividend, divisor);
-  code.unless(test(code.binary("xor", dividend, divisor), ">=", 0), () => {
-    const isExact = test(code.binary("imul", quotient, divisor), "==", dividend);
-    code.unless(isExact, () => code.move(quotient, code.binary("sub", quotient, 1)));
-  });
-  return quotient;
-}
-
-/** `Math.floor(Math.sqrt(n))` is the runtime's `floorSqrt(n)`. */
-function lowerRoundedFunction(context: Context, node: ts.Expression, rounding: Rounding): Operand | undefined {
-  const name = ts.isCallExpression(node) ? fractionalFunctionOf(context, node.expression) : undefined;
-  if (!name) return undefined;
-  const rounded = `${rounding === "trunc" ? "floor" : rounding}${name[0].toUpperCase()}${name.slice(1)}`;
-  if (!context.program.entities.inRuntime(rounded)) return undefined;
-  return callRuntime(context, rounded, lowerExpression(context, (node as ts.CallExpression).arguments[0])).operand;
-}
-
-/** The name of a function of `Math` that the typings declare, but that only exists rounded. */
-export function fractionalFunctionOf({ program }: Context, node: ts.Expression): string | undefined {
-  if (!ts.isPropertyAccessExpression(node) || program.entities.of(node)) return undefined;
-  return program.entities.of(node.expression) === program.entities.inRuntime("Math") ? node.name.text : undefined;
 }

@@ -1,5 +1,7 @@
 import ts from "typescript";
 import { Refusal } from "../frontend/refusal";
+import { constant } from "../ir/instructions";
+import { isShortCircuit, operatorOf } from "../model/operators";
 import { unwrap } from "../model/syntax";
 import { applyOperator } from "./arithmetic";
 import { shortCircuit } from "./conditions";
@@ -9,24 +11,10 @@ import { lowerExpression } from "./expressions";
 import { entityReference } from "./names";
 import { assignPattern, assignPairwise, isPattern } from "./patterns";
 import { fixedKeyOf, isAccess, lowerProperty, lowerReceiver, propertyReference } from "./properties";
+import { roundedValue } from "./rounding";
 import { convert, number, type Reference, snapshot, type Value } from "./values";
 
 const { SyntaxKind } = ts;
-
-const COMPOUND_OPERATORS: Partial<Record<ts.SyntaxKind, ts.BinaryOperator>> = {
-  [SyntaxKind.PlusEqualsToken]: SyntaxKind.PlusToken,
-  [SyntaxKind.MinusEqualsToken]: SyntaxKind.MinusToken,
-  [SyntaxKind.AsteriskEqualsToken]: SyntaxKind.AsteriskToken,
-  [SyntaxKind.AsteriskAsteriskEqualsToken]: SyntaxKind.AsteriskAsteriskToken,
-  [SyntaxKind.SlashEqualsToken]: SyntaxKind.SlashToken,
-  [SyntaxKind.PercentEqualsToken]: SyntaxKind.PercentToken,
-  [SyntaxKind.AmpersandEqualsToken]: SyntaxKind.AmpersandToken,
-  [SyntaxKind.BarEqualsToken]: SyntaxKind.BarToken,
-  [SyntaxKind.CaretEqualsToken]: SyntaxKind.CaretToken,
-  [SyntaxKind.LessThanLessThanEqualsToken]: SyntaxKind.LessThanLessThanToken,
-  [SyntaxKind.GreaterThanGreaterThanEqualsToken]: SyntaxKind.GreaterThanGreaterThanToken,
-  [SyntaxKind.GreaterThanGreaterThanGreaterThanEqualsToken]: SyntaxKind.GreaterThanGreaterThanGreaterThanToken,
-};
 
 /** Evaluates the parts of a name, property or element, but does not read it yet. */
 export function lowerReference(context: Context, expression: ts.Expression): Reference {
@@ -67,8 +55,7 @@ export function lowerAssignment(context: Context, node: ts.BinaryExpression): Va
     return value;
   };
   if (operatorToken.kind === SyntaxKind.EqualsToken) return assign(lowerExpression(context, right));
-  const operator = COMPOUND_OPERATORS[operatorToken.kind];
-  if (operator) return assign(applyOperator(context, node, operator, target.read()));
+  if (!isShortCircuit(operatorOf(node))) return assign(applyOperator(context, node, target.read()));
   return shortCircuit(context, node, target.read(), () => assign(lowerExpression(context, right)));
 }
 
@@ -89,8 +76,11 @@ export function lowerIncrement(
   const target = lowerReference(context, node.operand);
   const current = number(convert(context, target.read(), "number"));
   const old = yieldsOld ? snapshot(context, current) : current;
+  const operator = node.operator === SyntaxKind.PlusPlusToken ? "add" : "sub";
   const changed = number(
-    context.code.binary(node.operator === SyntaxKind.PlusPlusToken ? "add" : "sub", old.operand, 1),
+    context.program.largeNumbers.roundsLikeNode(node.operand)
+      ? roundedValue(context, { operator, left: old, right: { operand: constant(1) } })
+      : context.code.binary(operator, old.operand, 1),
   );
   target.write(changed);
   return yieldsOld ? old : changed;

@@ -1,12 +1,13 @@
 import ts from "typescript";
+import { adviceOnFunction } from "../frontend/fraction-advice";
 import { Refusal } from "../frontend/refusal";
 import type { Entity } from "../model/entities";
 import { unwrap } from "../model/syntax";
 import { Kinds } from "../model/types";
-import { fractionalFunctionOf } from "./arithmetic";
 import type { Context } from "./context";
-import { elementReference } from "./elements";
+import { elementReference, isPreparedFor } from "./elements";
 import { lowerExpression } from "./expressions";
+import { fractionalFunctionOf } from "./fractions";
 import { callSuperConstructor, withElementFormat } from "./instances";
 import { lowerIntrinsic } from "./intrinsics";
 import { type Arguments, callFunction, callValue } from "./invocation";
@@ -60,9 +61,7 @@ function lowerMethodCall(
   args: () => Arguments,
 ): Value {
   const fractional = fractionalFunctionOf(context, callee);
-  if (fractional) {
-    throw new Refusal(node, `Numbers are integers here. Write Math.floor(Math.${fractional}(n)), or Math.ceil.`);
-  }
+  if (fractional) throw new Refusal(node, adviceOnFunction(fractional, node));
   const key = fixedKeyOf(callee);
   if (key === undefined) {
     const object = lowerReceiver(context, callee);
@@ -81,7 +80,7 @@ function lowerMethodCall(
   return callProperty(context, { ...property, access }, node, args);
 }
 
-/** A builtin function's cheaper variant for this call, if the runtime has one. */
+/** A builtin function's variant for this call, if the runtime has one. */
 function specialised(context: Context, call: ts.CallExpression, entity: Entity): Entity {
   const { entities, sources } = context.program;
   const callee = unwrap(call.expression);
@@ -96,11 +95,19 @@ function specialised(context: Context, call: ts.CallExpression, entity: Entity):
 }
 
 /** `max2` takes exactly two arguments. Those of `log` spare a kernel the code for objects and for `%d`. */
-function variantNames({ program }: Context, call: ts.CallExpression, name: string): string[] {
+function variantNames(context: Context, call: ts.CallExpression, name: string): string[] {
+  const { program } = context;
+  if (name === "pow" && program.largeNumbers.roundsLikeNode(call)) return ["unroundedPow"];
+  if (name === "charCodeAt" && program.flow.covers(call) && isPreparedFor(context, call)) return ["charCodeOrNaN"];
   if (call.arguments.some(ts.isSpreadElement)) return [];
   if (name !== "log") return [`${name}${call.arguments.length}`];
-  if (call.arguments.some((each) => program.types.kindsAt(each) & Kinds.Object)) return [];
   const [first] = call.arguments;
-  const isPlain = call.arguments.length < 2 || (ts.isStringLiteral(first) && !first.text.includes("%"));
+  const isPlain = call.arguments.length < 2 || !mayBeFormat(context, first);
+  if (call.arguments.some((each) => program.types.kindsAt(each) & Kinds.Object))
+    return isPlain ? ["logUnformatted"] : [];
   return [isPlain ? "logPlain" : "logPrimitives"];
+}
+
+function mayBeFormat({ program }: Context, node: ts.Expression): boolean {
+  return ts.isStringLiteral(node) ? node.text.includes("%") : (program.types.kindsAt(node) & Kinds.String) !== 0;
 }

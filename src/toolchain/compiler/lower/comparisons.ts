@@ -1,25 +1,18 @@
 /** Comparisons and truthiness, as tests that a branch can take. */
 import ts from "typescript";
-import { type Comparison, negate, test, type Test } from "../ir/instructions";
+import { constant, type JumpLabel, negate, test, type Test } from "../ir/instructions";
 import { TAGGED } from "../../../formats/object-layout";
 import { isNullOrUndefined, keyOf, unwrap } from "../model/syntax";
 import { isOnly, Kinds } from "../model/types";
-import { isFraction, lowerRounded, toPrimitive } from "./arithmetic";
 import type { Context } from "./context";
 import { noteComputedKey } from "./elements";
 import { lowerExpression } from "./expressions";
 import { lowerInstanceTest } from "./instances";
 import { callRuntime } from "./invocation";
-import { convert, isNullish, kindsOf, toTagged, type Value, valueOfConstant } from "./values";
+import { order, ORDERINGS } from "./ordering";
+import { isNullish, kindsOf, toTagged, type Value, valueOfConstant } from "./values";
 
 const { SyntaxKind } = ts;
-
-const ORDERINGS: Partial<Record<ts.SyntaxKind, Comparison>> = {
-  [SyntaxKind.LessThanToken]: "<",
-  [SyntaxKind.LessThanEqualsToken]: "<=",
-  [SyntaxKind.GreaterThanToken]: ">",
-  [SyntaxKind.GreaterThanEqualsToken]: ">=",
-};
 
 const EQUALITIES: Partial<Record<ts.SyntaxKind, { readonly isStrict: boolean; readonly isNegated: boolean }>> = {
   [SyntaxKind.EqualsEqualsEqualsToken]: { isStrict: true, isNegated: false },
@@ -54,12 +47,13 @@ export function isTruthy(context: Context, { value, node }: Side): Test {
   return isPlain ? test(value.operand, "above", TAGGED.false) : isTrue(callRuntime(context, "isTruthy", value));
 }
 
-export function compare(context: Context, node: ts.BinaryExpression): Test {
+/** Jumps to `whenFalse` where the answer is no before the last test. */
+export function compare(context: Context, node: ts.BinaryExpression, whenFalse: JumpLabel): Test {
   const { kind } = node.operatorToken;
   if (kind === SyntaxKind.InstanceOfKeyword) return isTrue(lowerInstanceTest(context, node));
   if (kind === SyntaxKind.InKeyword) return isTrue(lowerIn(context, node));
   const [ordering, equality] = [ORDERINGS[kind], EQUALITIES[kind]];
-  if (ordering) return order(context, node, ordering);
+  if (ordering) return order(context, node, ordering, whenFalse);
   const [left, right] = [lowerSide(context, node.left), lowerSide(context, node.right)];
   const equal = equality?.isStrict ? strictlyEqual(context, left, right) : looselyEqual(context, left, right);
   return equality?.isNegated ? negate(equal) : equal;
@@ -71,25 +65,6 @@ function lowerIn(context: Context, { left, right }: ts.BinaryExpression): Value 
     : lowerExpression(context, left);
   if (!ts.isPrivateIdentifier(left)) noteComputedKey(context, key, left);
   return callRuntime(context, "hasProperty", lowerExpression(context, right), key);
-}
-
-/** An integer compares with a fraction as with one of its neighbours: `i < n / 2` is `i < Math.ceil(n / 2)`. */
-function orderWithFraction(context: Context, { left, right }: ts.BinaryExpression, comparison: Comparison): Test {
-  const roundsRightUp = comparison === "<" || comparison === ">=";
-  const first = lowerRounded(context, left, roundsRightUp ? "floor" : "ceil");
-  return test(first, comparison, lowerRounded(context, right, roundsRightUp ? "ceil" : "floor"));
-}
-
-function order(context: Context, node: ts.BinaryExpression, comparison: Comparison): Test {
-  if (isFraction(context, node.left) !== isFraction(context, node.right))
-    return orderWithFraction(context, node, comparison);
-  const [left, right] = [lowerSide(context, node.left), lowerSide(context, node.right)];
-  const sides = [left, right].map(({ value, node }) => ({ value, kinds: kindsOf(context, value, node) }));
-  if (sides.every(({ kinds }) => kinds === Kinds.Number)) {
-    return test(convert(context, left.value, "number"), comparison, convert(context, right.value, "number"));
-  }
-  const primitives = sides.map(({ value, kinds }) => toPrimitive(context, value, kinds));
-  return test(callRuntime(context, "compare", ...primitives).operand, comparison, 0);
 }
 
 export function strictlyEqual(context: Context, left: Side, right: Side): Test {
@@ -109,7 +84,19 @@ export function strictlyEqual(context: Context, left: Side, right: Side): Test {
   ) {
     return isTrue(callRuntime(context, "strictlyEqual", left.value, right.value));
   }
-  return test(toTagged(context, left.value), "==", toTagged(context, right.value));
+  const [first, second] = sides.map(({ value }) => toTagged(context, value));
+  if (!sides.every((side) => mayBeNaN(context, side))) return test(first, "==", second);
+  // NaN equals nothing. Nor does the word of an empty element, as no value has it.
+  const word = context.code.copy(first);
+  context.code.unless(test(word, "!=", TAGGED.NaN), () => context.code.move(word, constant(TAGGED.hole)));
+  return test(word, "==", second);
+}
+
+function mayBeNaN(context: Context, { value, node }: Side): boolean {
+  if (!context.program.absentValues.hasNaN || value.representation !== "tagged") return false;
+  const { operand } = value;
+  if (operand.kind === "constant") return operand.value === BigInt(TAGGED.NaN);
+  return (kindsOf(context, value, node) & Kinds.Number) !== 0;
 }
 
 function looselyEqual(context: Context, left: Side, right: Side): Test {

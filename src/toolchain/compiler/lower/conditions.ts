@@ -1,7 +1,8 @@
 /** Expressions that branch. */
 import ts from "typescript";
 import { constant, type JumpLabel, negate } from "../ir/instructions";
-import { isTestedForUndefined, unwrap } from "../model/syntax";
+import { isTestedForUndefined } from "../model/expectations";
+import { unwrap } from "../model/syntax";
 import type { Representation } from "../model/types";
 import { compare, isComparison, isTruthy, lowerSide } from "./comparisons";
 import type { Context } from "./context";
@@ -29,11 +30,13 @@ export function branchOn(context: Context, expression: ts.Expression, outcome: b
     branchOn(context, node.right, outcome, to);
     return code.place(end);
   }
+  const end = code.newLabel();
   const holds =
     ts.isBinaryExpression(node) && isComparison(node)
-      ? compare(context, node)
+      ? compare(context, node, outcome ? end : to)
       : isTruthy(context, lowerSide(context, node));
   code.branch(outcome ? holds : negate(holds), to);
+  code.place(end);
 }
 
 /** A comparison or negation as a value. */
@@ -51,7 +54,9 @@ export function lowerCondition(context: Context, node: ts.Expression): Value {
 
 /** The form in which the branches of the expression deliver their values. */
 function joinedRepresentation({ program }: Context, node: ts.Expression): Representation {
-  return isTestedForUndefined(node) ? "tagged" : program.types.representationAt(node);
+  return isTestedForUndefined(node) || program.absentValues.mayBeIn(node)
+    ? "tagged"
+    : program.types.representationAt(node);
 }
 
 export function lowerConditional(context: Context, node: ts.ConditionalExpression): Value {

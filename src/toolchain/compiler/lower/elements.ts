@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { constant, type Operand, test } from "../ir/instructions";
+import { constant, type JumpLabel, type Operand, test } from "../ir/instructions";
 import {
   ARRAY_ELEMENTS_OFFSET,
   type ElementFormat,
@@ -8,7 +8,8 @@ import {
   TAGGED,
   TYPED_ARRAYS,
 } from "../../../formats/object-layout";
-import { isTestedForUndefined, wrapped } from "../model/syntax";
+import { isCompared, isTestedForUndefined } from "../model/expectations";
+import { wrapped } from "../model/syntax";
 import { Kinds } from "../model/types";
 import type { Context } from "./context";
 import { lowerExpression } from "./expressions";
@@ -27,8 +28,13 @@ export function containerOf({ program }: Context, type: ts.Type): Container | un
   return shape.name === "Array" ? "array" : shape.name === "String" ? "string" : TYPED_ARRAYS.get(shape.name);
 }
 
-/** Evaluates the index of `object[index]`. */
-export function elementReference(context: Context, node: ts.ElementAccessExpression, object: Value): Reference {
+/** Evaluates the index of `object[index]`. A read out of range may jump to `whenAbsent`, and not give undefined. */
+export function elementReference(
+  context: Context,
+  node: ts.ElementAccessExpression,
+  object: Value,
+  whenAbsent?: JumpLabel,
+): Reference {
   const key = lowerExpression(context, node.argumentExpression);
   const isIndex = kindsOf(context, key, node.argumentExpression) === Kinds.Number;
   const container = isIndex ? containerOf(context, context.program.types.of(node.expression)) : undefined;
@@ -37,9 +43,10 @@ export function elementReference(context: Context, node: ts.ElementAccessExpress
   const index = convert(context, key, "number");
   const read = (): Value => {
     context.moveTo(node.argumentExpression);
-    if (mayBeAbsent(context, node)) return readOrUndefined(context, container, object, index);
+    if (!whenAbsent && mayBeAbsent(context, node)) return readOrUndefined(context, container, object, index);
     if (container === "string") return callRuntime(context, "characterAt", object, number(index));
-    checkIndex(context, object.operand, index);
+    if (whenAbsent) context.code.branch(test(index, "aboveOrEqual", lengthOf(context, object.operand)), whenAbsent);
+    else checkIndex(context, object.operand, index);
     return readElement(context, container, object.operand, index);
   };
   const write = (value: Value): void => {
@@ -52,29 +59,36 @@ export function elementReference(context: Context, node: ts.ElementAccessExpress
 }
 
 export function computedReference(context: Context, object: Value, key: Value, keyNode: ts.Expression): Reference {
-  noteComputedKey(context, key, keyNode);
+  const lookUp = noteComputedKey(context, key, keyNode) ? "getElementOrInherited" : "getElement";
   return {
-    read: () => callRuntime(context, "getElement", object, key),
+    read: () => callRuntime(context, lookUp, object, key),
     write: (value) => callRuntime(context, "setElement", object, key, value),
   };
 }
 
-export function noteComputedKey(context: Context, key: Value, node: ts.Expression): void {
-  if (!context.routine.isRuntime && kindsOf(context, key, node) & Kinds.String)
-    context.program.data.hasComputedKeys = true;
+/** Returns whether the key may name any method. */
+export function noteComputedKey(context: Context, key: Value, node: ts.Expression): boolean {
+  const mayNameMethod = !context.routine.isRuntime && (kindsOf(context, key, node) & Kinds.String) !== 0;
+  context.program.data.hasComputedKeys ||= mayNameMethod;
+  return mayNameMethod;
 }
 
 /** Reading past the end is a fault, unless the program shows that it expects undefined. */
-function mayBeAbsent({ program }: Context, node: ts.ElementAccessExpression): boolean {
-  if (isTestedForUndefined(node)) return true;
+function mayBeAbsent(context: Context, node: ts.ElementAccessExpression): boolean {
+  if (isPreparedFor(context, node)) return true;
+  const { program } = context;
   const outer = wrapped(node);
-  const { parent } = outer;
-  if (ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) && program.types.mayBeMissing(parent.name))
-    return true;
   const expected = program.checker.getContextualType(node) ?? program.checker.getContextualType(outer);
   const isDeclared = (type: ts.Type): boolean =>
     type.isUnion() && type.types.some(({ flags }) => flags & ts.TypeFlags.Undefined);
   return (expected !== undefined && isDeclared(expected)) || isDeclared(program.types.of(node));
+}
+
+/** Whether the program tests or compares the expression, or the variable that it sets from it. */
+export function isPreparedFor({ program }: Context, node: ts.Expression): boolean {
+  if (isTestedForUndefined(node) || isCompared(node)) return true;
+  const { parent } = wrapped(node);
+  return ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) && program.types.mayBeMissing(parent.name);
 }
 
 export function lengthOf({ code }: Context, container: Operand): Operand {

@@ -1,6 +1,8 @@
 import ts from "typescript";
+import { TAGGED } from "../../../formats/object-layout";
 import { Refusal } from "../frontend/refusal";
-import type { Operand } from "../ir/instructions";
+import { constant, type Operand } from "../ir/instructions";
+import { isShortCircuit } from "../model/operators";
 import { isAssignmentOperator, isIncrement, isUndefined, isWrapper, unwrap } from "../model/syntax";
 import type { Representation } from "../model/types";
 import { lowerArithmetic, lowerSign, lowerTemplate } from "./arithmetic";
@@ -17,12 +19,6 @@ import { fixedKeyOf, isAccess, lowerClassName, lowerReceiver } from "./propertie
 import { convert, tagged, toTagged, UNDEFINED, type Value, valueOfConstant } from "./values";
 
 const { SyntaxKind } = ts;
-
-const SHORT_CIRCUITS = new Set([
-  SyntaxKind.AmpersandAmpersandToken,
-  SyntaxKind.BarBarToken,
-  SyntaxKind.QuestionQuestionToken,
-]);
 
 export function lowerAs(context: Context, node: ts.Expression, representation: Representation): Operand {
   return convert(context, lowerExpression(context, node), representation);
@@ -44,6 +40,7 @@ function lowerByKind(context: Context, node: ts.Expression): Value {
     return value;
   }
   if (isUndefined(node)) return UNDEFINED;
+  if (context.program.flow.isNotANumber(node)) return tagged(constant(TAGGED.NaN));
   if (ts.isIdentifier(node) || isAccess(node)) return lowerRead(context, node);
   if (ts.isCallExpression(node)) return lowerCall(context, node);
   if (ts.isBinaryExpression(node)) return lowerBinary(context, node);
@@ -73,7 +70,7 @@ function lowerBinary(context: Context, node: ts.BinaryExpression): Value {
     lowerForEffect(context, left);
     return lowerExpression(context, right);
   }
-  if (!SHORT_CIRCUITS.has(operatorToken.kind)) return lowerArithmetic(context, node);
+  if (!isShortCircuit(operatorToken.kind)) return lowerArithmetic(context, node);
   return shortCircuit(context, node, lowerExpression(context, left), () => {
     context.moveTo(right);
     return lowerExpression(context, right);
@@ -93,7 +90,8 @@ function lowerUnary(context: Context, node: ts.Expression): Value {
 
 function lowerDelete(context: Context, node: ts.DeleteExpression): Value {
   const target = unwrap(node.expression);
-  if (!isAccess(target) || ts.isOptionalChain(target)) throw new Refusal(node, "Write delete object.key, without ?.");
+  if (!isAccess(target) || ts.isOptionalChain(target))
+    throw new Refusal(node, "delete cannot be used with ?. here. Write if (object) delete object.key.");
   const object = lowerReceiver(context, target);
   const key = fixedKeyOf(target);
   const keyValue =

@@ -3,11 +3,11 @@ import { Refusal } from "../frontend/refusal";
 import { type Operand, symbol, type Width } from "../ir/instructions";
 import { INLINE_DATA_OFFSET, UNWIND_TABLE } from "../../../formats/object-layout";
 import { type FunctionNode, nameOf } from "../model/syntax";
-import { lowerRounded, type Rounding } from "./arithmetic";
 import type { Context } from "./context";
 import { containerOf } from "./elements";
 import { lowerAs, lowerExpression } from "./expressions";
-import { callValue } from "./invocation";
+import { lowerRounded, type Rounding } from "./fractions";
+import { callRuntime, callValue } from "./invocation";
 import { number, tagged, toTagged, UNDEFINED, type Value } from "./values";
 
 type Intrinsic = (context: Context, args: readonly ts.Expression[]) => Value;
@@ -53,6 +53,13 @@ const INTRINSICS: Record<string, Intrinsic> = {
   unwindTable: () => number(symbol(UNWIND_TABLE)),
   fault: (context, [message, ...values]) => {
     context.fault(`${context.program.constants.of(message)}`, ...numbers(context, values));
+    return UNDEFINED;
+  },
+  raise: (context, args) => {
+    const { constants, hasTry } = context.program;
+    const [kind, message, ...values] = args;
+    if (!hasTry) context.fault(`Uncaught ${constants.of(kind)}: ${constants.of(message)}`, ...numbers(context, values));
+    else callRuntime(context, "throwLibraryError", ...args.map((each) => lowerExpression(context, each)));
     return UNDEFINED;
   },
   invoke: (context, args) => {

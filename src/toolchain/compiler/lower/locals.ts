@@ -65,7 +65,7 @@ function findLocal(context: Context, key: VariableKey, use: ts.Node): Local {
   if (!ts.isIdentifier(key)) throw new Refusal(use, "There is no this here. Use it in a class or an object literal.");
   throw new Refusal(
     use,
-    `A class cannot use ${key.text}, a variable of the code around it. Pass it to the constructor.`,
+    `A class cannot use ${key.text}, a variable of the code around it. Pass it to the constructor; if it changes later, keep it in an object and pass that.`,
   );
 }
 

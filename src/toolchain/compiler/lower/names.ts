@@ -88,7 +88,10 @@ function enumObject({ program }: Context, enumeration: ts.Symbol): Value {
 /** In Node, assigning `Derived.count` gives the subclass a static field of its own. */
 function refuseIfInherited(context: Context, member: ts.Node, use: ts.Expression): void {
   if (!isReachedThroughSubclass(context, member, use)) return;
-  throw new Refusal(use, "This static field is inherited. Assign it through the class that declares it.");
+  throw new Refusal(
+    use,
+    "This static field is inherited, and assigning it here would give the subclass one of its own. If that is meant, declare it in the subclass too. If the classes are to share it, assign it through the class that declares it.",
+  );
 }
 
 /** Static members are compiled once, with `this` standing for their own class. */
@@ -96,7 +99,10 @@ export function refuseIfThisDiffers(context: Context, member: FunctionNode, use:
   if (!isReachedThroughSubclass(context, member, use)) return;
   forEachDescendant(member, ({ kind }) => {
     if (kind !== ts.SyntaxKind.ThisKeyword) return;
-    throw new Refusal(use, "This inherited static member uses this. Write the class's name there, or override it.");
+    throw new Refusal(
+      use,
+      "This inherited static member uses this, which can only stand for the class that declares it. Declare the member again in the subclass, with the same body.",
+    );
   });
 }
 

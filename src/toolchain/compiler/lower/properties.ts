@@ -78,7 +78,8 @@ export function propertyReference(context: Context, property: Property): Referen
       const { data, routines } = context.program;
       return tagged(data.functionObject(routines.ofFunction(access.methods[0].declaration)));
     }
-    return callRuntime(context, "getProperty", object, keyByName(context, key));
+    const lookUp = key in Object.prototype && !context.routine.isRuntime ? "getElementOrInherited" : "getProperty";
+    return callRuntime(context, lookUp, object, keyByName(context, key));
   };
   const write = (value: Value): void => {
     if (access.kind === "field" && !isArrayLength(context, access))
@@ -137,7 +138,11 @@ function callOnObject(
 /** `Thread.name` and `thread.constructor.name`, which no property table holds. */
 export function lowerClassName(context: Context, node: ts.PropertyAccessExpression): Value | undefined {
   const { entities, data, types } = context.program;
-  if (node.name.text === "constructor") throw new Refusal(node, "Only constructor.name is supported. Use instanceof.");
+  if (node.name.text === "constructor")
+    throw new Refusal(
+      node,
+      "Only constructor.name is supported. Compare that to test for one class alone; instanceof is true for its subclasses too.",
+    );
   if (node.name.text !== "name") return undefined;
   const owner = unwrap(node.expression);
   if (ts.isPropertyAccessExpression(owner) && owner.name.text === "constructor") {

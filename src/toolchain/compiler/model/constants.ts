@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { cached } from "./cache";
 import type { Entities, GlobalDeclaration } from "./entities";
+import type { LargeNumbers } from "./large-numbers";
 import { hasModifier, unwrap } from "./syntax";
 
 export type Constant = bigint | string | boolean | null;
@@ -48,6 +49,7 @@ export class Constants {
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly entities: Entities,
+    private readonly largeNumbers: LargeNumbers,
   ) {}
 
   of(expression: ts.Expression): Constant | undefined {
@@ -96,12 +98,22 @@ export class Constants {
       : undefined;
   }
 
-  private evaluateBinary({ left, operatorToken, right }: ts.BinaryExpression): Constant | undefined {
-    const fold = BINARY_FOLDS[operatorToken.kind];
-    const first = fold && this.of(left);
-    const second = first === undefined ? undefined : this.of(right);
-    return typeof first === "bigint" && typeof second === "bigint" ? fold?.(first, second) : undefined;
+  private evaluateBinary(node: ts.BinaryExpression): Constant | undefined {
+    const fold = BINARY_FOLDS[node.operatorToken.kind];
+    const first = fold && this.of(node.left);
+    const second = first === undefined ? undefined : this.of(node.right);
+    if (typeof first !== "bigint" || typeof second !== "bigint") return undefined;
+    const value = fold?.(first, second);
+    // What Node would round is left to the code that rounds as Node does.
+    const isExact = value === undefined || [first, second, value].every(isSameInNode);
+    return isExact || ts.findAncestor(node, ts.isEnumMember) || !this.largeNumbers.roundsLikeNode(node)
+      ? value
+      : undefined;
   }
+}
+
+function isSameInNode(value: bigint): boolean {
+  return BigInt.asIntN(WORD_BITS, value) === value && BigInt(Number(value)) === value;
 }
 
 function isReadOnly(declaration: GlobalDeclaration): boolean {

@@ -1,9 +1,11 @@
 import ts from "typescript";
 import type { Sources } from "../frontend/sources";
+import type { AbsentValues } from "./absent-values";
 import { cached } from "./cache";
 import { ITERATOR_KEY } from "../../../formats/object-layout";
 import type { DeclaredField, Shape, Shapes } from "./shapes";
-import { forEachDescendant, hasModifier, isTestedForUndefined, keyOf, unwrap, wrapped } from "./syntax";
+import { isTestedForUndefined } from "./expectations";
+import { forEachDescendant, hasModifier, keyOf, unwrap, wrapped } from "./syntax";
 import type { Types } from "./types";
 
 /** A place where objects come from. Without a shape, their layout is only known at run time. */
@@ -31,6 +33,7 @@ export class ObjectSites {
     private readonly checker: ts.TypeChecker,
     private readonly types: Types,
     private readonly shapes: Shapes,
+    private readonly absentValues: AbsentValues,
   ) {}
 
   survey(): void {
@@ -139,7 +142,8 @@ export class ObjectSites {
       .flatMap((member) => member.getProperty(key) ?? [])
       .map((symbol) => this.checker.getTypeOfSymbol(symbol));
     const [first, ...others] = [own, ...declared].map((type) => this.types.representationOf(type));
-    const representation = others.every((other) => other === first) ? first : "tagged";
+    const isUniform = others.every((other) => other === first) && !this.absentValues.mayBeInProperty(property, key);
+    const representation = isUniform ? first : "tagged";
     return { key, representation, type: declared.length === 0 ? own : declared.length === 1 ? declared[0] : undefined };
   }
 

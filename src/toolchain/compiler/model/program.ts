@@ -1,10 +1,14 @@
 import ts from "typescript";
 import { Refusal } from "../frontend/refusal";
 import type { Sources } from "../frontend/sources";
+import { AbsentValues } from "./absent-values";
 import { Constants } from "./constants";
 import { Dispatch } from "./dispatch";
 import { Entities } from "./entities";
 import { FAULT_ROUTINE, UNWIND_TABLE } from "../../../formats/object-layout";
+import { Flow } from "./flow";
+import { LargeNumbers } from "./large-numbers";
+import { MachineBoundary } from "./machine-boundary";
 import { UniqueNames } from "./names";
 import { ObjectSites } from "./object-sites";
 import { Routines } from "./routines";
@@ -22,6 +26,9 @@ export class Program {
   readonly entities: Entities;
   readonly variables: Variables;
   readonly types: Types;
+  readonly flow: Flow;
+  readonly absentValues: AbsentValues;
+  readonly largeNumbers: LargeNumbers;
   readonly constants: Constants;
   readonly shapes: Shapes;
   readonly sites: ObjectSites;
@@ -30,6 +37,8 @@ export class Program {
   readonly data: StaticData;
   /** The functions and variables that assembly refers to, with their symbols. */
   readonly exported = new Map<ts.Node, string>();
+  /** Whether the user's code can notice that something is thrown. */
+  readonly hasTry: boolean;
   readonly refusals: Refusal[] = [];
 
   constructor(
@@ -41,14 +50,19 @@ export class Program {
     const names = new UniqueNames([...reserved, ...this.declaredSymbols()]);
     this.entities = new Entities(sources, checker);
     this.variables = new Variables(this.entities);
-    this.types = new Types(checker, this.variables);
-    this.constants = new Constants(checker, this.entities);
-    this.shapes = new Shapes(this.entities, this.types);
-    this.sites = new ObjectSites(sources, checker, this.types, this.shapes);
+    this.types = new Types(checker, this.variables, () => this.absentValues);
+    this.findExported(wantedSymbols);
+    this.flow = new Flow(sources, checker, this.entities);
+    this.hasTry = this.flow.nodes.some(ts.isTryStatement);
+    const boundary = new MachineBoundary(checker, this.entities, this.flow, this.exported.keys());
+    this.absentValues = new AbsentValues(this.flow, boundary, this.types, this.variables);
+    this.largeNumbers = new LargeNumbers(checker, this.flow, boundary);
+    this.constants = new Constants(checker, this.entities, this.largeNumbers);
+    this.shapes = new Shapes(this.entities, this.types, this.absentValues);
+    this.sites = new ObjectSites(sources, checker, this.types, this.shapes, this.absentValues);
     this.dispatch = new Dispatch(sources, checker, this.types, this.shapes, this.sites);
     this.routines = new Routines(sources, this.types, names, this.exported);
     this.data = new StaticData(this.types, this.constants, this.shapes, this.routines, names, this.exported);
-    this.findExported(wantedSymbols);
     this.sites.survey();
   }
 

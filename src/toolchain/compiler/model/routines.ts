@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { RUNTIME_NAMESPACE } from "../../object-file";
 import type { Sources } from "../frontend/sources";
 import { cached } from "./cache";
 import { toSymbolName, type UniqueNames } from "./names";
@@ -24,9 +25,6 @@ export interface Routine {
   readonly signature: Signature;
   readonly isRuntime: boolean;
 }
-
-/** Keeps the runtime's `add` and `append` apart from the user's, in symbols and in DWARF. */
-export const RUNTIME_NAMESPACE = "runtime";
 
 const NO_ARGUMENTS: Signature = { parameters: [], hasRest: false, result: "void" };
 

@@ -1,5 +1,6 @@
 import ts from "typescript";
 import { Refusal } from "../frontend/refusal";
+import type { AbsentValues } from "./absent-values";
 import { cached } from "./cache";
 import { keysUsedByBaseConstructors } from "./early-fields";
 import type { Entities } from "./entities";
@@ -25,7 +26,7 @@ export interface Field {
   readonly kind: "field";
   readonly offset: number;
   readonly representation: Representation;
-  /** A base constructor may see it before its initialiser runs, so it starts as undefined. */
+  /** A constructor may see it before its initialiser runs, so it starts as undefined. */
   readonly isReadEarly: boolean;
   /** Undefined where the literals that share the shape differ. */
   type?: ts.Type;
@@ -76,6 +77,7 @@ export class Shapes {
   constructor(
     private readonly entities: Entities,
     private readonly types: Types,
+    private readonly absentValues: AbsentValues,
   ) {}
 
   ofClass(declaration: ts.ClassDeclaration): Shape {
@@ -121,10 +123,11 @@ export class Shapes {
     const usedEarly = keysUsedByBaseConstructors(shape);
     for (const { name } of [...parameterPropertiesOf(declaration), ...fieldsOf(declaration)]) {
       const [key, type] = [this.keyIn(shape, name as ts.PropertyName), this.types.declaredType(name)];
-      const isReadEarly = usedEarly.has(key);
+      const isReadEarly = usedEarly.has(key) || this.absentValues.isTestedEarly(declaration, key);
+      const isTagged = isReadEarly || this.absentValues.mayBeInProperty(declaration, key);
       addField(
         shape,
-        { key, type, representation: isReadEarly ? "tagged" : this.types.representationOf(type) },
+        { key, type, representation: isTagged ? "tagged" : this.types.representationOf(type) },
         isReadEarly,
       );
     }

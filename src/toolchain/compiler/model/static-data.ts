@@ -96,7 +96,9 @@ export class StaticData {
         ? this.types.declaredType(name)
         : this.types.of((declaration as ts.ExportAssignment).expression);
       const isVariable = name && ts.isIdentifier(name) && !ts.isPropertyDeclaration(declaration);
-      const representation = isVariable ? this.types.representationOfVariable(name) : this.types.representationOf(type);
+      const representation = isVariable
+        ? this.types.representationOfVariable(name)
+        : this.types.representationIn(declaration, type);
       if (isAmbient(declaration)) return { symbol: nameOf(declaration), type, representation };
       const wish = toSymbolName([...qualifiersOf(declaration), nameOf(declaration)].join("."));
       const initial = this.word(this.constants.initialValueOf(declaration), representation);

@@ -101,41 +101,13 @@ export function nameOfCallee({ expression }: ts.CallExpression): string {
   return isQualified ? expression.getText() : "";
 }
 
-/** Whether the program itself deals with the expression being undefined or NaN. */
-export function isTestedForUndefined(node: ts.Expression): boolean {
-  const outer = wrapped(node);
-  const { parent } = outer;
-  if (ts.isOptionalChain(parent))
-    return parent.expression === outer && "questionDotToken" in parent && !!parent.questionDotToken;
-  if (ts.isConditionalExpression(parent) || ts.isForStatement(parent)) return parent.condition === outer;
-  if (ts.isCallExpression(parent)) return /^(Number\.)?is(NaN|Finite|Integer|SafeInteger)$/.test(nameOfCallee(parent));
-  if (ts.isPrefixUnaryExpression(parent)) return parent.operator === ts.SyntaxKind.ExclamationToken;
-  if (!ts.isBinaryExpression(parent)) {
-    return (
-      ts.isIfStatement(parent) ||
-      ts.isWhileStatement(parent) ||
-      ts.isDoStatement(parent) ||
-      ts.isSwitchStatement(parent) ||
-      ts.isTypeOfExpression(parent)
-    );
-  }
-  switch (parent.operatorToken.kind) {
-    case ts.SyntaxKind.EqualsEqualsEqualsToken:
-    case ts.SyntaxKind.ExclamationEqualsEqualsToken:
-    case ts.SyntaxKind.EqualsEqualsToken:
-    case ts.SyntaxKind.ExclamationEqualsToken:
-      return true;
-    case ts.SyntaxKind.QuestionQuestionToken:
-    case ts.SyntaxKind.BarBarToken:
-    case ts.SyntaxKind.AmpersandAmpersandToken:
-      return parent.left === outer || isTestedForUndefined(parent);
-    case ts.SyntaxKind.QuestionQuestionEqualsToken:
-    case ts.SyntaxKind.BarBarEqualsToken:
-    case ts.SyntaxKind.AmpersandAmpersandEqualsToken:
-      return parent.left === outer;
-    default:
-      return false;
-  }
+/** `charCodeAt` gives NaN outside the string. */
+export function isCharacterCode(node: ts.Node): boolean {
+  return (
+    ts.isCallExpression(node) &&
+    ts.isPropertyAccessExpression(node.expression) &&
+    node.expression.name.text === "charCodeAt"
+  );
 }
 
 /** The property that a name stands for, if its text says so. A private name differs from class to class. */

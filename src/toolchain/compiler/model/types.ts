@@ -1,11 +1,12 @@
 import ts from "typescript";
+import type { AbsentValues } from "./absent-values";
 import { cached } from "./cache";
 import {
   type FunctionNode,
+  isCharacterCode,
   isClosure,
   isNullOrUndefined,
   isStatic,
-  nameOfCallee,
   parametersOf,
   thisParameterOf,
   unwrap,
@@ -58,6 +59,8 @@ export class Types {
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly variables: Variables,
+    /** A function, as finding them takes the types. */
+    private readonly absentValues: () => AbsentValues,
   ) {}
 
   of(node: ts.Node): ts.Type {
@@ -100,23 +103,34 @@ export class Types {
     return cached(this.variableRepresentations, name, () => {
       const initializer = ts.isVariableDeclaration(name.parent) && name.parent.initializer;
       const isWider = initializer && isFallback(unwrap(initializer)) && this.representationAt(initializer) === "tagged";
-      return isWider || this.mayBeMissing(name) ? "tagged" : this.representationOf(this.declaredType(name));
+      return isWider || this.mayBeMissing(name)
+        ? "tagged"
+        : this.representationIn(name.parent, this.declaredType(name));
     });
+  }
+
+  /** For a variable, a parameter or a static field that is declared with this type. */
+  representationIn(declaration: ts.Node, type: ts.Type): Representation {
+    const representation = this.representationOf(type);
+    return representation !== "tagged" && this.absentValues().mayBeIn(declaration) ? "tagged" : representation;
   }
 
   /** `const next = items[i + 1]` has the type number, and yet the program may go on to test it for undefined. */
   mayBeMissing(name: ts.Identifier): boolean {
     const declaration = name.parent;
-    const { isUsed, isTestedForUndefined } = this.variables.factsOf(name);
+    const { isUsed, isTestedForUndefined, isCompared } = this.variables.factsOf(name);
     // `(_, index) => …` is called for empty elements too. Other functions' parameters are fixed by their signatures.
     if (ts.isParameter(declaration)) return isClosure(declaration.parent) && (isTestedForUndefined || !isUsed);
-    if (!isTestedForUndefined) return !isUsed && ts.isForOfStatement(declaration.parent.parent);
-    if (!ts.isVariableDeclaration(declaration) || !declaration.initializer) return true;
-    const source = unwrap(declaration.initializer);
-    if (ts.isOptionalChain(source)) return true;
-    if (ts.isCallExpression(source)) return ["Number", "parseInt", "Number.parseInt"].includes(nameOfCallee(source));
-    if (ts.isPrefixUnaryExpression(source)) return source.operator === ts.SyntaxKind.PlusToken;
-    return ts.isElementAccessExpression(source) || (ts.isPropertyAccessExpression(source) && this.isIndexed(source));
+    const source = ts.isVariableDeclaration(declaration) && declaration.initializer && unwrap(declaration.initializer);
+    if (source) return (isTestedForUndefined || isCompared) && this.mayFindNothing(source);
+    const isOfArray = ts.isArrayBindingPattern(declaration.parent);
+    if (isCompared && isOfArray && this.checker.isArrayType(this.of(declaration.parent))) return true;
+    return isTestedForUndefined || (!isUsed && ts.isForOfStatement(declaration.parent.parent));
+  }
+
+  private mayFindNothing(read: ts.Expression): boolean {
+    if (ts.isOptionalChain(read) || ts.isElementAccessExpression(read) || isCharacterCode(read)) return true;
+    return ts.isPropertyAccessExpression(read) && this.isIndexed(read);
   }
 
   private isIndexed(access: ts.PropertyAccessExpression): boolean {
@@ -144,9 +158,9 @@ export class Types {
     const hasThis = ts.isClassLike(node.parent) ? !isStatic(node) : declaredThis !== undefined;
     return {
       self: !hasThis ? undefined : declaredThis ? this.representationOf(this.of(declaredThis)) : "tagged",
-      parameters: fixed.map((each) => (each.initializer ? "tagged" : this.representationOf(this.of(each)))),
+      parameters: fixed.map((each) => (each.initializer ? "tagged" : this.representationIn(each, this.of(each)))),
       hasRest: fixed.length < all.length,
-      result: isVoid ? "void" : this.representationOf(result),
+      result: isVoid ? "void" : this.absentValues().mayBeResultOf(node) ? "tagged" : this.representationOf(result),
     };
   }
 

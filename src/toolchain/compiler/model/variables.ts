@@ -1,7 +1,8 @@
 import ts from "typescript";
 import { cached } from "./cache";
 import { type Entities, isVar, rootDeclarationOf, scopeOf, thisContainerOf } from "./entities";
-import { isAssignmentOperator, isClosure, isIncrement, isStatic, isTestedForUndefined, wrapped } from "./syntax";
+import { isCompared, isTestedForUndefined } from "./expectations";
+import { isAssignmentOperator, isClosure, isIncrement, isStatic, wrapped } from "./syntax";
 
 /** A local is known by the identifier that declares it; `this` by the node that `ownerOf` gives for its function. */
 export type VariableKey = ts.Node;
@@ -15,6 +16,7 @@ export interface VariableFacts {
   /** A closure that captures it may be made before it has its value. */
   isCapturedEarly: boolean;
   isTestedForUndefined: boolean;
+  isCompared: boolean;
 }
 
 /** How each variable is used. Files are analysed on first need. */
@@ -36,6 +38,7 @@ export class Variables {
       isCaptured: false,
       isCapturedEarly: false,
       isTestedForUndefined: false,
+      isCompared: false,
     }));
   }
 
@@ -86,6 +89,7 @@ export class Variables {
     const facts = this.factsOf(name);
     if (node !== name) facts.isUsed = true;
     if (isTestedForUndefined(node)) facts.isTestedForUndefined = true;
+    if (isCompared(node)) facts.isCompared = true;
     if (entity?.kind !== "local") return;
     cached(this.byScope, scopeOf(name), () => new Set()).add(name);
     const assignment = assignmentTo(node);

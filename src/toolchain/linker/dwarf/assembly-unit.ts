@@ -1,6 +1,13 @@
 import { dirname } from "../../../formats/paths";
 import { DW_AT, DW_LANG, DW_TAG } from "../../../formats/dwarf";
-import type { DebugAttribute, DebugEntry, DebugUnit, Label, LineSequence } from "../../object-file";
+import {
+  type DebugAttribute,
+  type DebugEntry,
+  type DebugUnit,
+  type Label,
+  type LineSequence,
+  RUNTIME_PREFIX,
+} from "../../object-file";
 import type { PlacedObject, PlacedSection } from "../placement";
 import { findRoutines, type Routine } from "../routines";
 import { addressOf } from "../symbols";
@@ -42,6 +49,7 @@ function describeRoutine({ symbol, size }: Routine, placed: PlacedObject): Debug
     [DW_AT.high_pc, { kind: "address", label: labelAt(start + size) }],
   ]);
   if (symbol.binding === "global") attributes.set(DW_AT.external, true);
+  if (symbol.name.startsWith(RUNTIME_PREFIX)) attributes.set(DW_AT.artificial, true);
   return { tag: DW_TAG.subprogram, attributes, children: [] };
 }
 
