@@ -1,9 +1,9 @@
 /** The specifiers of `console.log`, such as `%s` and `%d`. */
 import { inspect, inspectInFull, inspectOutermost } from "./inspect";
 import { stringifyUnlessCircular } from "./json";
-import { parseFloat, parseInt } from "./number-text";
+import { leadingNumber, parseInt, printedDecimal } from "./number-text";
 import { numberOf, primitiveOf, stringOf } from "./operators";
-import { isNotANumber, isString } from "./primitives";
+import { isNotANumber, isString, notANumber } from "./primitives";
 import { hasOwnToString } from "./properties";
 import { quote, quoteForConsole } from "./quoting";
 import { isObject } from "./shape";
@@ -40,11 +40,11 @@ export function specifierAt(format: string, index: number): Specifier {
 export function formatPrimitive(specifier: Specifier, value: unknown): unknown {
   switch (specifier) {
     case Specifier.Number:
-      return numberOf(value);
+      return printedNumber(value);
     case Specifier.Integer:
-      return isString(value) ? parseInt(value) : typeof value === "number" ? value : parseInt("");
+      return isString(value) ? parseInt(value) : typeof value === "number" ? value : notANumber();
     case Specifier.Float:
-      return typeof value === "number" ? value : parseFloat(primitiveToString(value));
+      return typeof value === "number" ? value : printedNumber(leadingNumber(primitiveToString(value)) || undefined);
     case Specifier.Json:
       return isString(value) ? quote(value, '"', true) : isNotANumber(value) ? null : value;
     case Specifier.FullObject:
@@ -53,6 +53,11 @@ export function formatPrimitive(specifier: Specifier, value: unknown): unknown {
     default:
       return specifier === Specifier.Style ? "" : value;
   }
+}
+
+/** A fraction is no number here, but its digits can be printed. */
+function printedNumber(value: unknown): unknown {
+  return (isString(value) ? printedDecimal(value) : undefined) ?? numberOf(value);
 }
 
 /** The primitive to print for any value. */

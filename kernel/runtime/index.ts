@@ -45,6 +45,6 @@ export { checkLargeQuotient, unroundedPow } from "./math";
 export { keysToVisit, remainingProperties, skipDeletedKeys, spreadInto } from "./object";
 export { randomQuarters } from "./random";
 export { defineGetter, defineProperty, defineSetter, deleteProperty, getElement, getProperty } from "./properties";
-export { getElementOrInherited, hasProperty, newObject, setElement, setProperty } from "./properties";
+export { getElementOrInherited, getEntry, hasProperty, newObject, setElement, setProperty } from "./properties";
 export { className, isInstance, isObject, nameOfVtable } from "./shape";
 export { characterAt, concatenate, concatenatePair } from "./string-storage";

@@ -4,8 +4,7 @@ import { findProperty, shapeOfVtable, type ShapeProperty } from "./shape";
 import { TypedArray } from "./typed-array";
 
 // Each name has a space on both sides.
-const OF_OBJECTS =
-  " constructor hasOwnProperty isPrototypeOf propertyIsEnumerable toLocaleString toString valueOf __defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__ __proto__ ";
+const OLD_ACCESSOR_METHODS = " __defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__ ";
 const OF_SEQUENCES =
   " at copyWithin entries every fill filter find findIndex findLast findLastIndex forEach includes indexOf join keys lastIndexOf length map reduce reduceRight reverse slice some sort toReversed toSorted toString values with ";
 const OF_ARRAYS = " concat flat flatMap pop push shift splice toSpliced unshift ";
@@ -14,15 +13,30 @@ const OF_COLLECTIONS = " clear delete entries forEach has keys size toString val
 const OF_FUNCTIONS = " apply arguments bind call caller length name toString ";
 const OF_ERRORS = " message name stack toString ";
 
-/** The length of `valueOf`. Most keys of a table are shorter, and need no search. */
-const SHORTEST_OF_OBJECTS = 7;
-
 function isListed(key: string, names: string): boolean {
   return names.includes(` ${key} `) && !key.includes(" ");
 }
 
 export function isOfEveryObject(key: string): boolean {
-  return key.length >= SHORTEST_OF_OBJECTS && OF_OBJECTS.includes(key) && isListed(key, OF_OBJECTS);
+  // Each key that a table lacks comes here, so most are told by their length alone.
+  switch (key.length) {
+    case 7:
+      return key === "valueOf";
+    case 8:
+      return key === "toString";
+    case 9:
+      return key === "__proto__";
+    case 11:
+      return key === "constructor";
+    case 13:
+      return key === "isPrototypeOf";
+    case 14:
+      return key === "hasOwnProperty" || key === "toLocaleString";
+    case 16:
+      return key.startsWith("__") && isListed(key, OLD_ACCESSOR_METHODS);
+    default:
+      return key === "propertyIsEnumerable";
+  }
 }
 
 function isOfBuiltinClass(object: unknown, key: string): boolean {

@@ -7,6 +7,8 @@ const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_CASE_BIT = 0x20;
 const LOWER_A = 0x61;
+/** A double keeps this many decimal digits. */
+const EXACT_DIGITS = 15;
 const MAX_ARRAY_INDEX = 2 ** 32 - 2;
 
 export function integerToString(value: number, radix: number): string {
@@ -77,15 +79,27 @@ export function parseNumber(source: string): unknown {
   return notANumber();
 }
 
-/** An integer, or NaN. It is a fault if the number at the start of the text is written with a fraction or an exponent. */
-export function parseFloat(source: string): unknown {
+/** The longest start of the text that `parseFloat` takes for a number; empty if there is none. */
+export function leadingNumber(source: string): string {
   const text = source.trimStart();
   for (let end = text.length; end > signLength(text); end--) {
-    const digits = text.slice(signLength(text), end);
-    if (digits.endsWith(".")) continue;
-    if (endOfDigits(digits, 0, 10) === digits.length || isFloatingPoint(digits)) return parseNumber(text.slice(0, end));
+    if (isFloatingPoint(text.slice(signLength(text), end))) return text.slice(0, end);
   }
-  return notANumber();
+  return "";
+}
+
+/** A number such as `-01.50` as Node prints it. Undefined for any other text, or if Node would use an exponent or round. */
+export function printedDecimal(source: string): string | undefined {
+  const text = source.trim();
+  const start = signLength(text);
+  const point = endOfDigits(text, start, 10);
+  let end = endOfDigits(text, point + 1, 10);
+  if (!text.startsWith(".", point) || end !== text.length || end === start + 1 || end - start > EXACT_DIGITS + 1)
+    return undefined;
+  while (end > point && (end === point + 1 || unitAt(text, end - 1) === ZERO)) end--;
+  const whole = valueOfDigits(text, start, point, 10);
+  if (whole === 0 && text.startsWith(".000000", point) && end > point) return undefined;
+  return `${text.startsWith("-") ? "-" : ""}${whole}${text.slice(point, end)}`;
 }
 
 function isFloatingPoint(text: string): boolean {

@@ -101,7 +101,8 @@ export function keysToVisit(object: unknown): string[] {
 }
 
 /** The first index from `start` on whose key the object still has. `for…in` skips those that were deleted meanwhile. */
-export function skipDeletedKeys(object: unknown, keys: string[], start: number): number {
+export function skipDeletedKeys(object: unknown, keys: string[], start: number, hasDelete: boolean): number {
+  if (!hasDelete && !Array.isArray(object)) return start;
   let index = start;
   while (index < keys.length && !hasOwnProperty(object, keys[index])) index++;
   return index;

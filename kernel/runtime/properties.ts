@@ -2,7 +2,7 @@
 import { load64, objectAt, store64 } from "../intrinsics";
 import { elementOrUndefined, isHole, setLength } from "./array-storage";
 import { Error, TypeError } from "./error";
-import type { Function } from "./function";
+import { Function } from "./function";
 import { isInherited, isOfEveryObject, missingMethod, refusePrototype, universalMethod } from "./inherited";
 import { arrayIndexOf } from "./number-text";
 import { stringOf } from "./operators";
@@ -81,6 +81,7 @@ export function setProperty(object: unknown, key: string, value: unknown): void 
   if (property !== null) return writeProperty(object, property, value);
   const extra = extraForWriting(object);
   const old = extra.get(key);
+  if (old === undefined && key === "__proto__" && !extra.has(key)) refusePrototype();
   if (old instanceof AccessorPair) callSetter(old.setter, object, key, value);
   else extra.set(key, value);
 }
@@ -121,17 +122,28 @@ export function getElement(object: unknown, key: unknown): unknown {
   return isString(object) ? object.at(index) : (object as TypedArray).at(index);
 }
 
-/** A key that the program computes may be any of those that every object inherits in Node. */
+/** A key that the program computes may name one of the methods that every object inherits in Node. */
 export function getElementOrInherited(object: unknown, key: unknown): unknown {
   const value = getElement(object, key);
-  return value === undefined && isString(key) && isOfEveryObject(key) && !namesProperty(object, key)
-    ? missingMethod(key)
-    : value;
+  return value === undefined && namesInheritedMethod(object, key) ? missingMethod(key as string) : value;
+}
+
+/** For a program that would take such a method for an entry of its table. */
+export function getEntry(object: unknown, key: unknown): unknown {
+  const value = getElement(object, key);
+  if ((value === undefined || value instanceof Function) && namesInheritedMethod(object, key))
+    fault(
+      "This key names a method that every object inherits, such as constructor, not an entry. A Map takes any key.",
+    );
+  return value;
+}
+
+function namesInheritedMethod(object: unknown, key: unknown): boolean {
+  return isString(key) && isOfEveryObject(key) && !namesProperty(object, key);
 }
 
 export function setElement(object: unknown, key: unknown, value: unknown): void {
   const index = indexIn(object, key);
-  if (key === "__proto__" && !namesProperty(object, key)) refusePrototype();
   if (index === undefined) setProperty(object, stringOf(key), value);
   else if (object instanceof TypedArray) object.write(index, value as number);
   else if (Array.isArray(object)) object[index] = value;

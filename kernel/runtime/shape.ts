@@ -45,6 +45,7 @@ export function shapeOf(value: unknown): ObjectShape {
 
 /** The shape of the builtin class that the object is or extends. Its fields are the runtime's own business. */
 export function builtinShapeOf(object: unknown): ObjectShape | null {
+  if (shapeOf(object).extraOffset !== 0) return null;
   if (object instanceof Map) return shapeOfVtable(vtableOf(Map));
   if (object instanceof Set) return shapeOfVtable(vtableOf(Set));
   if (object instanceof Error) return shapeOfVtable(vtableOf(Error));

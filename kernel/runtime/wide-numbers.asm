@@ -62,6 +62,11 @@ runtime.wide_sum:
     jmp runtime.wide_product.round
 
 runtime.wide_from_integer:
+    mov rdx, rax
+    shr rdx, MANTISSA_BITS
+    jnz .round
+    ret
+.round:
     cqo
     xor r11d, r11d
     jmp runtime.wide_product.round

@@ -132,7 +132,11 @@ it("keeps the words of the machine exact, and plain in the fields that assembly 
     console.log((0xffff_8000_0000_0000 + low * 8) & 0xfff, low * low * 101);
     registers.first = 40;
     if (!registers.second) registers.second = parseInt("2");
-    console.log(sum_of(registers), (low * low * 103) % 1000);`;
+    let state = low * low;
+    state *= 103;
+    state %= 1000;
+    store64(addressOf(memory), state);
+    console.log(sum_of(registers), state);`;
   const assembly = "global sum_of\nsum_of: mov rax, [rdi + 8]\nadd rax, [rdi + 16]\nret";
   const low = 0x0123_4567;
   expect(outputOfKernel(inMemory({ "main.ts": program, "sum.asm": assembly }))).toBe(

@@ -27,6 +27,7 @@ const FAULTS = [
   ["console.log(Math.floor(((zero + 2 ** 31) * 2 ** 31) / 3) % 7)", "Node rounds 4611686018427387904 / 3"],
   [`const n = zero + 2 ** 62; console.log((${Array(17).fill("n").join(" * ")}) | 0)`, "Infinity"],
   ['({} as Record<string, number>)["__proto" + "__"] = 1', "Keep such keys in a Map"],
+  ['(({} as Record<string, number[]>)["value" + "Of"] ??= []).push(1)', "every object inherits"],
   ["none!.size()", "null"],
   ["new Item().next.next.size()", "null pointer"],
   ["const item = numbers as unknown as Item", "the value is no Item"],

@@ -9,7 +9,15 @@ import type { Context } from "./context";
 import { lowerAs, lowerExpression } from "./expressions";
 import { checkDivisor, isFraction, lowerRounded } from "./fractions";
 import { callRuntime, callRuntimeWithList } from "./invocation";
-import { type Formula, lowerFormula, roundedLowBits, roundedModulo, roundedOperatorOf, roundedValue } from "./rounding";
+import {
+  type Formula,
+  lowerFormula,
+  roundedIfNumber,
+  roundedLowBits,
+  roundedModulo,
+  roundedOperatorOf,
+  roundedValue,
+} from "./rounding";
 import { convert, kindsOf, number, type Value, valueOfConstant } from "./values";
 
 const { SyntaxKind } = ts;
@@ -87,7 +95,9 @@ function add(context: Context, node: ts.BinaryExpression, left: Value): Value {
   }
   const operands = [toPrimitive(context, left, kinds[0]), toPrimitive(context, right, kinds[1])];
   context.moveTo(node.operatorToken);
-  return callRuntime(context, kinds.includes(Kinds.String) ? "concatenatePair" : "add", ...operands);
+  if (kinds.includes(Kinds.String)) return callRuntime(context, "concatenatePair", ...operands);
+  const sum = callRuntime(context, "add", ...operands);
+  return context.program.largeNumbers.roundsLikeNode(node) ? roundedIfNumber(context, sum) : sum;
 }
 
 export function toPrimitive(context: Context, value: Value, kinds: Kinds): Value {

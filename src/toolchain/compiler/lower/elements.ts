@@ -9,6 +9,7 @@ import {
   TYPED_ARRAYS,
 } from "../../../formats/object-layout";
 import { isCompared, isTestedForUndefined } from "../model/expectations";
+import { isShortCircuit, operatorOf } from "../model/operators";
 import { wrapped } from "../model/syntax";
 import { Kinds } from "../model/types";
 import type { Context } from "./context";
@@ -59,11 +60,28 @@ export function elementReference(
 }
 
 export function computedReference(context: Context, object: Value, key: Value, keyNode: ts.Expression): Reference {
-  const lookUp = noteComputedKey(context, key, keyNode) ? "getElementOrInherited" : "getElement";
+  const mayNameMethod = noteComputedKey(context, key, keyNode);
+  const lookUp = !mayNameMethod
+    ? "getElement"
+    : canTakeMethod(context, keyNode.parent)
+      ? "getElementOrInherited"
+      : "getEntry";
   return {
     read: () => callRuntime(context, lookUp, object, key),
     write: (value) => callRuntime(context, "setElement", object, key, value),
   };
+}
+
+/** An inherited method may be tested for, but must not pass for the number or the array that the type promises. */
+function canTakeMethod(context: Context, read: ts.Node): boolean {
+  const { types } = context.program;
+  if (!ts.isElementAccessExpression(read)) return true;
+  const type = types.definite(types.of(read));
+  const fits = (each: ts.Type): boolean => each.getCallSignatures().length > 0;
+  if (types.kindsAt(read) === Kinds.Any || (type.isUnion() ? type.types : [type]).some(fits)) return true;
+  let whole = wrapped(read);
+  while (ts.isBinaryExpression(whole.parent) && isShortCircuit(operatorOf(whole.parent))) whole = wrapped(whole.parent);
+  return isPreparedFor(context, whole) && !ts.isOptionalChain(whole.parent);
 }
 
 /** Returns whether the key may name any method. */
@@ -75,8 +93,8 @@ export function noteComputedKey(context: Context, key: Value, node: ts.Expressio
 
 /** Reading past the end is a fault, unless the program shows that it expects undefined. */
 function mayBeAbsent(context: Context, node: ts.ElementAccessExpression): boolean {
-  if (isPreparedFor(context, node)) return true;
   const { program } = context;
+  if (isPreparedFor(context, node) || program.absentValues.isTestedLater(node)) return true;
   const outer = wrapped(node);
   const expected = program.checker.getContextualType(node) ?? program.checker.getContextualType(outer);
   const isDeclared = (type: ts.Type): boolean =>

@@ -10,7 +10,7 @@ import { withJumpTarget } from "./jumps";
 import { inScope, renewCells } from "./locals";
 import { assignTarget } from "./patterns";
 import { lowerDeclarations, lowerStatement } from "./statements";
-import { number, snapshot, tagged, type Value } from "./values";
+import { number, snapshot, tagged, type Value, valueOfConstant } from "./values";
 
 /** What a kind of loop does around its body. Either part may jump to `exit`. */
 interface LoopParts {
@@ -98,8 +98,10 @@ function startIteration(context: Context, node: ts.ForOfStatement | ts.ForInStat
   const { operand: array } = ts.isForInStatement(node) ? callRuntime(context, "keysToVisit", subject) : subject;
   const index = code.copy(constant(0));
   return (exit) => {
-    if (ts.isForInStatement(node))
-      code.move(index, callRuntime(context, "skipDeletedKeys", subject, tagged(array), number(index)).operand);
+    if (ts.isForInStatement(node)) {
+      const args = [subject, tagged(array), number(index), valueOfConstant(context, program.hasDelete)];
+      code.move(index, callRuntime(context, "skipDeletedKeys", ...args).operand);
+    }
     code.branch(test(index, ">=", lengthOf(context, array)), exit);
     const element = readElement(context, container, array, index);
     code.move(index, code.binary("add", index, 1));

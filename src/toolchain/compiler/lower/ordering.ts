@@ -26,17 +26,17 @@ export const ORDERINGS: Partial<Record<ts.SyntaxKind, Comparison>> = {
 export function order(context: Context, node: ts.BinaryExpression, comparison: Comparison, whenFalse: JumpLabel): Test {
   const { left, right } = node;
   if (isRandomFormula(left) || isRandomFormula(right)) return compareRandom(context, node, comparison);
-  const areNumbers = [left, right].every((side) => isNumeric(context, side));
-  if (!areNumbers) {
+  const hasOneFraction = isFraction(context, left) !== isFraction(context, right);
+  if (!hasOneFraction && ![left, right].every((side) => isNumeric(context, side))) {
     const values = [left, right].map((side) => [lowerExpression(context, side), side] as const);
     const primitives = values.map(([value, side]) => toPrimitive(context, value, kindsOf(context, value, side)));
     return test(integerOr(context, callRuntime(context, "compare", ...primitives), whenFalse), comparison, 0);
   }
 
   // An integer compares with a fraction as with one of its neighbours: `i < n / 2` is `i < Math.ceil(n / 2)`.
-  const hasOneFraction = isFraction(context, left) !== isFraction(context, right);
   const lowerSide = (side: ts.Expression, rounding: Rounding, mayLeave: boolean): Value => {
-    if (hasOneFraction && isFraction(context, side)) return number(lowerRounded(context, side, rounding));
+    if (hasOneFraction && (isFraction(context, side) || !isNumeric(context, side)))
+      return number(lowerRounded(context, side, rounding));
     return (mayLeave && readElementOr(context, side, whenFalse)) || lowerExpression(context, side);
   };
   const roundsRightUp = comparison === "<" || comparison === ">=";

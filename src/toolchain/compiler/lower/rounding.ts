@@ -1,11 +1,13 @@
 /** Sums and products that give what Node's doubles give. model/large-numbers.ts decides which must. */
 import ts from "typescript";
+import { FIRST_TAGGED_NUMBER } from "../../../formats/object-layout";
 import { constant, isSafeInteger, type JumpLabel, type Operand, type Register, test } from "../ir/instructions";
 import { operatorOf } from "../model/operators";
 import { isAssignmentOperator, unwrap } from "../model/syntax";
 import { Kinds } from "../model/types";
 import type { Context } from "./context";
 import { lowerAs } from "./expressions";
+import { convert, number, tagged, toTagged, type Value } from "./values";
 
 type Operator = "add" | "sub" | "imul";
 
@@ -55,6 +57,15 @@ export function roundedValue(context: Context, formula: Formula): Operand {
     context.check(test(value, "!=", TOO_LARGE), TOO_LARGE_MESSAGE);
     return value;
   });
+}
+
+/** For the exact result of a `+` whose types do not tell if it adds or joins. */
+export function roundedIfNumber(context: Context, sum: Value): Value {
+  const round = (): Operand => {
+    const left = { operand: convert(context, sum, "number") };
+    return toTagged(context, number(roundedValue(context, { operator: "add", left, right: { operand: constant(0) } })));
+  };
+  return tagged(context.code.choose(test(sum.operand, "below", FIRST_TAGGED_NUMBER), () => sum.operand, round));
 }
 
 /** A number that has the same low 32 bits as the formula's value. */

@@ -5,7 +5,7 @@ import type { Flow } from "./flow";
 import type { MachineBoundary } from "./machine-boundary";
 import { type Place, reachable } from "./places";
 import { isCompared, isTestedForUndefined, isTestedOnlyForUndefined } from "./expectations";
-import { isAmbient, isCharacterCode, isStatic, keyOf, nameOf } from "./syntax";
+import { isAmbient, isCharacterCode, isStatic, keyOf, nameOf, wrapped } from "./syntax";
 import { Kinds, type Types } from "./types";
 import type { Variables } from "./variables";
 
@@ -48,8 +48,10 @@ export class AbsentValues {
 
     const notANumbers = flow.nodes.flatMap((node) => this.sourceOfNaN(node) ?? []);
     const unset = flow.nodes.filter((node) => this.mayStayUnset(node)).map((node) => flow.ofDeclaration(node));
+    // A variable that the program tests may also get undefined from an element or a property that is missing.
+    const doubted = tests.filter((node) => ts.isIdentifier(node) && this.isDoubted(node)).map((node) => flow.of(node));
     this.hasNaN = notANumbers.length > 0 || flow.nodes.some(isCharacterCode);
-    this.places = reachable([...notANumbers, ...unset], ({ outputs }) => copiesAmong(outputs));
+    this.places = reachable([...notANumbers, ...unset, ...doubted], ({ outputs }) => copiesAmong(outputs));
   }
 
   /** For a variable, a parameter, a static field or an expression that chooses among values. */
@@ -65,6 +67,19 @@ export class AbsentValues {
     return !this.isFixed(owner) && this.places.has(this.flow.ofProperty(key)) && !this.mustBePlain(key);
   }
 
+  /** Whether the element is assigned or passed, and may then be tested for undefined. */
+  isTestedLater(read: ts.Expression): boolean {
+    const { parent } = wrapped(read);
+    const isAssigned = ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+    const isPassedOn = isAssigned || ts.isCallExpression(parent) || ts.isNewExpression(parent);
+    return (
+      isPassedOn &&
+      this.flow.covers(read) &&
+      this.tested.has(this.flow.of(read)) &&
+      this.hasPlainType(this.types.of(read))
+    );
+  }
+
   /** Whether a class's own code asks if the field has its value yet. */
   isTestedEarly(owner: ts.Node, key: string): boolean {
     return this.keysTestedOnThis.has(key) && !this.isFixed(owner) && !this.mustBePlain(key);
@@ -76,9 +91,21 @@ export class AbsentValues {
   }
 
   private mustBePlain(key: string): boolean {
-    const { keysInAssembly, keysAtAddresses, words } = this.boundary;
+    const { keysInAssembly, keysAtAddresses, sharesUnknownObject, words } = this.boundary;
     const place = this.flow.ofProperty(key);
-    return keysInAssembly.has(key) || words.has(place) || (keysAtAddresses.has(key) && !this.tested.has(place));
+    return (
+      keysInAssembly.has(key) ||
+      words.has(place) ||
+      ((sharesUnknownObject || keysAtAddresses.has(key)) && !this.tested.has(place))
+    );
+  }
+
+  private isDoubted(name: ts.Identifier): boolean {
+    return !ts.isCallExpression(wrapped(name).parent) && this.hasPlainType(this.types.declaredType(name));
+  }
+
+  private hasPlainType(type: ts.Type): boolean {
+    return this.types.representationOf(type) !== "tagged";
   }
 
   private isObserved(node: ts.Expression): boolean {
@@ -110,7 +137,7 @@ export class AbsentValues {
     const isField = ts.isPropertyDeclaration(node) && !isStatic(node);
     const key = isField ? (keyOf(node.name) ?? "") : "";
     if (isField ? !node.exclamationToken && !this.isTestedEarly(node, key) : node.initializer) return false;
-    if (isAmbient(node) || this.types.representationOf(this.types.declaredType(node.name)) === "tagged") return false;
+    if (isAmbient(node) || !this.hasPlainType(this.types.declaredType(node.name))) return false;
 
     const place = this.flow.ofDeclaration(node);
     const isPlain = isField ? this.mustBePlain(key) : this.boundary.declarations.has(node);

@@ -62,3 +62,12 @@ export function isTestedOnlyForUndefined(node: ts.Expression): boolean {
   const other = unwrap(parent.left === outer ? parent.right : parent.left);
   return parent.operatorToken.getText().startsWith("??") || isNullOrUndefined(other) || ts.isVoidExpression(other);
 }
+
+/** `items[i]` inside `for (…; i < items.length; …)`, where the program counts on finding an element. */
+export function isIndexedByItsLoop(read: ts.Expression): boolean {
+  if (!ts.isElementAccessExpression(read)) return false;
+  const guard = `${read.argumentExpression.getText()}<${read.expression.getText()}.length`;
+  const guards = (node: ts.Node): boolean =>
+    ts.isForStatement(node) && node.condition?.getText().replaceAll(" ", "") === guard;
+  return ts.findAncestor(read, guards) !== undefined;
+}

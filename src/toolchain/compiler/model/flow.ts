@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { ITERATOR_KEY } from "../../../formats/object-layout";
 import type { Sources } from "../frontend/sources";
 import { cached } from "./cache";
 import type { Entities } from "./entities";
@@ -27,6 +28,8 @@ const GROWING_OPERATORS = new Set([
 
 /** The library's callbacks take their elements in the first two parameters. */
 const CALLBACK_PARAMETERS = [0, 1];
+/** The parameters to which arguments of `call`, `apply` and `bind` are followed. */
+const INDIRECT_PARAMETERS = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /**
  * Where the values of the user's code can go. The graph ignores the order of statements, and takes all properties of one
@@ -36,6 +39,7 @@ export class Flow {
   /** Every node of the user's files. */
   readonly nodes: ts.Node[] = [];
   private readonly places = new Map<ts.Node | string, Place>();
+  private readonly hasOwnIterator: boolean;
 
   constructor(
     private readonly sources: Sources,
@@ -43,6 +47,7 @@ export class Flow {
     private readonly entities: Entities,
   ) {
     for (const file of sources.filesOf("user")) forEachDescendant(file, (node) => this.nodes.push(node));
+    this.hasOwnIterator = this.nodes.some((node) => ts.isComputedPropertyName(node) && keyOf(node) === ITERATOR_KEY);
     for (const node of this.nodes) this.connect(node);
   }
 
@@ -110,6 +115,7 @@ export class Flow {
     if (ts.isBinaryExpression(node)) this.connectOperator(node);
     else if (ts.isCallExpression(node) || ts.isNewExpression(node)) this.connectCall(node);
     else if (ts.isPropertyAccessExpression(node)) this.connectEntry(node);
+    else if (ts.isElementAccessExpression(node)) this.connectComputedKey(node);
     else if (isFunctionWithBody(node)) this.connectFunction(node);
     else if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
       const isSmall = node.operator === SyntaxKind.TildeToken || node.operator === SyntaxKind.ExclamationToken;
@@ -124,13 +130,15 @@ export class Flow {
     } else if (ts.isForOfStatement(node)) {
       const { initializer } = node;
       const element = this.of(node.expression).part("element");
+      if (this.hasOwnIterator) this.at("value").copyTo(element);
       if (ts.isVariableDeclarationList(initializer)) element.copyTo(this.at(initializer.declarations[0]));
       else this.assign(initializer, element);
     } else this.connectDeclaration(node);
   }
 
   private connectDeclaration(node: ts.Node): void {
-    if (ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)) {
+    if (ts.isSpreadAssignment(node)) this.of(node.expression).copyTo(this.at(node.parent));
+    else if (ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)) {
       const value = this.of(ts.isPropertyAssignment(node) ? node.initializer : node.name);
       value.copyTo(this.ofDeclaration(node));
       value.feed(this.at(node.parent).part("element"));
@@ -153,6 +161,15 @@ export class Flow {
   private connectEntry(node: ts.PropertyAccessExpression): void {
     if (this.checker.getSymbolAtLocation(node.name)?.valueDeclaration) return;
     this.of(node).shareWith(this.of(node.expression).part("element"));
+  }
+
+  /** `object[key]` may be any property of a type that has no elements. `table["key"]` is an element of one that has. */
+  private connectComputedKey(node: ts.ElementAccessExpression): void {
+    const type = this.checker.getApparentType(this.checker.getTypeAtLocation(node.expression).getNonNullableType());
+    const hasElements = (type.getNumberIndexType() ?? type.getStringIndexType()) !== undefined;
+    if (keyOfExpression(node.argumentExpression) !== undefined) {
+      if (hasElements) this.of(node).shareWith(this.of(node.expression).part("element"));
+    } else if (!hasElements) for (const { name } of type.getProperties()) this.of(node).shareWith(this.at(name));
   }
 
   private connectOperator(node: ts.BinaryExpression): void {
@@ -199,7 +216,7 @@ export class Flow {
     const name = this.builtinName(callee);
     if (name !== undefined) return this.connectBuiltin(node, name, args);
     if (ts.isPropertyAccessExpression(callee) && this.isInTypings(callee.name))
-      return this.connectCollection(node, this.of(callee.expression).part("element"), args);
+      return this.connectMethod(node, this.of(callee.expression), callee.name.text, args);
 
     const base = callee.kind === SyntaxKind.SuperKeyword && this.checker.getSymbolAtLocation(callee)?.valueDeclaration;
     const target = base ? this.at(base) : this.of(callee);
@@ -217,6 +234,20 @@ export class Flow {
     if (/^(\w*Array|Map|Set|Object)\b/.test(name)) return this.connectCollection(node, new Place(), args);
     if (!name.startsWith("Math.") || name === "Math.imul" || name === "Math.clz32") return;
     for (const argument of args) this.ofItem(argument).feed(this.at(node));
+  }
+
+  private connectMethod(node: ts.Expression, receiver: Place, name: string, args: readonly ts.Expression[]): void {
+    if (!["call", "apply", "bind"].includes(name)) {
+      this.connectCollection(node, receiver.part("element"), args);
+      // An iterator hands out its elements as `value`.
+      if (name === "next") receiver.part("element").copyTo(this.at("value"));
+      return;
+    }
+    // Which parameter gets which argument is not followed here.
+    const content = new Place();
+    this.connectCollection(node, content, args.slice(1));
+    receiver.copyTo(content);
+    for (const index of INDIRECT_PARAMETERS) content.copyTo(content.part(index));
   }
 
   /** All that goes into a collection's method may come out of it, or reach its callback, at any depth. */

@@ -3,7 +3,7 @@ import { TYPED_ARRAYS } from "../../../formats/object-layout";
 import type { Flow } from "./flow";
 import type { MachineBoundary } from "./machine-boundary";
 import { type Place, reachable } from "./places";
-import { isInt32Operator, operatorOf } from "./operators";
+import { isReduction, operatorOf } from "./operators";
 import { isAssignmentOperator, unwrap } from "./syntax";
 
 const { SyntaxKind } = ts;
@@ -13,6 +13,8 @@ const SMALL_LITERAL = 2 ** 40;
 /** Nor can a run add one below this often enough. */
 const SMALL_STEP = 2 ** 16;
 
+const REDUCING_FUNCTIONS = ["Math.imul", "Math.clz32", "String.fromCharCode"];
+const STORING_METHODS = ["fill", "map", "set"];
 const LARGE_RESULTS = ["Math.pow", "Number", "parseInt", "Number.parseInt"];
 const LARGE_CONSTANTS = ["Number.MAX_SAFE_INTEGER", "Number.MIN_SAFE_INTEGER"];
 
@@ -29,7 +31,7 @@ export class LargeNumbers {
     private readonly flow: Flow,
     boundary: MachineBoundary,
   ) {
-    const operands = flow.nodes.flatMap((node) => this.reducedOperands(node)).map((node) => flow.of(node));
+    const operands = flow.nodes.flatMap((node) => this.reducedPlaces(node));
     const feeding = reachable(operands, ({ inputs }) => inputs);
     const origins = flow.nodes.filter(ts.isExpression).filter((node) => this.mayGrowLarge(node, feeding));
     const large = reachable(
@@ -44,20 +46,39 @@ export class LargeNumbers {
     return this.flow.covers(node) && this.rounded.has(this.flow.of(node));
   }
 
+  private reducedPlaces(node: ts.Node): Place[] {
+    const places = this.reducedOperands(node).map((operand) => this.flow.of(operand));
+    // What a typed array is made from may be a list or a callback.
+    const isCall = ts.isCallExpression(node) || ts.isNewExpression(node);
+    return isCall ? places.flatMap((place) => [place, place.part("element"), place.part("result")]) : places;
+  }
+
   /** The operands of which the node keeps only the low digits. */
   private reducedOperands(node: ts.Node): readonly ts.Expression[] {
     if (ts.isPrefixUnaryExpression(node)) return node.operator === SyntaxKind.TildeToken ? [node.operand] : [];
-    if (ts.isCallExpression(node))
-      return /^Math\.(imul|clz32)$/.test(this.flow.builtinName(node.expression) ?? "") ? node.arguments : [];
+    if (ts.isCallExpression(node) || ts.isNewExpression(node)) return this.reduces(node) ? (node.arguments ?? []) : [];
     if (!ts.isBinaryExpression(node)) return [];
-    const operator = operatorOf(node);
-    if (operator === SyntaxKind.PercentToken || isInt32Operator(operator)) return [node.left, node.right];
+    if (isReduction(operatorOf(node))) return [node.left, node.right];
     return isAssignmentOperator(node.operatorToken.kind) && this.isTypedElement(node.left) ? [node] : [];
   }
 
+  private reduces(call: ts.CallExpression | ts.NewExpression): boolean {
+    const callee = unwrap(call.expression);
+    const name = this.flow.builtinName(callee);
+    if (name !== undefined) return REDUCING_FUNCTIONS.includes(name) || TYPED_ARRAYS.has(name.split(".")[0]);
+    return (
+      ts.isPropertyAccessExpression(callee) &&
+      STORING_METHODS.includes(callee.name.text) &&
+      this.isTypedArray(callee.expression)
+    );
+  }
+
   private isTypedElement(node: ts.Expression): boolean {
-    if (!ts.isElementAccessExpression(node)) return false;
-    return TYPED_ARRAYS.has(this.checker.getTypeAtLocation(node.expression).getSymbol()?.name ?? "");
+    return ts.isElementAccessExpression(node) && this.isTypedArray(node.expression);
+  }
+
+  private isTypedArray(node: ts.Expression): boolean {
+    return TYPED_ARRAYS.has(this.checker.getTypeAtLocation(node).getSymbol()?.name ?? "");
   }
 
   private mayGrowLarge(node: ts.Expression, feeding: ReadonlySet<Place>): boolean {

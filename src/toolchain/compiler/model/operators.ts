@@ -47,3 +47,8 @@ export function isInt32Operator(operator: ts.SyntaxKind): boolean {
 export function isShortCircuit(operator: ts.SyntaxKind): boolean {
   return SHORT_CIRCUITS.has(operator);
 }
+
+/** Whether the operator keeps only the low digits of a large number. */
+export function isReduction(operator: ts.SyntaxKind): boolean {
+  return operator === SyntaxKind.PercentToken || isInt32Operator(operator);
+}

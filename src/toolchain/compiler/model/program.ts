@@ -39,6 +39,7 @@ export class Program {
   readonly exported = new Map<ts.Node, string>();
   /** Whether the user's code can notice that something is thrown. */
   readonly hasTry: boolean;
+  readonly hasDelete: boolean;
   readonly refusals: Refusal[] = [];
 
   constructor(
@@ -54,6 +55,7 @@ export class Program {
     this.findExported(wantedSymbols);
     this.flow = new Flow(sources, checker, this.entities);
     this.hasTry = this.flow.nodes.some(ts.isTryStatement);
+    this.hasDelete = this.flow.nodes.some(ts.isDeleteExpression);
     const boundary = new MachineBoundary(checker, this.entities, this.flow, this.exported.keys());
     this.absentValues = new AbsentValues(this.flow, boundary, this.types, this.variables);
     this.largeNumbers = new LargeNumbers(checker, this.flow, boundary);

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import type { AbsentValues } from "./absent-values";
 import { cached } from "./cache";
+import { isIndexedByItsLoop } from "./expectations";
 import {
   type FunctionNode,
   isCharacterCode,
@@ -122,7 +123,8 @@ export class Types {
     // `(_, index) => …` is called for empty elements too. Other functions' parameters are fixed by their signatures.
     if (ts.isParameter(declaration)) return isClosure(declaration.parent) && (isTestedForUndefined || !isUsed);
     const source = ts.isVariableDeclaration(declaration) && declaration.initializer && unwrap(declaration.initializer);
-    if (source) return (isTestedForUndefined || isCompared) && this.mayFindNothing(source);
+    if (source)
+      return (isTestedForUndefined || (isCompared && !isIndexedByItsLoop(source))) && this.mayFindNothing(source);
     const isOfArray = ts.isArrayBindingPattern(declaration.parent);
     if (isCompared && isOfArray && this.checker.isArrayType(this.of(declaration.parent))) return true;
     return isTestedForUndefined || (!isUsed && ts.isForOfStatement(declaration.parent.parent));

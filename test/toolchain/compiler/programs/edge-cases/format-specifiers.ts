@@ -13,8 +13,10 @@ const objects = [[], [5], [1, [2, { a: [3] }]], { a: { b: { c: { d: { e: { f: 1 
 const others: unknown[] = [new Map([[1, { a: 1 }]]), new Set([[1]]), circle];
 for (const value of [...primitives, ...objects, ...others, [1, 2, 3, 4, 5, 6, 7]] as unknown[]) {
   console.log("%s|%i|%f|%j|%o|%O|%c|", value, value, value, value, value, value, value);
-  if (value !== "5.") console.log("%d", value);
+  console.log("%d", value);
 }
+for (const text of ["3.50kg", " -01.250 ", ".5", "10.0", ".", "-0.0", "1.2.3"])
+  console.log("%d %f %i", text, text, text.replace("-0.", ""));
 console.log("%j %o %O %f %i %s", "a", "b'", 1, true, null, undefined);
 console.log("%%s %x%s %", "a", "b");
 console.log("%s %%%s %s%%", "%s", 1);

@@ -22,6 +22,11 @@ for (const word of ["constructor", "toString", "isPrototypeOf", "valueOf", "cons
   counts[word] = 1;
   console.log(counts[word], delete counts[word], word in counts);
 }
+const groups: Record<string, string[]> = {};
+for (const word of ["constructor", "x"]) {
+  const group = groups[word];
+  if (group === undefined && (groups[word] || true)) console.log("new", word);
+}
 const method = "to" + "String";
 console.log((table[method] as () => string).call(table));
 export {};

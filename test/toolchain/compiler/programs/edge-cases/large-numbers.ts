@@ -35,6 +35,32 @@ console.log(
 console.log((123456789012 * 987654321) % 1000, (2 ** 53 + 1) % 10, (Number.MAX_SAFE_INTEGER + 2) & 3, 10 ** 18 % 7);
 console.log(Math.floor((seed * 1103515245) / 65536) % 32768, Math.floor((seed * 1103515245) / 1000003) % 100);
 
+const untyped = new Array(1).fill(12345);
+console.log((seed * 1103515245 + untyped[0]) % 1000, untyped[0] < seed / 2);
+const letters = [..."abcdefghijk"];
+const byReduce = letters.reduce((sum, letter) => sum * 31 + letter.charCodeAt(0), 7);
+const stored = new Map([["state", { value: seed * 69069 * 4099 + 1 }]]);
+for (const [, { value }] of stored) console.log(byReduce % 1009, value % 1009);
+
+const odd = [987654321][0];
+function last(this: void, _: number, large: number): number {
+  return large % 1000;
+}
+console.log(
+  last.call(undefined, 0, odd * 999999937),
+  Uint32Array.of(odd * 999999929),
+  new Uint8Array([odd * 999999893]),
+);
+console.log(
+  Uint8Array.of(1).map(() => odd * 999999883),
+  String.fromCharCode(odd * 999999797).charCodeAt(0),
+);
+
+const [point, table] = [{ across: 0, down: 0 }, {} as Record<string, number>];
+for (const key of ["across", "down"] as const) point[key] = odd * 999999761;
+table["fixed"] = odd * 999999757;
+console.log(point.across % 1000, { ...table }["fix" + "ed"] % 1000);
+
 // Ties, carries and cancellation, with both signs.
 const edges = [0, 1, 3, 2 ** 26 + 1, 2 ** 27 - 1, 2 ** 32 - 1, 2 ** 52 + 1, 2 ** 53 - 1, 2 ** 53, 2 ** 62, 94906267];
 const operands = [...edges, ...edges.map((each) => -each), random(), random() * 4096 + 1];

@@ -38,3 +38,10 @@ function local(): void {
   first++;
 }
 local();
+
+const sparse = [4];
+const blank = {} as { size: number };
+let picked = 0;
+picked = sparse[3];
+const size = blank.size;
+console.log(picked ?? "none", isMissing(sparse[1]), isMissing(blank.size), size === undefined);
