@@ -5,7 +5,7 @@ import { inMemory, outputOfKernel, outputOfNode } from "./harness";
 
 const BATCHES = SWEEP;
 /** The programs of a batch are modules of one kernel, so the runtime is compiled once for them all. */
-const BATCH_SIZE = 100;
+const BATCH_SIZE = 80;
 
 it.each(Array.from({ length: BATCHES }, (_, batch) => batch * BATCH_SIZE))(
   "generated programs from seed %i on print what Node prints",
