@@ -7,10 +7,11 @@ const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_CASE_BIT = 0x20;
 const LOWER_A = 0x61;
+/** A double keeps this many decimal digits. */
+const EXACT_DIGITS = 15;
 const MAX_ARRAY_INDEX = 2 ** 32 - 2;
 
 export function integerToString(value: number, radix: number): string {
-  if (radix < 2 || radix > DIGITS.length) fault("The radix must be from 2 to 36, not %d.", radix);
   const start = value < 0 ? 1 : 0;
   let length = start + 1;
   for (let rest = Math.trunc(value / radix); rest !== 0; rest = Math.trunc(rest / radix)) length++;
@@ -76,6 +77,29 @@ export function parseNumber(source: string): unknown {
   if (radix === 10 && isFloatingPoint(text.slice(start)))
     fault("This text has a fraction or an exponent, and numbers are integers here.");
   return notANumber();
+}
+
+/** The longest start of the text that `parseFloat` takes for a number; empty if there is none. */
+export function leadingNumber(source: string): string {
+  const text = source.trimStart();
+  for (let end = text.length; end > signLength(text); end--) {
+    if (isFloatingPoint(text.slice(signLength(text), end))) return text.slice(0, end);
+  }
+  return "";
+}
+
+/** A number such as `-01.50` as Node prints it. Undefined for any other text, or if Node would use an exponent or round. */
+export function printedDecimal(source: string): string | undefined {
+  const text = source.trim();
+  const start = signLength(text);
+  const point = endOfDigits(text, start, 10);
+  let end = endOfDigits(text, point + 1, 10);
+  if (!text.startsWith(".", point) || end !== text.length || end === start + 1 || end - start > EXACT_DIGITS + 1)
+    return undefined;
+  while (end > point && (end === point + 1 || unitAt(text, end - 1) === ZERO)) end--;
+  const whole = valueOfDigits(text, start, point, 10);
+  if (whole === 0 && text.startsWith(".000000", point) && end > point) return undefined;
+  return `${text.startsWith("-") ? "-" : ""}${whole}${text.slice(point, end)}`;
 }
 
 function isFloatingPoint(text: string): boolean {
