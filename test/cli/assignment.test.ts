@@ -55,12 +55,17 @@ test("the solution passes every stage", () => {
   });
 });
 
-test.each(share([
-  ["2", "thread/dispatcher.ts", "Dispatcher.life[Core.id] = next;", ""],
-  ["3", "thread/scheduler.ts", "Scheduler.readyList.remove(thread);", ""],
-  ["4", "thread/scheduler.ts", /Scheduler\.lock\.(un)?lock\(\);/g, ""],
-  ["4", "thread/dispatcher.ts", /Core\.id/g, "0"],
-], 3))("stage %s notices a mistake in %s", (stage, file, find, replacement) => {
+test.each(
+  share(
+    [
+      ["2", "thread/dispatcher.ts", "Dispatcher.life[Core.id] = next;", ""],
+      ["3", "thread/scheduler.ts", "Scheduler.readyList.remove(thread);", ""],
+      ["4", "thread/scheduler.ts", /Scheduler\.lock\.(un)?lock\(\);/g, ""],
+      ["4", "thread/dispatcher.ts", /Core\.id/g, "0"],
+    ],
+    3,
+  ),
+)("stage %s notices a mistake in %s", (stage, file, find, replacement) => {
   const folder = solvedAssignment();
   writeFileSync(join(folder, file), readFileSync(join(folder, file), "utf8").replace(find, replacement));
   const { status, results } = stageResults(folder, "--stage", stage);

@@ -39,11 +39,16 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     expect(findings[0]).toMatchObject({ severity: "error" });
   });
 
-  it.each(share([
-    [2081, '"context->rdi = addressOf(thread);" is left out'],
-    [2109, 'enter_thread, "ret" is left out'],
-    [2112, 'becomes "this->life[0] = old;"'],
-  ] as const, 2))("blames no other function in kernel %i, where %s", async (seed, text) => {
+  it.each(
+    share(
+      [
+        [2081, '"context->rdi = addressOf(thread);" is left out'],
+        [2109, 'enter_thread, "ret" is left out'],
+        [2112, 'becomes "this->life[0] = old;"'],
+      ] as const,
+      2,
+    ),
+  )("blames no other function in kernel %i, where %s", async (seed, text) => {
     const verdicts = await verdictsOnMutants(seed, 1, ({ description }) => description.includes(text));
     expect(verdicts).toMatchObject([{ kind: "caught" }]);
   });
@@ -60,7 +65,9 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     for (let seed = FIRST_SEED_FOR_INTERRUPTS, left = SWEEP; left > 0; seed++) {
       if (!designOf(seed).isPreemptive) continue;
       left--;
-      verdicts.push(...(await verdictsOnMutants(seed, MUTANTS_PER_KERNEL, ({ routine }) => INTERRUPT_ROUTINES.includes(routine))));
+      verdicts.push(
+        ...(await verdictsOnMutants(seed, MUTANTS_PER_KERNEL, ({ routine }) => INTERRUPT_ROUTINES.includes(routine))),
+      );
     }
     expectMostCaught(verdicts);
   });

@@ -87,46 +87,52 @@ export function buildingSuite(shared: Shared) {
       await eventually(() => problems(workbench)).toHaveLength(1);
     });
 
-    it.runIf(process.env.STUBS_SWEEP)("is built without optimisation if the user takes that offer, and a restart follows a new choice", async () => {
-      const workbench = shared();
-      const folder = copyOfExample("cpp", { Makefile: ["OPTIMIZE = -O0", "OPTIMIZE = -O3"] });
-      const rules = "all: $(BUILD)/system\n%-noopt:\n\t$(MAKE) BUILD=.build-noopt OPTIMIZE=-O0 $*\n";
-      appendFileSync(join(folder, "Makefile"), rules);
-      await workbench.openKernel(folder);
-      await workbench.addBreakpoint("main.cc", /clearScreen/);
-      await workbench.press("F5");
-      await workbench.choose("Run make all-noopt");
-      await workbench.stopAt(/clearScreen/);
-      expect([".build", ".build-noopt"].map((name) => existsSync(join(folder, name)))).toEqual([false, true]);
+    it.runIf(process.env.STUBS_SWEEP)(
+      "is built without optimisation if the user takes that offer, and a restart follows a new choice",
+      async () => {
+        const workbench = shared();
+        const folder = copyOfExample("cpp", { Makefile: ["OPTIMIZE = -O0", "OPTIMIZE = -O3"] });
+        const rules = "all: $(BUILD)/system\n%-noopt:\n\t$(MAKE) BUILD=.build-noopt OPTIMIZE=-O0 $*\n";
+        appendFileSync(join(folder, "Makefile"), rules);
+        await workbench.openKernel(folder);
+        await workbench.addBreakpoint("main.cc", /clearScreen/);
+        await workbench.press("F5");
+        await workbench.choose("Run make all-noopt");
+        await workbench.stopAt(/clearScreen/);
+        expect([".build", ".build-noopt"].map((name) => existsSync(join(folder, name)))).toEqual([false, true]);
 
-      // This build never ends by itself, so Stop has to end both it and the session.
-      appendFileSync(
-        join(folder, "Makefile"),
-        ".DEFAULT_GOAL = endless\nendless:\n\techo $$$$ > pid; exec sleep 1000\n",
-      );
-      await workbench.run("StuBS: Choose How to Build");
-      await workbench.choose("Run make");
-      await workbench.toolbarButton("Restart").click();
-      const pidFile = join(folder, "pid");
-      await eventually(() => (existsSync(pidFile) ? readFileSync(pidFile, "utf8") : "")).toMatch(/^\d+\n/);
-      await workbench.stopDebugging();
-      await eventually(() => existsSync(`/proc/${parseInt(readFileSync(pidFile, "utf8"))}/cwd`)).toBe(false);
-    });
+        // This build never ends by itself, so Stop has to end both it and the session.
+        appendFileSync(
+          join(folder, "Makefile"),
+          ".DEFAULT_GOAL = endless\nendless:\n\techo $$$$ > pid; exec sleep 1000\n",
+        );
+        await workbench.run("StuBS: Choose How to Build");
+        await workbench.choose("Run make");
+        await workbench.toolbarButton("Restart").click();
+        const pidFile = join(folder, "pid");
+        await eventually(() => (existsSync(pidFile) ? readFileSync(pidFile, "utf8") : "")).toMatch(/^\d+\n/);
+        await workbench.stopDebugging();
+        await eventually(() => existsSync(`/proc/${parseInt(readFileSync(pidFile, "utf8"))}/cwd`)).toBe(false);
+      },
+    );
 
-    it.runIf(process.env.STUBS_SWEEP)("is left to its own preLaunchTask, and gets a warning if it is then older than its sources", async () => {
-      const workbench = shared();
-      const launch = { type: "stubs", request: "launch", name: "Mine", stopOnEntry: true, preLaunchTask: "mine" };
-      const command = "make -j2 BUILD=mine && touch -d tomorrow main.cc";
-      const folder = configure(copyOfExample("cpp"), {
-        launch: { configurations: [launch] },
-        tasks: { version: "2.0.0", tasks: [{ label: "mine", type: "shell", command }] },
-      });
-      await workbench.openKernel(folder);
-      await workbench.press("F5");
-      await workbench.notification("main.cc").waitFor();
-      await workbench.stopAt(/./);
-      expect(existsSync(join(folder, ".build"))).toBe(false);
-    });
+    it.runIf(process.env.STUBS_SWEEP)(
+      "is left to its own preLaunchTask, and gets a warning if it is then older than its sources",
+      async () => {
+        const workbench = shared();
+        const launch = { type: "stubs", request: "launch", name: "Mine", stopOnEntry: true, preLaunchTask: "mine" };
+        const command = "make -j2 BUILD=mine && touch -d tomorrow main.cc";
+        const folder = configure(copyOfExample("cpp"), {
+          launch: { configurations: [launch] },
+          tasks: { version: "2.0.0", tasks: [{ label: "mine", type: "shell", command }] },
+        });
+        await workbench.openKernel(folder);
+        await workbench.press("F5");
+        await workbench.notification("main.cc").waitFor();
+        await workbench.stopAt(/./);
+        expect(existsSync(join(folder, ".build"))).toBe(false);
+      },
+    );
   });
 
   describe("a TypeScript kernel with a compile error", () => {

@@ -6,7 +6,11 @@ import { onDisk, outputOfKernel, outputOfNode } from "./harness";
 
 const FOLDER = join(__dirname, "programs");
 
-it.each(share(readdirSync(FOLDER), 3))("%s prints what Node prints", (name) => {
+/** A folder is a program of several files, which holds many cases. */
+const NAMES = readdirSync(FOLDER);
+const [files, folders] = [true, false].map((isFile) => NAMES.filter((name) => name.endsWith(".ts") === isFile));
+
+it.each([...folders, ...share(files, 4)])("%s prints what Node prints", (name) => {
   const source = onDisk(join(FOLDER, name, name.endsWith(".ts") ? "" : "main.ts"));
   const expected = outputOfNode(source);
   expect(expected).not.toBe("");
