@@ -15,6 +15,7 @@ import { print } from "./output";
 type Files = Map<string, string | Uint8Array>;
 
 const TYPINGS_FOLDER = ".stubs";
+const TEST_PROGRAM = ["main.ts", "user/application.ts"];
 
 const TSCONFIG = {
   compilerOptions: {
@@ -50,7 +51,9 @@ export async function initCommand(args: string[]): Promise<number> {
   const taken = [...files.keys()].filter(has);
   if (taken.length > 0) {
     const others = taken.length > 1 ? ` and ${taken.length - 1} more of the assignment's files` : "";
-    const previous = assignment.continuesFrom ? `, or one with assignment ${assignment.number - 1}` : "";
+    const previous = assignment.continuesFrom
+      ? `, or one with assignment ${assignment.number - 1}, which --assignment ${assignment.number - 1} adds to the one before`
+      : "";
     throw new UserError(
       `${folder} already has ${taken[0]}${others}. Nothing was written; choose another folder${previous}.`,
     );
@@ -68,16 +71,24 @@ function carryOn(folder: string, assignment: Assignment): string {
   );
   const typings = typingFiles();
   const missing = new Map([...own, ...typings].filter(([name]) => !exists(join(folder, name))));
-  const kept = own.map(([name]) => name).filter((name) => !missing.has(name));
+  const isAdded = own.some(([name]) => missing.has(name));
+  // The test program is the student's from the first assignment on. Any other file that is there hides one with TODOs.
+  const hidden = isAdded
+    ? own.map(([name]) => name).filter((name) => !missing.has(name) && !TEST_PROGRAM.includes(name))
+    : [];
   const areTypingsOld = [...typings].some(([name, text]) => {
     const bytes = ENVIRONMENT.host.readFile(join(folder, name));
     return bytes !== undefined && decodeText(bytes) !== text;
   });
   writeAll(folder, missing);
   return [
-    `Added assignment ${assignment.number} to ${folder}. Its ${task} has the task.`,
-    ...(kept.length > 0
-      ? [`${listed(kept, Infinity)} ${kept.length === 1 ? "was" : "were"} there already, and nothing was overwritten.`]
+    isAdded
+      ? `Added assignment ${assignment.number} to ${folder}, and changed none of your files. Its ${task} has the task.`
+      : `${folder} has assignment ${assignment.number} already. Its ${task} has the task.`,
+    ...(hidden.length > 0
+      ? [
+          `You have your own ${listed(hidden, Infinity)}. To see what the tests expect there, write the assignment to a new folder.`,
+        ]
       : []),
     ...(areTypingsOld
       ? [

@@ -5,6 +5,7 @@ import { MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { UserError } from "../formats/diagnostic";
 import { typedKeys } from "../formats/scancodes";
 import { screenText } from "../formats/screen";
+import { counted } from "../formats/wording";
 import { DEFAULT_RUN_TIME, RUN_OPTIONS } from "./commands";
 import { findProgram } from "./find-program";
 import { ENVIRONMENT } from "./installation";
@@ -47,6 +48,8 @@ export async function runCommand(args: string[]): Promise<number> {
   if (result.end === "time" && values.time === undefined) {
     console.error(`stubs: Stopped after ${DEFAULT_RUN_TIME} of machine time. --time sets another limit.`);
   }
+  if (result.keysLeft > 0 && result.end !== "finding")
+    console.error(`stubs: The kernel did not listen for ${counted(result.keysLeft, "key")} in time.`);
   if (!values.screen && screen.trim() !== "")
     console.error("stubs: The kernel wrote to the screen. --screen shows it.");
   return result.end === "finding" ? EXIT_FAULT : EXIT_FINE;

@@ -11,8 +11,8 @@ import { Scheduler } from "./thread/scheduler";
 import { Thread } from "./thread/thread";
 
 const TYPED = "StuBS";
-/** Two or three keys come in this time. */
-const GUARDED_MICROSECONDS = 62_000;
+/** All keys after the first come in this time. */
+const GUARDED_MICROSECONDS = 125_000;
 
 let received = "";
 
@@ -29,20 +29,26 @@ class Reader extends Thread {
 class Examiner extends Thread {
   action(): void {
     Scheduler.ready(new Reader());
-    Scheduler.resume();
+    this.waitForKeys(
+      1,
+      "Check that the prologue fetches the key and returns true, and that the epilogue wakes the reader",
+    );
     // Their epilogue has to wait, and then runs only once.
     Guard.enter();
     PIT.delay(GUARDED_MICROSECONDS);
     Guard.leave();
+    this.waitForKeys(TYPED.length, "Several prologues may run before one epilogue");
+    pass();
+  }
 
-    const problem = (): string =>
-      `"${TYPED}" was typed, but keyboard.getKey has returned "${received}". Several prologues may run before one epilogue`;
+  private waitForKeys(count: number, advice: string): void {
+    const typed = TYPED.slice(0, count);
+    const problem = (): string => `"${typed}" was typed, but keyboard.getKey has returned "${received}". ${advice}`;
     waitUntil(() => {
       Scheduler.resume();
-      return received.length >= TYPED.length;
+      return received.length >= count;
     }, problem);
-    assert(received === TYPED, problem());
-    pass();
+    assert(received.startsWith(typed) && TYPED.startsWith(received), problem());
   }
 }
 

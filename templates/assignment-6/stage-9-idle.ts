@@ -49,6 +49,24 @@ class Worker extends Thread {
   }
 }
 
+/** Keeps a core of its own, until it is told to do its job. */
+class Helper extends Thread {
+  hasStarted = false;
+  mayGo = false;
+  isDone = false;
+
+  constructor(private readonly job: () => void) {
+    super();
+  }
+
+  action(): void {
+    this.hasStarted = true;
+    while (!this.mayGo) Core.pause();
+    this.job();
+    this.isDone = true;
+  }
+}
+
 /** No time slices run here, as their interrupts would make up for a lost wake-up. */
 class Examiner extends Thread {
   action(): void {
@@ -61,7 +79,43 @@ class Examiner extends Thread {
     );
     for (let count = 0; count < WORKERS; count++) finished.p();
     if (Core.count === 1) this.waitForAlarms();
+    else this.killOnTheWayToP();
     pass();
+  }
+
+  private killOnTheWayToP(): void {
+    const semaphore = new GuardedSemaphore(0);
+    const victim = new Helper(() => semaphore.p());
+    const killer = new Helper(() => Scheduler.kill(victim));
+    for (const helper of [killer, victim]) {
+      Scheduler.ready(helper);
+      waitUntil(
+        () => helper.hasStarted,
+        () => "A thread is ready, but no idle core takes it",
+      );
+    }
+    // The Guard lets the cores in in the order in which they have come.
+    Guard.enter();
+    for (const helper of [killer, victim]) {
+      helper.mayGo = true;
+      PIT.delay(50);
+    }
+    Guard.leave();
+    waitUntil(
+      () => killer.isDone,
+      () => "Scheduler.kill does not return",
+    );
+    PIT.delay(50);
+
+    semaphore.v();
+    const heir = new Helper(() => semaphore.p());
+    heir.mayGo = true;
+    Scheduler.ready(heir);
+    waitUntil(
+      () => heir.isDone,
+      () =>
+        "A thread was killed while it waited for the Guard on its way into p. It has blocked all the same, and taken a v",
+    );
   }
 
   private waitForAlarms(): void {

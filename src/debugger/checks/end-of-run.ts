@@ -1,6 +1,7 @@
 /** Says what is wrong when a run without a debugger has come to its end, although no check has stopped it. */
 import { listed, milliseconds } from "../../formats/wording";
 import type { Core } from "../../machine/types";
+import { isSetUp, linesOf } from "../basics/interrupt-names";
 import type { KernelModel } from "../kernel/types";
 import type { Analysis, DraftFinding } from "./analysis";
 import { passedTwice } from "./causes/hand-over";
@@ -36,7 +37,9 @@ export function examineStarvation(
     return {
       ...common,
       message: `Switching has stopped: ${analysis.who(common.at)} has kept its core for the last ${milliseconds(stall)}, while ${waits}.${never.length > 0 ? ` ${listed(never, 8)} never ran.` : ""}`,
-      advice: "Check that this thread gets back to the scheduler, by a call or by a timer interrupt.",
+      advice: hasTimerStopped(analysis, kernel, core)
+        ? "This core has had interrupts, but no periodic timer runs now. Check that the timer is periodic, or is started again."
+        : "Check that this thread gets back to the scheduler, by a call or by a timer interrupt.",
     };
   }
   if (never.length === 0 || !coverage.isCutShort) return undefined;
@@ -45,6 +48,13 @@ export function examineStarvation(
     message: `${listed(never, 8)} stayed on the ready list for ${milliseconds(time)} without a turn, while other threads took turns.`,
     advice: "Check at which end of the ready list threads are added, and from which they are taken.",
   };
+}
+
+function hasTimerStopped({ target }: Analysis, kernel: KernelModel, { id }: Core): boolean {
+  const timers = linesOf(target.machine).filter(
+    ({ source, route }) => ["PIT", "APIC timer"].includes(source.kind) && isSetUp(route) && route.cores.includes(id),
+  );
+  return kernel.interruptsOn(id) > 0 && timers.length > 0 && timers.every(({ source }) => source.period === undefined);
 }
 
 /** A thread has been dropped, but there are enough others for the kernel to go on. */

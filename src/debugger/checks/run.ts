@@ -50,6 +50,8 @@ export interface RunResult {
   /** Warnings, and the first error. */
   readonly findings: readonly Finding[];
   readonly time: number;
+  /** How many of `keys` have not been typed. */
+  readonly keysLeft: number;
   readonly exercised: {
     /** Counts the threads that have run. */
     readonly threads: number;
@@ -119,6 +121,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     screen: machine.screen(),
     findings,
     time: machine.time,
+    keysLeft: machine.keysLeft,
     exercised: {
       threads: kernel?.threads.all.filter(({ turns }) => turns > 0).length ?? 0,
       switches: kernel?.threadSwitches ?? 0,

@@ -7,7 +7,7 @@ import { lacks } from "../../support/judges";
 import { seeds, share, SWEEP } from "../../support/sweep";
 
 const MUTANTS_PER_KERNEL = 4;
-const FIRST_MUTATED_SEED = 4000;
+const FIRST_MUTATED_SEED = 6000;
 const FIRST_SEED_FOR_INTERRUPTS = 5000;
 
 function expectMostCaught(verdicts: Verdict[]) {
@@ -44,9 +44,13 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
       [
         [2081, '"context->rdi = addressOf(thread);" is left out'],
         [2109, 'enter_thread, "ret" is left out'],
+        [4016, 'ready, "this->readyList.enqueue(thread);" is doubled'],
+        [4047, '"call handleTick" is left out'],
+        [4048, '"context->sp = sp;" is left out'],
+        [4054, 'becomes "old->switchTo(old);"'],
         [2112, 'becomes "this->life[0] = old;"'],
       ] as const,
-      2,
+      4,
     ),
   )("blames no other function in kernel %i, where %s", async (seed, text) => {
     const verdicts = await verdictsOnMutants(seed, 1, ({ description }) => description.includes(text));

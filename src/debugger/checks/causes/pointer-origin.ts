@@ -99,17 +99,28 @@ export function overwriteOf(analysis: Analysis, address: number, name: string): 
 export function originOfNull(analysis: Analysis, at: ExecutionPoint): Cause | undefined {
   const { reads, writes } = instructionAt(analysis.target, at.pc);
   const register = (writes?.base === SP ? reads : (writes ?? reads))?.base;
+  const read = readOfNull(analysis, at, register);
+  const name = read && analysis.kernel?.nameOfWordAt(read.address);
+  return read && name !== undefined
+    ? { message: `The pointer is read here from ${name}, which holds null.`, at: read.at }
+    : undefined;
+}
+
+/** Where the null that a register holds at the point was read from, other than a local variable. It ends at the origin. */
+export function readOfNull(
+  analysis: Analysis,
+  at: ExecutionPoint,
+  register: number | undefined,
+): { address: number; at: ExecutionPoint } | undefined {
+  const steps = register === undefined ? [] : stepsUpTo(analysis, { ...at, moment: at.moment - 1 });
+  analysis.goTo(analysis.origin);
   let wanted: Source | undefined = register === undefined ? undefined : { register, value: 0 };
-  for (const step of wanted ? stepsUpTo(analysis, { ...at, moment: at.moment - 1 }).toReversed() : []) {
+  for (const step of steps.toReversed()) {
     if (!wanted || !sets(step, wanted)) continue;
     // The pointer may have had a member's offset added to it.
     wanted = sourcesOf(step).find((source) => !("isConstant" in source) && isInFirstPage(source.value));
-    if (!wanted || !("address" in wanted) || Math.abs(wanted.address - step.registers[SP]) < FRAME_BYTES) continue;
-    analysis.goTo(analysis.origin);
-    const name = analysis.kernel?.nameOfWordAt(wanted.address);
-    return name === undefined
-      ? undefined
-      : { message: `The pointer is read here from ${name}, which holds null.`, at: step.at };
+    if (wanted && "address" in wanted && Math.abs(wanted.address - step.registers[SP]) >= FRAME_BYTES)
+      return { address: wanted.address, at: step.at };
   }
   return undefined;
 }

@@ -1,8 +1,9 @@
 /** The TypeScript library's Guard notices that it is misused. Only history shows the line that has led to that. */
 import type { Core } from "../../../machine/types";
-import { GUARD_SYMBOLS } from "../../basics/kernel-names";
+import { GUARD_SYMBOLS, isPrologue } from "../../basics/kernel-names";
 import { coreFrames } from "../../stack";
 import { type Analysis, beforeLoad, type Cause, type ExecutionPoint } from "../analysis";
+import type { FramePicker } from "../blame-rules";
 
 const FRAMES_TO_GUARD = 6;
 
@@ -25,10 +26,11 @@ export function causeOfGuardFault(analysis: Analysis, { id }: Core): Cause | und
     (found) => kernel.onSwitch((event) => (event.core === id && found(beforeLoad(event)), false)),
     before?.moment,
   );
-  return lastSwitch
-    ? {
-        message: `${analysis.nameOf(lastSwitch.thread)} switches here, outside the Guard.`,
-        at: { ...lastSwitch, pickFrame: analysis.blame.operation },
-      }
-    : before && { message: "The core has left the Guard here already.", at: before };
+  if (!lastSwitch) return before && { message: "The core has left the Guard here already.", at: before };
+  const inPrologue: FramePicker = (others) => others.find(({ name }) => isPrologue(name));
+  const isInPrologue = inPrologue(analysis.framesAt(lastSwitch)) !== undefined;
+  return {
+    message: `${analysis.nameOf(lastSwitch.thread)} switches here, ${isInPrologue ? "in a prologue. Only an epilogue may switch" : "outside the Guard"}.`,
+    at: { ...lastSwitch, pickFrame: isInPrologue ? inPrologue : analysis.blame.operation },
+  };
 }

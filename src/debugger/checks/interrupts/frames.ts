@@ -12,6 +12,8 @@ export interface InterruptFrame extends ExecutionPoint, HandlerEntry {
   readonly time: number;
   /** The core has not taken this interrupt before. */
   readonly isFirst: boolean;
+  /** How often in a row it has come again before the interrupted code could make a step. */
+  readonly repeats: number;
 }
 
 export type Entry = Pick<InterruptFrame, "vector" | "cause" | "core">;
@@ -22,6 +24,8 @@ interface FramesState {
   /** By core: the latest interrupt of each vector, and how many it has taken. Exceptions do not count. */
   readonly latest: readonly (readonly (InterruptFrame | undefined)[])[];
   readonly counts: readonly number[];
+  /** By core: how many steps it had made at its latest `iret`. */
+  readonly returns: readonly number[];
 }
 
 /** A thread that ends in a handler leaves its frame behind. */
@@ -33,6 +37,7 @@ export class InterruptFrames {
   private open = new Map<number, InterruptFrame>();
   private latest: (InterruptFrame | undefined)[][];
   private counts: number[];
+  private returns: number[] = [];
 
   constructor(
     { machine, info }: Target,
@@ -48,6 +53,8 @@ export class InterruptFrames {
       if (core.bits !== info.pointerSize * 8) return false;
       const { id, pc } = core;
       const thread = kernel?.threadOn(id);
+      const previous = this.latest[id][vector];
+      const isRepeat = previous?.frame === address && core.steps - this.returns[id] <= 1;
       const frame = {
         moment: machine.moment,
         time: machine.time,
@@ -58,7 +65,8 @@ export class InterruptFrames {
         interruptedPc,
         cause,
         frame: address,
-        isFirst: !this.latest[id][vector],
+        isFirst: !previous,
+        repeats: isRepeat ? previous.repeats + 1 : 0,
       };
       this.open.delete(address);
       if (this.open.set(address, frame).size > MAX_OPEN_FRAMES) this.open.delete([...this.open.keys()][0]);
@@ -70,6 +78,7 @@ export class InterruptFrames {
     });
     machine.onInterruptReturn((core, address, pc) => {
       const frame = this.open.get(address);
+      this.returns[core.id] = core.steps;
       this.open.delete(address);
       return frame !== undefined && listener.returned(core, frame, pc);
     });
@@ -108,13 +117,19 @@ export class InterruptFrames {
   }
 
   save(): FramesState {
-    return { open: new Map(this.open), latest: this.latest.map((frames) => frames.slice()), counts: [...this.counts] };
+    return {
+      open: new Map(this.open),
+      latest: this.latest.map((frames) => frames.slice()),
+      counts: [...this.counts],
+      returns: [...this.returns],
+    };
   }
 
-  restore({ open, latest, counts }: FramesState): void {
+  restore({ open, latest, counts, returns }: FramesState): void {
     this.open = new Map(open);
     this.latest = latest.map((frames) => frames.slice());
     this.counts = [...counts];
+    this.returns = [...returns];
   }
 }
 

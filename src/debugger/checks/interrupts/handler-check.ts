@@ -20,6 +20,7 @@ import {
   type Registers,
 } from "./registers";
 import { describePlainReturn, examineFailedReturn } from "./return";
+import { describeStorm, STORM_REPEATS } from "./storm";
 
 interface HandlerState {
   readonly frames: ReturnType<InterruptFrames["save"]>;
@@ -101,6 +102,8 @@ export class HandlerCheck implements Check {
       return candidates.add("NMI", (analysis) => examineOwnNmiHandler(analysis, core));
     // Exceptions and `int` may change their context on purpose.
     if (frame.cause !== "external") return false;
+    if (frame.repeats === STORM_REPEATS)
+      return candidates.addOnce("storm", (analysis) => describeStorm(analysis, frame));
     const count = this.frames.countOn(core.id);
     if (count <= FIRST_COMPARED || count % COMPARED_PERIOD === 0)
       this.update({

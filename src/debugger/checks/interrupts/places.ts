@@ -1,6 +1,7 @@
 /** Finds the lines that findings about interrupts point to. The interrupted instruction is never one of them. */
 import { Code } from "../../basics/code";
-import { hasInterruptsOn } from "../../basics/instructions";
+import { instructionAt } from "../../basics/decoder";
+import { hasInterruptsOn, isInterruptReturn } from "../../basics/instructions";
 import { lineOf } from "../../basics/interrupt-names";
 import type { Analysis, Cause, ExecutionPoint } from "../analysis";
 import { callerOfDriver, pastWrappers } from "../blame-rules";
@@ -33,10 +34,11 @@ export function lastUseOf(
 }
 
 /** The start of the first compiled function that a handler calls, or else of the handler. */
-export function handlerOf(analysis: Analysis, frame: InterruptFrame): ExecutionPoint {
+export function handlerOf(analysis: Analysis, frame: ExecutionPoint): ExecutionPoint {
   for (const point of analysis.stepsFrom(frame, MAX_STEPS_IN_ENTRY)) {
     const routine = analysis.target.info.functionsAt(point.pc).at(0);
     if (routine && routine.language !== "assembly" && routine.entry === point.pc) return point;
+    if (isInterruptReturn(instructionAt(analysis.target, point.pc))) break;
   }
   return frame;
 }

@@ -126,7 +126,7 @@ function adviceOn(variable: string, lacked: string | undefined, lacksPrefix: boo
   if (lacksPrefix) return "One instruction is not atomic on several cores unless it has the lock prefix.";
   if (lacked) return `Check that this code takes ${lacked} too, for as long as it uses ${variable}.`;
   return isInterrupted
-    ? "An interrupt may come between any two instructions. Check what keeps it out here, such as the Guard, a semaphore or interrupts that are off."
+    ? "An interrupt may come between any two instructions. The Guard keeps out epilogues, and a semaphore other threads. A prologue stays out only while interrupts are off."
     : `Check that all code that uses ${variable} holds one and the same lock, or changes it with an atomic instruction.`;
 }
 

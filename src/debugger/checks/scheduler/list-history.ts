@@ -3,7 +3,10 @@ import type { AddressRange } from "../../../debuginfo/types";
 import type { Dispose, Moment } from "../../../machine/types";
 import type { KernelModel, KnownQueue, KnownThread, QueueContents } from "../../kernel/types";
 import type { Analysis, ExecutionPoint } from "../analysis";
+import { callsWith } from "../causes/calls";
 
+/** The boot code may fill the list long before the first switch. */
+const STEPS_TO_ENQUEUE = 5_000_000;
 /** An enqueue writes two links within this many steps. */
 const STEPS_IN_OPERATION = 40;
 
@@ -113,7 +116,17 @@ export function lastEnqueue(
   thread: KnownThread,
   since?: Moment,
 ): ExecutionPoint | undefined {
-  const at = lastChange(analysis, kernel, thread, ({ isAddition }) => isAddition, since);
+  const write = lastChange(analysis, kernel, thread, ({ isAddition }) => isAddition, since);
+  // A ring that has overflowed may be read the wrong way round, so that taking a thread out looks like adding one.
+  const routine = write && analysis.framesAt(write).at(0)?.function;
+  const isTaking =
+    routine?.parameters.every(({ name }) => name === "this") && analysis.survey()?.mayPointAtThread(routine.returnType);
+  const at =
+    write && isTaking
+      ? callsWith(analysis, [thread], write.moment - STEPS_TO_ENQUEUE, write.moment).findLast(
+          (call) => call.routine.scope === routine?.scope,
+        )
+      : write;
   return at && { ...at, pickFrame: analysis.blame.enqueuer };
 }
 

@@ -1,5 +1,6 @@
 /** Checks where a new thread's stack lies. */
 import { formatAddress } from "../../../formats/addresses";
+import { mayBeAllocator } from "../../basics/kernel-names";
 import { isInFirstPage } from "../../basics/pointers";
 import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE, type StackArray } from "../../kernel/types";
 import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
@@ -53,7 +54,11 @@ export function examinePlacement(analysis: Analysis, kernel: KernelModel, start:
     );
   const twin = kernel.threads.all.find((other) => other !== thread && isSharing(kernel, other, thread));
   if (twin) {
-    const [source] = linksToStackPointer(analysis, kernel, event, thread);
+    const allocators = analysis.target.info.symbols.filter(mayBeAllocator).map(({ name }) => name);
+    // An allocator gives each caller memory of its own.
+    const source = linksToStackPointer(analysis, kernel, event, thread).find(({ at }) =>
+      analysis.target.info.functionsAt(at.pc).every(({ name }) => !allocators.includes(name)),
+    );
     const shared = draft(
       `${name()} starts on core ${core} on the same stack as ${analysis.nameOf(twin.id)}.`,
       "Each thread needs a stack of its own. Check where its memory comes from.",

@@ -6,6 +6,7 @@ import { readWord } from "../../basics/memory";
 import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE } from "../../kernel/types";
 import { type Analysis, beforeLoad, type DraftFinding } from "../analysis";
 import { callsWith, isConstructor } from "../causes/calls";
+import { readOfNull } from "../causes/pointer-origin";
 
 /** A context has a word for each register. */
 const CONTEXT_WORDS = 16;
@@ -15,12 +16,17 @@ const STEPS_SINCE_CONSTRUCTION = 20_000_000;
 /** The slot still holds the 0 that it started with. */
 export function examineUnprepared(analysis: Analysis, event: InspectedSwitch, thread: KnownThread): DraftFinding {
   const { kernel, target } = analysis;
-  const slot = event.slot ?? thread.slot;
-  const owner = thread.object ? undefined : kernel?.objectAround(slot);
+  // Any word may hold a 0, so the thread that was guessed from a pointer passed by value may be none.
+  const read =
+    event.slot === undefined
+      ? readOfNull(analysis, beforeLoad(event), instructionAt(target, event.pc).source)
+      : undefined;
+  const slot = event.slot ?? read?.address ?? thread.slot;
+  const object = (slot === thread.slot ? thread.object : undefined) ?? kernel?.objectAround(slot);
   const member = kernel?.nameOfWordAt(slot) ?? analysis.describe(slot);
   const calls = callsWith(
     analysis,
-    [{ ...thread, slot, object: thread.object ?? owner }],
+    [{ ...thread, slot, object }],
     event.moment - STEPS_SINCE_CONSTRUCTION,
     event.moment - 1,
   );
