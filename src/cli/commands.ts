@@ -71,8 +71,7 @@ export const INIT_OPTIONS = {
     type: "string",
     value: "N",
     default: "4",
-    meaning:
-      "4 (switch), 5 (time slices) or 6 (semaphores). A folder with the one before gets the files that it lacks.",
+    meaning: "4, 5 (time slices) or 6 (semaphores).",
   },
 } as const satisfies Options;
 
@@ -108,7 +107,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
     },
     init: {
       operands: "[folder]",
-      summary: "Write an assignment, with the student's parts left open.",
+      summary: "Write an assignment, or add it to the solution of the one before.",
       options: INIT_OPTIONS,
       run: async (args) => (await import("./init")).initCommand(args),
     },

@@ -20,20 +20,26 @@ const reportOf = (args: string[]) => {
   return { status, stderr, ...(JSON.parse(stdout) as CheckReport) };
 };
 
-it("finds a lock released before the context is saved, and its configuration replays it in the debugger", async () => {
-  const folder = scratchFolder();
-  cpSync(TYPESCRIPT_EXAMPLE, folder, { recursive: true });
-  for (const [file, text] of Object.entries(patchedFiles(UNLOCK_BEFORE_SAVE))) writeFileSync(join(folder, file), text);
-  const { status, stdout } = stubs(["check", join(folder, "main.ts"), "--seeds", "3", "--time", "5ms"]);
-  expect(status).toBe(1);
-  const [, line, message] = /context\.asm:(\d+):\d+: error: (Core \d resumes .* has saved its context.*)/.exec(stdout)!;
-  expect(stdout).toMatch(/scheduler\.ts:\d+:\d+: note: app\[\d+\] released the lock here/);
+it.runIf(process.env.STUBS_SWEEP)(
+  "finds a lock released before the context is saved, and its configuration replays it in the debugger",
+  async () => {
+    const folder = scratchFolder();
+    cpSync(TYPESCRIPT_EXAMPLE, folder, { recursive: true });
+    for (const [file, text] of Object.entries(patchedFiles(UNLOCK_BEFORE_SAVE)))
+      writeFileSync(join(folder, file), text);
+    const { status, stdout } = stubs(["check", join(folder, "main.ts"), "--seeds", "3", "--time", "5ms"]);
+    expect(status).toBe(1);
+    const [, line, message] = /context\.asm:(\d+):\d+: error: (Core \d resumes .* has saved its context.*)/.exec(
+      stdout,
+    )!;
+    expect(stdout).toMatch(/scheduler\.ts:\d+:\d+: note: app\[\d+\] released the lock here/);
 
-  const client = await DapClient.launch(JSON.parse(/^ {2}(\{.*\})$/m.exec(stdout)![1]));
-  expect(await client.run()).toMatchObject({ reason: "exception", text: message });
-  expect(await client.top()).toMatchObject({ name: "context_switch", line: Number(line) });
-  await client.close();
-});
+    const client = await DapClient.launch(JSON.parse(/^ {2}(\{.*\})$/m.exec(stdout)![1]));
+    expect(await client.run()).toMatchObject({ reason: "exception", text: message });
+    expect(await client.top()).toMatchObject({ name: "context_switch", line: Number(line) });
+    await client.close();
+  },
+);
 
 it("reports a missing lock once, and its configuration stops at both accesses in the debugger", async () => {
   const folder = scratchFolder();
@@ -84,9 +90,10 @@ describe.skipIf(lacks("g++", "nasm", "make"))("stubs check", () => {
       .trim()
       .split("\n")
       .map((line) => JSON.parse(line));
+    // The second seed on one core is planned, and turns out to be needless without interrupts.
     expect([progress[0], progress.at(-1)]).toEqual([
-      { done: 0, total: 5 },
-      { done: 5, total: 5 },
+      { done: 0, total: 6 },
+      { done: 6, total: 6 },
     ]);
   });
 

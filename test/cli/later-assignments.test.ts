@@ -6,7 +6,7 @@ import { describe, expect, it, vi } from "vitest";
 import { findStageTests, runStageTest } from "../../src/cli/stages";
 import { stubs } from "../support/command";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
-import { share, SWEEP } from "../support/sweep";
+import { share } from "../support/sweep";
 import { MISTAKES } from "./later-mistakes";
 
 vi.mock("../../src/cli/installation", () => import("../support/installation"));
@@ -24,8 +24,9 @@ function folderOf(...layers: string[]) {
 async function resultsOf(folder: string, isWanted: (stage: number) => boolean = () => true) {
   const results = [];
   for (const { stage, launches } of findStageTests(folder)) {
-    const some =
-      SWEEP > 1 ? launches : launches.filter(({ seed }) => seed === 0).map((launch) => ({ ...launch, seed: 1 }));
+    const some = process.env.STUBS_SWEEP
+      ? launches
+      : launches.filter(({ seed }) => seed === 0).map((launch) => ({ ...launch, seed: 1 }));
     if (isWanted(Number(stage.stage.split("-")[1]))) results.push(await runStageTest({ stage, launches: some }));
   }
   return results;
@@ -82,8 +83,8 @@ describe("a new assignment", () => {
 });
 
 it.each([
-  ["the example", [EXAMPLE], SWEEP > 1 ? 1 : 4, 11],
-  ["a solution of another design", [EXAMPLE, "test/kernels/other-solution"], SWEEP > 1 ? 1 : 7, 11],
+  ["the example", [EXAMPLE], process.env.STUBS_SWEEP ? 1 : 5, 11],
+  ["a solution of another design", [EXAMPLE, "test/kernels/other-solution"], process.env.STUBS_SWEEP ? 1 : 8, 11],
   ["the groundwork of assignment 6", ["examples/context-switch", "templates/solved-5"], 5, 7],
 ])("%s passes its stages without a warning", async (_, layers, first, last) => {
   const results = await resultsOf(folderOf(...TESTS, ...layers), (stage) => stage >= first && stage <= last);

@@ -8,6 +8,7 @@ import { FULL_CLIENT, lineOf } from "../support/dap-client";
 import { lacks } from "../support/judges";
 import { EXAMPLE } from "../support/typescript-kernels";
 import { CLI, HOME, Wine } from "./wine";
+import { share } from "../support/sweep";
 
 describe.skipIf(lacks("wine", "g++", "nasm", "make"))("on Windows", () => {
   let wine: Wine;
@@ -33,10 +34,15 @@ describe.skipIf(lacks("wine", "g++", "nasm", "make"))("on Windows", () => {
   }
 
   // Commands start in `HOME`, as Wine can't start a program on a share.
-  describe.each([
-    ["the default folder", "stubs-context-switch", "file:///C:/Users/anna/stubs-context-switch"],
-    ["a share, with umlauts", "\\\\server\\home\\Jörg\\Übung 4", "file://server/home/J%C3%B6rg/%C3%9Cbung%204"],
-  ])("in %s", (_, argument, uri) => {
+  describe.each(
+    share(
+      [
+        ["the default folder", "stubs-context-switch", "file:///C:/Users/anna/stubs-context-switch"],
+        ["a share, with umlauts", "\\\\server\\home\\Jörg\\Übung 4", "file://server/home/J%C3%B6rg/%C3%9Cbung%204"],
+      ].toReversed(),
+      2,
+    ),
+  )("in %s", (_, argument, uri) => {
     const folder = win32.resolve(HOME, argument);
     const file = (name: string) => `${folder}\\${name}`;
 

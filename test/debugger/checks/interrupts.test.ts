@@ -4,6 +4,7 @@ import { typedKeys } from "../../../src/formats/scancodes";
 import { INTERRUPT_MISTAKES, PLATFORMS, program, withoutTimer } from "../../kernels/broken/interrupts";
 import { buildKernel } from "../../kernels/broken/kernel";
 import { lacks } from "../../support/judges";
+import { share } from "../../support/sweep";
 
 const LIMITS = { cores: 1, seed: 0, time: 50e6, patience: { firstSwitch: 2e9, turns: 2e9 }, checks: "all" } as const;
 const keysOf = (text = "") => typedKeys(text, "keys");
@@ -12,7 +13,7 @@ const keysOf = (text = "") => typedKeys(text, "keys");
 const platformsFor = (index: number) => (process.env.STUBS_SWEEP ? PLATFORMS : [PLATFORMS[index % PLATFORMS.length]]);
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a mistake with interrupts", () => {
-  Object.entries(INTERRUPT_MISTAKES).forEach(([name, mistakeOn], index) => {
+  share(Object.entries(INTERRUPT_MISTAKES), 2).forEach(([name, mistakeOn], index) => {
     it.each(platformsFor(index))(`${name}, in $base`, async (platform) => {
       const { kind, severity = "error", says, at, keys, ...kernel } = mistakeOn(platform);
       const { program, lineAt } = await buildKernel({ ...kernel, base: platform.base });

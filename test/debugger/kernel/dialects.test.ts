@@ -6,6 +6,7 @@ import type { Dialect } from "../../kernels/dialects/dialect";
 import { TYPESCRIPT_DIALECTS } from "../../kernels/dialects/typescript";
 import { lacks } from "../../support/judges";
 import { modelOf } from "../../support/kernel-model";
+import { share } from "../../support/sweep";
 
 /** The kernel is the judge: the list that the model shows must foretell in which order the threads really run. */
 async function expectUnderstood(dialect: Dialect) {
@@ -59,6 +60,6 @@ describe("a correct TypeScript kernel is understood, and has no finding, with", 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))(
   "a correct C++ kernel is understood, and has no finding, with",
   () => {
-    for (const kernel of CPP_DIALECTS) it(kernel.name, () => expectUnderstood(kernel));
+    for (const kernel of share(CPP_DIALECTS, 2)) it(kernel.name, () => expectUnderstood(kernel));
   },
 );

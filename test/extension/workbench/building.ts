@@ -55,37 +55,40 @@ export function buildingSuite(shared: Shared) {
       await workbench.rowMatching(workbench.pane("Variables"), /^fresh = ?99$/);
     });
 
-    it("leads to the first error of a failed restart, and can then be stepped, restarted and stopped", async () => {
-      const workbench = shared();
-      // The check while typing finds the error in assembly too, and Problems must have it once.
-      workbench.useSettings({ "editor.cursorBlinking": "solid", "workbench.startupEditor": "none" });
-      await workbench.openKernel(copyOfExample("cpp"));
-      await workbench.addBreakpoint("main.cc", /clearScreen/);
-      await workbench.press("F5");
-      await workbench.choose("Run make");
-      await workbench.stopAt(/clearScreen/);
+    it.runIf(process.env.STUBS_SWEEP)(
+      "leads to the first error of a failed restart, and can then be stepped, restarted and stopped",
+      async () => {
+        const workbench = shared();
+        // The check while typing finds the error in assembly too, and Problems must have it once.
+        workbench.useSettings({ "editor.cursorBlinking": "solid", "workbench.startupEditor": "none" });
+        await workbench.openKernel(copyOfExample("cpp"));
+        await workbench.addBreakpoint("main.cc", /clearScreen/);
+        await workbench.press("F5");
+        await workbench.choose("Run make");
+        await workbench.stopAt(/clearScreen/);
 
-      const scheduler = join(workbench.folder, "thread/scheduler.cc");
-      appendFileSync(scheduler, "int broken() { return undeclared; }\n");
-      await workbench.toolbarButton("Restart").click();
-      await expectCursorAt("thread/scheduler.cc", /undeclared/);
-      await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/undeclared.* was not declared/)]);
-      await workbench.press("F10");
-      await workbench.stopAt(/^TextStream title/);
+        const scheduler = join(workbench.folder, "thread/scheduler.cc");
+        appendFileSync(scheduler, "int broken() { return undeclared; }\n");
+        await workbench.toolbarButton("Restart").click();
+        await expectCursorAt("thread/scheduler.cc", /undeclared/);
+        await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/undeclared.* was not declared/)]);
+        await workbench.press("F10");
+        await workbench.stopAt(/^TextStream title/);
 
-      editFile(scheduler, "int broken() { return undeclared; }", "int absent();\nint broken() { return absent(); }");
-      await workbench.toolbarButton("Restart").click();
-      await expectCursorAt("thread/scheduler.cc", /return absent/);
-      await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/undefined reference to .absent/)]);
-      await workbench.stopDebugging();
+        editFile(scheduler, "int broken() { return undeclared; }", "int absent();\nint broken() { return absent(); }");
+        await workbench.toolbarButton("Restart").click();
+        await expectCursorAt("thread/scheduler.cc", /return absent/);
+        await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/undefined reference to .absent/)]);
+        await workbench.stopDebugging();
 
-      // Ctrl+Shift+B runs the same task.
-      editFile(scheduler, "return absent();", "return 0;");
-      appendFileSync(join(workbench.folder, "machine/context.asm"), "push rzx, 1\n");
-      await workbench.pick("Control+Shift+B", "make", "StuBS: make");
-      await expectCursorAt("machine/context.asm", /rzx/);
-      await eventually(() => problems(workbench)).toHaveLength(1);
-    });
+        // Ctrl+Shift+B runs the same task.
+        editFile(scheduler, "return absent();", "return 0;");
+        appendFileSync(join(workbench.folder, "machine/context.asm"), "push rzx, 1\n");
+        await workbench.pick("Control+Shift+B", "make", "StuBS: make");
+        await expectCursorAt("machine/context.asm", /rzx/);
+        await eventually(() => problems(workbench)).toHaveLength(1);
+      },
+    );
 
     it.runIf(process.env.STUBS_SWEEP)(
       "is built without optimisation if the user takes that offer, and a restart follows a new choice",

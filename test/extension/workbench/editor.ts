@@ -42,25 +42,28 @@ export function editorSuite(shared: Shared) {
       await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/StuBS \[Ln 23,/)]);
     });
 
-    it("shows the library read-only, and takes a kernel's .inc files for NASM", async () => {
-      const workbench = shared();
-      const { page } = workbench;
-      const folder = copyOfExample("context-switch");
-      writeFileSync(join(folder, "slots.inc"), "SLOTS equ 7\n");
-      await workbench.openKernel(folder);
-      await workbench.openFile("slots.inc");
-      await page.locator("#status\\.editor\\.mode", { hasText: "NASM" }).waitFor();
+    it.runIf(process.env.STUBS_SWEEP)(
+      "shows the library read-only, and takes a kernel's .inc files for NASM",
+      async () => {
+        const workbench = shared();
+        const { page } = workbench;
+        const folder = copyOfExample("context-switch");
+        writeFileSync(join(folder, "slots.inc"), "SLOTS equ 7\n");
+        await workbench.openKernel(folder);
+        await workbench.openFile("slots.inc");
+        await page.locator("#status\\.editor\\.mode", { hasText: "NASM" }).waitFor();
 
-      await workbench.addBreakpoint("main.ts", /Core\.startOthers/);
-      await workbench.press("F5");
-      await workbench.stopAt(/^Core\.startOthers/);
-      const inLibrary = await workbench.step("F11");
-      expect(inLibrary.file).toBe("core.ts");
-      await workbench.run("View: Focus Active Editor Group");
-      await page.keyboard.press("x");
-      await page.locator(".monaco-editor-overlaymessage", { hasText: "read-only" }).waitFor();
-      expect(await workbench.stoppedAt()).toMatchObject({ file: "core.ts", line: inLibrary.line });
-      expect(await page.locator(".tab.dirty").count()).toBe(0);
-    });
+        await workbench.addBreakpoint("main.ts", /Core\.startOthers/);
+        await workbench.press("F5");
+        await workbench.stopAt(/^Core\.startOthers/);
+        const inLibrary = await workbench.step("F11");
+        expect(inLibrary.file).toBe("core.ts");
+        await workbench.run("View: Focus Active Editor Group");
+        await page.keyboard.press("x");
+        await page.locator(".monaco-editor-overlaymessage", { hasText: "read-only" }).waitFor();
+        expect(await workbench.stoppedAt()).toMatchObject({ file: "core.ts", line: inLibrary.line });
+        expect(await page.locator(".tab.dirty").count()).toBe(0);
+      },
+    );
   });
 }

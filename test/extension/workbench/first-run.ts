@@ -79,20 +79,23 @@ export function firstRunSuite(shared: Shared) {
       expect(await page.locator(".editor-group-container.empty").count()).toBe(0);
     });
 
-    it("sees the switch of a folder that was opened directly, and can silence one kind of finding", async () => {
-      const workbench = shared();
-      const swapped: [string, string] = ["thread\n    pop r15\n    pop r14", "thread\n    pop r14\n    pop r15"];
-      const folder = copyOfExample("context-switch", { "machine/context.asm": swapped });
-      workbench.useSettings({ "stubs.silencedFindings": ["switch"], "stubs.checkWhileTyping": false });
-      await workbench.openFolder(folder);
-      await workbench.page.locator(".codelens-decoration a", { hasText: /F9.*F5/ }).click();
-      await workbench.stopAt(/^mov rsp, \[rdi/);
+    it.runIf(process.env.STUBS_SWEEP)(
+      "sees the switch of a folder that was opened directly, and can silence one kind of finding",
+      async () => {
+        const workbench = shared();
+        const swapped: [string, string] = ["thread\n    pop r15\n    pop r14", "thread\n    pop r14\n    pop r15"];
+        const folder = copyOfExample("context-switch", { "machine/context.asm": swapped });
+        workbench.useSettings({ "stubs.silencedFindings": ["switch"], "stubs.checkWhileTyping": false });
+        await workbench.openFolder(folder);
+        await workbench.page.locator(".codelens-decoration a", { hasText: /F9.*F5/ }).click();
+        await workbench.stopAt(/^mov rsp, \[rdi/);
 
-      await workbench.run("Remove All Breakpoints");
-      await workbench.addBreakpoint("user/application.ts", /Scheduler\.exit/);
-      await workbench.press("F5");
-      await workbench.stopAt(/^Scheduler\.exit/);
-    });
+        await workbench.run("Remove All Breakpoints");
+        await workbench.addBreakpoint("user/application.ts", /Scheduler\.exit/);
+        await workbench.press("F5");
+        await workbench.stopAt(/^Scheduler\.exit/);
+      },
+    );
 
     it.runIf(process.env.STUBS_SWEEP)("sees what a program has printed when it ends", async () => {
       const workbench = shared();
