@@ -31,6 +31,11 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
     expect(await faultsOnCorrectKernel(354)).toEqual([]);
   });
 
+  it("reads a ring whose index has the name of another class's reference", async () => {
+    expect(designOf(26)).toMatchObject({ language: "typescript", queue: "counted-ring", decoy: "bells" });
+    expect(await faultsOnCorrectKernel(26)).toEqual([]);
+  });
+
   it("reports a switch to a stack pointer that is no address", async () => {
     expect(designOf(1029)).toMatchObject({ context: "value", bits: 64, assertsThread: false });
     const [{ findings }] = await verdictsOnMutants(1029, 1, ({ description }) =>
@@ -48,6 +53,9 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
         [4047, '"call handleTick" is left out'],
         [4048, '"context->sp = sp;" is left out'],
         [4054, 'becomes "old->switchTo(old);"'],
+        [6020, "bottom - 4096"],
+        [6022, 'dispatch(next);" is doubled'],
+        [6058, 'ready, "this->readyList.enqueue(thread);" is doubled'],
         [2112, 'becomes "this->life[0] = old;"'],
       ] as const,
       4,

@@ -65,6 +65,10 @@ export function linkThatLeaves(links: readonly Link[], { start, end }: StackArra
   if (last >= 0)
     return links[last].value === start && links[last + 1]?.value < start ? links[last] : links.at(last + 1);
   // The compiler has added the array's offset and its size in one go, which is the longest stride.
+  return longestStride(links);
+}
+
+export function longestStride(links: readonly Link[]): Link | undefined {
   const stride = (index: number): number => Math.abs(links[index].value - links[index - 1].value);
   const indexes = links.map((_, index) => index).slice(1);
   return links.at(indexes.toSorted((a, b) => stride(b) - stride(a)).at(0) ?? 0);

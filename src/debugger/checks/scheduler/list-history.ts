@@ -121,12 +121,21 @@ export function lastEnqueue(
   const routine = write && analysis.framesAt(write).at(0)?.function;
   const isTaking =
     routine?.parameters.every(({ name }) => name === "this") && analysis.survey()?.mayPointAtThread(routine.returnType);
-  const at =
-    write && isTaking
-      ? callsWith(analysis, [thread], write.moment - STEPS_TO_ENQUEUE, write.moment).findLast(
-          (call) => call.routine.scope === routine?.scope,
-        )
-      : write;
+  if (write && isTaking) return lastCallOfQueue(analysis, thread, write, write.moment);
+  return write && { ...write, pickFrame: analysis.blame.enqueuer };
+}
+
+/** The last call before `until` that has passed the thread to the class in whose method `inQueue` lies. */
+export function lastCallOfQueue(
+  analysis: Analysis,
+  thread: KnownThread,
+  inQueue: ExecutionPoint,
+  until: Moment,
+): ExecutionPoint | undefined {
+  const scope = analysis.framesAt(inQueue).at(0)?.function?.scope;
+  const at = callsWith(analysis, [thread], until - STEPS_TO_ENQUEUE, until).findLast(
+    ({ routine }) => routine.scope === scope,
+  );
   return at && { ...at, pickFrame: analysis.blame.enqueuer };
 }
 

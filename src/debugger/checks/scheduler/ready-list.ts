@@ -10,7 +10,7 @@ import {
 import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
 import type { Candidates } from "../candidates";
 import { passedTwice } from "../causes/hand-over";
-import { hadAnEnd, lastCut, lastEnqueue, linkOf, timesListed } from "./list-history";
+import { hadAnEnd, lastCallOfQueue, lastCut, lastEnqueue, linkOf, timesListed } from "./list-history";
 import { examineBypass } from "./wrong-thread";
 
 type Flaw =
@@ -105,7 +105,7 @@ export class ReadyListCheck {
     const { ready } = kernel.scheduler.queues;
     const mayBeMeant =
       flaw.kind === "cycle" && ready.some((list) => kernel.scheduler.mayBeCircularByDesign(list.read()));
-    const enqueued = lastEnqueue(analysis, kernel, flaw.thread);
+    const enqueued = this.guiltyEnqueue(analysis, flaw);
     if (mayBeMeant && !(enqueued && hadAnEnd(analysis, ready, enqueued.moment))) return undefined;
     const bypass = flaw.kind === "running" && enqueued ? examineBypass(analysis, event, enqueued) : undefined;
     if (bypass) return bypass;
@@ -134,6 +134,23 @@ export class ReadyListCheck {
           "A running thread must not be on the ready list. Check which thread is enqueued, and that none is enqueued twice.",
         );
     }
+  }
+
+  /** A thread that was still on the list when it got its core is not to blame for putting itself back. */
+  private guiltyEnqueue(analysis: Analysis, { kind, thread }: Flaw): ExecutionPoint | undefined {
+    const { kernel } = this;
+    const { ready, keepsRunningThreads } = kernel.scheduler.queues;
+    const last = lastEnqueue(analysis, kernel, thread);
+    const isOwn = kind === "duplicate" && last?.thread === thread.id;
+    const enteredAt = isOwn && analysis.goTo(last.moment) ? kernel.runningOn(last.core)?.enteredAt : undefined;
+    const listed =
+      enteredAt !== undefined && analysis.goTo(enteredAt)
+        ? ready.flatMap((list) => list.read().threads.map(({ address }) => address))
+        : [];
+    // With duplicates from the start, the list only seems to keep running threads.
+    const wasListed =
+      listed.includes(thread.object?.address ?? 0) && (!keepsRunningThreads || new Set(listed).size < listed.length);
+    return (wasListed && last && lastCallOfQueue(analysis, thread, last, enteredAt ?? 0)) || last;
   }
 
   /** Whether the flaw goes away when another core finishes the queue operation that it is in. */

@@ -48,11 +48,15 @@ export function frameWithOtherNext(
   entered: KnownThread,
 ): FramePicker | undefined {
   const frames = analysis.framesAt(at);
-  const index = frames.findIndex((frame) =>
-    threadsPassedTo(analysis, at, frame).some(
-      ({ name, thread }) => name !== "this" && thread !== entered.id && thread !== at.thread,
-    ),
-  );
+  // What the scheduler's callers were passed says nothing about this switch.
+  const end = analysis.blame.scheduler(frames) && analysis.blame.operation(frames);
+  const index = frames
+    .slice(0, end && frames.indexOf(end) + 1)
+    .findIndex((frame) =>
+      threadsPassedTo(analysis, at, frame).some(
+        ({ name, thread }) => name !== "this" && thread !== entered.id && thread !== at.thread,
+      ),
+    );
   return index < 0 ? undefined : atDepth(frames.length - 1 - index);
 }
 

@@ -5,7 +5,7 @@ import { isInFirstPage } from "../../basics/pointers";
 import { type InspectedSwitch, type KernelModel, type KnownThread, NO_CORE, type StackArray } from "../../kernel/types";
 import { type Analysis, beforeLoad, type Cause, type DraftFinding, type ExecutionPoint } from "../analysis";
 import { pastPushHelper } from "../blame-rules";
-import { computedHere, type Link, linksTo, linkThatLeaves } from "../causes/pointer-origin";
+import { computedHere, type Link, linksTo, linkThatLeaves, longestStride } from "../causes/pointer-origin";
 import { examineSwitchToNoThread, examineUnconstructed } from "../switch/null-switch";
 import type { FirstSteps } from "./first-steps";
 import type { Start } from "./start";
@@ -122,6 +122,17 @@ export function examineAlignment(
     at: beforeLoad(event),
     cause: guilty && computedHere(guilty),
   };
+}
+
+/** The line that has decided where the stack lies, whatever array that is. */
+export function placingOf(
+  analysis: Analysis,
+  kernel: KernelModel,
+  event: InspectedSwitch,
+  thread: KnownThread,
+): Cause | undefined {
+  const link = longestStride(linksToStackPointer(analysis, kernel, event, thread));
+  return link && computedHere(link);
 }
 
 function linksToStackPointer(

@@ -12,7 +12,15 @@ import { pastPushHelper } from "../blame-rules";
 import type { Candidates } from "../candidates";
 import { isConstructor } from "../causes/calls";
 import { type FirstSteps, runToEntry } from "./first-steps";
-import { causeOf, examineAlignment, examineOrigin, examinePlacement, slotWrite, stackPointerSet } from "./placement";
+import {
+  causeOf,
+  examineAlignment,
+  examineOrigin,
+  examinePlacement,
+  placingOf,
+  slotWrite,
+  stackPointerSet,
+} from "./placement";
 import { examineReturn } from "./return";
 
 /** A switch to a thread that has not run yet, and where it leads. */
@@ -166,7 +174,18 @@ function examineEntry(
     ? `in the middle of ${routine.name}`
     : `at ${analysis.describe(pc)}, where there is no code`;
   const writer = preparerOf(analysis, takenFrom, pc === 0 ? slotWrite(analysis, thread, event.moment - 1) : undefined);
-  if (writer?.thread !== undefined && wasPrepared(analysis, kernel, thread, writer)) {
+  const isOverwritten = writer && wasPrepared(analysis, kernel, thread, writer);
+  if (isOverwritten && writer.thread === undefined) {
+    return {
+      kind: "stack-placement",
+      message: `${name} would start ${where}, as a store at ${analysis.lineOf(writer)} has overwritten its prepared stack.`,
+      advice: "Check that the stack's top lies at the end of its own memory, and the bounds of that store.",
+      at: beforeLoad(event),
+      cause: placingOf(analysis, kernel, event, thread),
+      fatal: true,
+    };
+  }
+  if (isOverwritten) {
     return {
       kind: "context-overwritten",
       message: `${analysis.who(writer)} overwrites the entry on the prepared stack of ${name}, which later starts ${where}.`,

@@ -23,6 +23,8 @@ export interface Index {
   readonly name: string;
   readonly address: number;
   readonly size: number;
+  /** A TypeScript number that may be undefined. */
+  readonly isTagged: boolean;
 }
 
 /** The indexes that mark the used part of an array. Without any, every element that is not null is in use. */
@@ -126,8 +128,10 @@ export class QueueReader {
     return array && objects.elementsOf(array);
   }
 
-  private valueOf({ address, size }: Index): number {
-    return Number(readUnsigned(this.target.memory, address, Math.min(size, 8)) ?? 0);
+  private valueOf({ address, size, isTagged }: Index): number {
+    const word = readUnsigned(this.target.memory, address, Math.min(size, 8)) ?? 0n;
+    const decoded = isTagged ? decodeWord(this.target, word) : undefined;
+    return Number(!decoded ? word : decoded.kind === "primitive" ? (decoded.value ?? 0) : 0);
   }
 
   threadAt(pointer: number, declared: StructType | undefined): GuestObject | undefined {

@@ -202,7 +202,11 @@ class QueueFinder {
         ? fieldsOf(parent.type).map(({ name, type, offset }) => ({ name, type, address: parent.address + offset }))
         : globals.filter(({ declaredAt }) => file !== undefined && declaredAt?.file === file);
     return neighbours
-      .flatMap(({ name, type, address }) => (address && isInteger(type) ? [{ name, address, size: type.size }] : []))
+      .flatMap(({ name, type, address }) =>
+        address && (isInteger(type) || (isTaggedUnion(type) && type.name === "number"))
+          ? [{ name, address, size: type.size, isTagged: isTaggedUnion(type) }]
+          : [],
+      )
       .slice(0, MAX_INDEXES);
   }
 

@@ -43,7 +43,10 @@ export class AbsentValues {
     this.tested = leadingTo(tests);
     this.observed = leadingTo(reads);
     for (const node of tests.filter(ts.isPropertyAccessExpression)) {
-      if (node.expression.kind === ts.SyntaxKind.ThisKeyword) this.keysTestedOnThis.add(keyOf(node.name) ?? "");
+      // Another class may have a reference of the same name, which says nothing about this number.
+      const isPlain = this.hasPlainType(types.declaredType(node.name));
+      if (isPlain && node.expression.kind === ts.SyntaxKind.ThisKeyword)
+        this.keysTestedOnThis.add(keyOf(node.name) ?? "");
     }
 
     const notANumbers = flow.nodes.flatMap((node) => this.sourceOfNaN(node) ?? []);
