@@ -30,8 +30,8 @@ const MANTISSA_BITS = 53;
 /** What `wide_to_integer` gives for a number that does not fit in a word. */
 const TOO_LARGE = -(2n ** 63n);
 const TOO_LARGE_MESSAGE =
-  "This result is past 2^63, so it cannot be kept as Node keeps it. Apply the % or the bit operator that it leads " +
-  "to in this very expression.";
+  "This result is past 2^63, so it cannot be kept as Node keeps it. A % or a bit operator in this very expression keeps " +
+  "it small, but gives other numbers than one that comes later.";
 
 /** The operator of `a * b`, `a += b` and their kin, if the result must be rounded. */
 export function roundedOperatorOf({ program }: Context, node: ts.BinaryExpression): Operator | undefined {
