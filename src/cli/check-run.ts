@@ -33,7 +33,7 @@ const RUNS_WITH_EXPERIMENTS = 2;
 /** A run without a time from the user goes on this long after the last core has joined. */
 const USUAL_TIME = 50e6;
 /** Seeds are most hostile at the start of a run, so the runs that only try another seed are short. */
-const SHORT_TIME = 10e6;
+const SHORT_TIME = 5e6;
 /** Ten threads get three slices of 40 ms each in this time, and cores that start 0.2 s apart have all joined. */
 export const MAX_TIME_FOR_TURNS = 2e9;
 

@@ -147,29 +147,36 @@ export class Suspects {
     const interruptedAt = interrupt && core.steps - interrupt.steps < STEPS_IN_HANDLER ? interrupt.moment : undefined;
     const locks = this.locks.of(core, interruptedAt).map(({ lock }) => lock);
     const thread = this.kernel.threadOn(core.id);
-    const access = { moment, core: core.id, pc, thread, address, size, kind, atomic, locks, interruptedAt };
-    const alike = word.accesses.filter((other) => other.core === core.id && isSameSort(other, access));
-    if (alike.length === 0 || (alike.length === 1 && !isSameCode(alike[0], access))) word.accesses.push(access);
-
-    const owner = thread ?? -1 - core.id;
-    const read = kind === "write" ? word.lastReads.get(owner) : undefined;
-    const seen = { ...access, ...this.circumstancesOf(core) };
-    word.lastReads.set(owner, kind === "read" && !atomic ? { ...seen, steps: core.steps } : undefined);
-    if (atomic) return;
-    const isUpdate =
-      read?.core === core.id && core.steps - read.steps <= STEPS_IN_UPDATE && read.locks.length === locks.length;
-    this.sample(seen, word, core.sp, isUpdate ? read.moment : undefined);
-    if (read && !isUpdate && read.locks.length === 0 && moment - read.moment <= MOMENTS_IN_LONG_UPDATE)
-      this.sampleLongUpdate(read, word, { pc, sp: core.sp, isLater: true });
-  }
-
-  private circumstancesOf(core: Core): Pick<Sample, "call" | "hasCompany" | "hasSecondCore" | "mayBeInterrupted"> {
-    return {
+    // It is one literal, as spreading objects at each access is slow.
+    const access = {
+      moment,
+      core: core.id,
+      steps: core.steps,
+      pc,
+      thread,
+      address,
+      size,
+      kind,
+      atomic,
+      locks,
+      interruptedAt,
       call: this.windows.newCallOn(core),
       hasCompany: this.target.machine.cores.some((other) => other !== core && other.state === "running"),
       hasSecondCore: this.windows.hasSecondCore,
       mayBeInterrupted: hasInterruptsOn(core),
     };
+    const alike = word.accesses.filter((other) => other.core === core.id && isSameSort(other, access));
+    if (alike.length === 0 || (alike.length === 1 && !isSameCode(alike[0], access))) word.accesses.push(access);
+
+    const owner = thread ?? -1 - core.id;
+    const read = kind === "write" ? word.lastReads.get(owner) : undefined;
+    word.lastReads.set(owner, kind === "read" && !atomic ? access : undefined);
+    if (atomic) return;
+    const isUpdate =
+      read?.core === core.id && core.steps - read.steps <= STEPS_IN_UPDATE && read.locks.length === locks.length;
+    this.sample(access, word, core.sp, isUpdate ? read.moment : undefined);
+    if (read && !isUpdate && read.locks.length === 0 && moment - read.moment <= MOMENTS_IN_LONG_UPDATE)
+      this.sampleLongUpdate(read, word, { pc, sp: core.sp, isLater: true });
   }
 
   private sample(access: Omit<Sample, "readAt">, word: Word, sp: number, earlierRead: Moment | undefined): void {
