@@ -56,6 +56,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
         [6020, "bottom - 4096"],
         [6022, 'dispatch(next);" is doubled'],
         [6058, 'ready, "this->readyList.enqueue(thread);" is doubled'],
+        [6015, '"iret" is left out'],
         [2112, 'becomes "this->life[0] = old;"'],
       ] as const,
       4,

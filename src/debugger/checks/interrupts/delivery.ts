@@ -1,7 +1,9 @@
 /** Explains interrupts that do not get to their handler, or get to the wrong one. */
+import type { AddressRange } from "../../../debuginfo/types";
+import { formatAddress } from "../../../formats/addresses";
 import { type Core, type CpuException, FIRST_FREE_VECTOR } from "../../../machine/types";
 import { instructionAt, instructionsIn } from "../../basics/decoder";
-import { type GateProblem, problemOfGate } from "../../basics/descriptor-tables";
+import { gateOf, type GateProblem, problemOfGate } from "../../basics/descriptor-tables";
 import { lineOf, linesOf, nameOfException } from "../../basics/interrupt-names";
 import type { Frame } from "../../stack/types";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
@@ -58,6 +60,27 @@ export function examineQuietGate(
   };
 }
 
+/** The core has passed a gate to an address whose low 16 bits are 0. That may be meant, if the kernel has written them. */
+export function examineLowAddress(
+  analysis: Analysis,
+  core: Core,
+  frame: Entry & ExecutionPoint,
+): DraftFinding | undefined {
+  const start = gateOf(analysis.target, core, frame.vector)?.address ?? 0;
+  const [name, address] = [nameOfEntry(analysis, frame), formatAddress(frame.pc)];
+  const low = lastSetting(analysis, { start, end: start + 2 });
+  const rest = low || !analysis.reaches(0) ? undefined : lastSetting(analysis, { start, end: start + 8 });
+  return (
+    rest && {
+      kind: "interrupt",
+      message: `Core ${core.id} takes ${name}, but its gate leads to ${address}, as the low 16 bits of its address were never set.`,
+      advice: "They go into the gate's first two bytes.",
+      at: rest,
+      fatal: true,
+    }
+  );
+}
+
 /** Whether the PIC has sent it at the vector of an exception. Call it in the handler. */
 export function isMisrouted({ target }: Analysis, { cause, vector, core }: Entry): boolean {
   return (
@@ -111,13 +134,18 @@ function articled(vector: number): string {
 /** The line that has written the wrong byte, or else the rest of its gate, or loaded the table, or turned interrupts on without one. */
 function setterOf(analysis: Analysis, { id }: Core, { suspects }: GateProblem): ExecutionPoint | undefined {
   for (const range of suspects) {
-    const write = analysis.findLast<ExecutionPoint>((found) =>
-      analysis.watchWrites([range], (core, { pc }) => found(analysis.justBefore(core, pc))),
-    );
-    // A string instruction or a memset has only cleared the table.
-    if (write && !isClearing(analysis, write)) return write;
+    const write = lastSetting(analysis, range);
+    if (write) return write;
   }
   return lastUseOf(analysis, "lidt", id) ?? lastFlagChange(analysis, "sti", id);
+}
+
+function lastSetting(analysis: Analysis, range: AddressRange): ExecutionPoint | undefined {
+  const write = analysis.findLast<ExecutionPoint>((found) =>
+    analysis.watchWrites([range], (core, { pc }) => found(analysis.justBefore(core, pc))),
+  );
+  // A string instruction or a memset has only cleared the table.
+  return write && !isClearing(analysis, write) ? write : undefined;
 }
 
 function isClearing({ target }: Analysis, { pc }: ExecutionPoint): boolean {

@@ -8,7 +8,7 @@ import type { KernelModel } from "../../kernel/types";
 import type { Analysis, DraftFinding } from "../analysis";
 import type { Candidates, Check } from "../candidates";
 import { examineOwnNmiHandler, isInOwnNmiHandler, NMI } from "./collector-gate";
-import { examineGate, examineQuietGate } from "./delivery";
+import { examineGate, examineLowAddress, examineQuietGate } from "./delivery";
 import { type InterruptFrame, InterruptFrames } from "./frames";
 import {
   changedRegisters,
@@ -19,7 +19,7 @@ import {
   isFloatRegister,
   type Registers,
 } from "./registers";
-import { describePlainReturn, examineFailedReturn } from "./return";
+import { describeOpenEnd, describePlainReturn, examineFailedReturn, openEndOf } from "./return";
 import { describeStorm, STORM_REPEATS } from "./storm";
 
 interface HandlerState {
@@ -98,6 +98,11 @@ export class HandlerCheck implements Check {
       });
     if (isNew && !target.info.isCode(core.pc) && !this.leadsToCode(core))
       return candidates.add("gate", (analysis) => examineQuietGate(analysis, core, frame));
+    if (isNew && core.pc % 2 ** 16 === 0)
+      return candidates.add("gate", (analysis) => examineLowAddress(analysis, core, frame));
+    const openEnd = isNew ? openEndOf(target, core.pc) : undefined;
+    if (openEnd !== undefined)
+      return candidates.add("open end", (analysis) => describeOpenEnd(analysis, frame, openEnd));
     if (frame.vector === NMI && isInOwnNmiHandler(target, core))
       return candidates.add("NMI", (analysis) => examineOwnNmiHandler(analysis, core));
     // Exceptions and `int` may change their context on purpose.

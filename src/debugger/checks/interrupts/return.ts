@@ -5,12 +5,14 @@ import { registerLabel } from "../../basics/calling-convention";
 import { instructionAt } from "../../basics/decoder";
 import { isKernelCode } from "../../basics/descriptor-tables";
 import { readWord } from "../../basics/memory";
+import type { Target } from "../../basics/target";
 import type { Analysis, DraftFinding, ExecutionPoint } from "../analysis";
 import { describeMisrouted, isMisrouted } from "./delivery";
 import { type InterruptFrame, type InterruptFrames, nameOfEntry } from "./frames";
 
 /** An entry routine that saves every register has pushed less than this. */
 const MAX_IMBALANCE = 256;
+const MAX_INSTRUCTIONS_IN_ENTRY = 100;
 
 /** The core stands at an `iret` that faults. Undefined if neither its size nor its frame shows why. */
 export function examineFailedReturn(analysis: Analysis, core: Core, frames: InterruptFrames): DraftFinding | undefined {
@@ -71,6 +73,31 @@ export function describePlainReturn(analysis: Analysis, frame: InterruptFrame, a
       ? `A gate cannot lead straight to an ordinary function. It needs an entry routine that saves the registers, and ends with ${iret}.`
       : `A handler must end with ${iret}.`,
     at,
+    fatal: true,
+  };
+}
+
+/** The last `pop` of an entry routine, if nothing but padding lies between that and the end of the assembly code. */
+export function openEndOf(target: Target, entry: number): number | undefined {
+  let lastPop: number | undefined;
+  for (let count = 0, pc = entry; count < MAX_INSTRUCTIONS_IN_ENTRY; count++) {
+    if (target.info.functionsAt(pc).at(0)?.language !== "assembly") return lastPop;
+    const { flow, mnemonic, next, target: destination } = instructionAt(target, pc);
+    if (flow !== "next" && flow !== "call" && (flow !== "jump" || destination === undefined)) return undefined;
+    if (mnemonic.startsWith("pop")) lastPop = pc;
+    else if (flow !== "next") lastPop = undefined;
+    pc = flow === "jump" && destination !== undefined ? destination : next;
+  }
+  return undefined;
+}
+
+export function describeOpenEnd(analysis: Analysis, frame: InterruptFrame, lastPop: number): DraftFinding {
+  const { info } = analysis.target;
+  return {
+    kind: "interrupt",
+    message: `The handler of ${nameOfEntry(analysis, frame)} on core ${frame.core} would run off its end after this instruction.`,
+    advice: `A handler must end with ${info.pointerSize === 8 ? "iretq" : "iret"}.`,
+    at: { ...frame, position: info.lineAt(lastPop)?.position },
     fatal: true,
   };
 }
