@@ -71,7 +71,7 @@ export const INIT_OPTIONS = {
     type: "string",
     value: "N",
     default: "4",
-    meaning: "4, 5 (time slices) or 6 (semaphores).",
+    meaning: "Takes 4, 5 (time slices) or 6 (semaphores).",
   },
 } as const satisfies Options;
 

@@ -82,11 +82,16 @@ describe("a new assignment", () => {
   });
 });
 
-it.each([
-  ["the example", [EXAMPLE], process.env.STUBS_SWEEP ? 1 : 5, 11],
-  ["a solution of another design", [EXAMPLE, "test/kernels/other-solution"], process.env.STUBS_SWEEP ? 1 : 8, 11],
-  ["the groundwork of assignment 6", ["examples/context-switch", "templates/solved-5"], 5, 7],
-])("%s passes its stages without a warning", async (_, layers, first, last) => {
+it.each(
+  share(
+    [
+      ["the example", [EXAMPLE], process.env.STUBS_SWEEP ? 1 : 5, 11],
+      ["a solution of another design", [EXAMPLE, "test/kernels/other-solution"], 1, 11],
+      ["the groundwork of assignment 6", ["examples/context-switch", "templates/solved-5"], 5, 7],
+    ] as const,
+    3,
+  ),
+)("%s passes its stages without a warning", async (_, layers, first, last) => {
   const results = await resultsOf(folderOf(...TESTS, ...layers), (stage) => stage >= first && stage <= last);
   expect(results.map(({ message, warnings }) => warnings ?? message)).toEqual(
     Array(last - first + 1).fill(expect.stringMatching(/^Passed/)),

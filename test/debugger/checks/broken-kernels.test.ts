@@ -25,11 +25,11 @@ async function expectFinding(kernel: BrokenKernel) {
 }
 
 describe("a broken TypeScript kernel gets its finding at its line", () => {
-  for (const kernel of share(BROKEN_TYPESCRIPT_KERNELS, 3)) it(kernel.name, () => expectFinding(kernel));
+  for (const kernel of share(BROKEN_TYPESCRIPT_KERNELS, 4)) it(kernel.name, () => expectFinding(kernel));
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel gets its finding at its line", () => {
-  for (const kernel of share(BROKEN_CPP_KERNELS, 3)) it(kernel.name, () => expectFinding(kernel));
+  for (const kernel of share(BROKEN_CPP_KERNELS, 4)) it(kernel.name, () => expectFinding(kernel));
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {

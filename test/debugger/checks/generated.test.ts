@@ -59,7 +59,7 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("generated kernels", ()
         [6015, '"iret" is left out'],
         [2112, 'becomes "this->life[0] = old;"'],
       ] as const,
-      4,
+      6,
     ),
   )("blames no other function in kernel %i, where %s", async (seed, text) => {
     const verdicts = await verdictsOnMutants(seed, 1, ({ description }) => description.includes(text));

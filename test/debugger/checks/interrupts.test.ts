@@ -13,7 +13,7 @@ const keysOf = (text = "") => typedKeys(text, "keys");
 const platformsFor = (index: number) => (process.env.STUBS_SWEEP ? PLATFORMS : [PLATFORMS[index % PLATFORMS.length]]);
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a mistake with interrupts", () => {
-  share(Object.entries(INTERRUPT_MISTAKES), 2).forEach(([name, mistakeOn], index) => {
+  share(Object.entries(INTERRUPT_MISTAKES), 3).forEach(([name, mistakeOn], index) => {
     it.each(platformsFor(index))(`${name}, in $base`, async (platform) => {
       const { kind, severity = "error", says, at, keys, ...kernel } = mistakeOn(platform);
       const { program, lineAt } = await buildKernel({ ...kernel, base: platform.base });

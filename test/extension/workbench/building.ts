@@ -139,26 +139,29 @@ export function buildingSuite(shared: Shared) {
   });
 
   describe("a TypeScript kernel with a compile error", () => {
-    it("leads to the error at F5 and at Restart, and can then be stopped and started", async () => {
-      const workbench = shared();
-      const mistake: [string, string] = ["this.counted(count);", "this.counted(0.5);"];
-      await workbench.openKernel(copyOfExample("context-switch", { "user/application.ts": mistake }));
-      const application = join(workbench.folder, "user/application.ts");
-      await workbench.addBreakpoint("main.ts", /Core\.startOthers/);
-      await workbench.press("F5");
-      await workbench.notification(/The build failed at application\.ts:\d+/).waitFor();
-      await expectCursorAt("user/application.ts", /0\.5/);
+    it.runIf(process.env.STUBS_SWEEP)(
+      "leads to the error at F5 and at Restart, and can then be stopped and started",
+      async () => {
+        const workbench = shared();
+        const mistake: [string, string] = ["this.counted(count);", "this.counted(0.5);"];
+        await workbench.openKernel(copyOfExample("context-switch", { "user/application.ts": mistake }));
+        const application = join(workbench.folder, "user/application.ts");
+        await workbench.addBreakpoint("main.ts", /Core\.startOthers/);
+        await workbench.press("F5");
+        await workbench.notification(/The build failed at application\.ts:\d+/).waitFor();
+        await expectCursorAt("user/application.ts", /0\.5/);
 
-      editFile(application, mistake[1], mistake[0]);
-      await workbench.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
-      await workbench.press("F5");
-      await workbench.stopAt(/^Core\.startOthers/);
+        editFile(application, mistake[1], mistake[0]);
+        await workbench.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
+        await workbench.press("F5");
+        await workbench.stopAt(/^Core\.startOthers/);
 
-      appendFileSync(join(workbench.folder, "machine/context.asm"), "push rzx, 1\n");
-      await workbench.toolbarButton("Restart").click();
-      await expectCursorAt("machine/context.asm", /rzx/);
-      await eventually(() => problems(workbench)).toHaveLength(1);
-      await workbench.stopDebugging();
-    });
+        appendFileSync(join(workbench.folder, "machine/context.asm"), "push rzx, 1\n");
+        await workbench.toolbarButton("Restart").click();
+        await expectCursorAt("machine/context.asm", /rzx/);
+        await eventually(() => problems(workbench)).toHaveLength(1);
+        await workbench.stopDebugging();
+      },
+    );
   });
 }

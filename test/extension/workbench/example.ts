@@ -82,45 +82,48 @@ export function exampleSuite(shared: Shared) {
       await eventually(async () => (await stacks()).slice(0, 2)).toEqual([current, next]);
     });
 
-    it("shows a register's role, memory that stays in view while stepping, and disassembly with room", async () => {
-      const workbench = await runTo("machine/context.asm", /^ +mov rsp, \[rsi/m, /^mov rsp/);
-      const { page } = workbench;
-      const register = page.locator(".view-line", { hasText: /mov\srsp,\s\[rsi/ }).getByText("rsi", { exact: true });
-      const hovers = page.locator(".monaco-hover:visible");
-      // An editor that is still catching up with the last step drops the hover, so the mouse may have to come again.
-      const hoverAnew = async () => {
-        await page.mouse.move(0, 0);
-        await register.hover();
-        await hovers
-          .getByText("second argument")
-          .waitFor({ timeout: 5000 })
-          .catch(() => {});
-        return hovers.allInnerTexts();
-      };
-      await eventually(hoverAnew).toEqual([expect.stringMatching(/rsi\s=\s0x[\da-f]+[^]*second argument/)]);
+    it.runIf(process.env.STUBS_SWEEP)(
+      "shows a register's role, memory that stays in view while stepping, and disassembly with room",
+      async () => {
+        const workbench = await runTo("machine/context.asm", /^ +mov rsp, \[rsi/m, /^mov rsp/);
+        const { page } = workbench;
+        const register = page.locator(".view-line", { hasText: /mov\srsp,\s\[rsi/ }).getByText("rsi", { exact: true });
+        const hovers = page.locator(".monaco-hover:visible");
+        // An editor that is still catching up with the last step drops the hover, so the mouse may have to come again.
+        const hoverAnew = async () => {
+          await page.mouse.move(0, 0);
+          await register.hover();
+          await hovers
+            .getByText("second argument")
+            .waitFor({ timeout: 5000 })
+            .catch(() => {});
+          return hovers.allInnerTexts();
+        };
+        await eventually(hoverAnew).toEqual([expect.stringMatching(/rsi\s=\s0x[\da-f]+[^]*second argument/)]);
 
-      await workbench.run("StuBS: Show Memory");
-      await workbench.answer("Show the memory", "0xb8000");
-      const memory = page.locator(".view-line", { hasText: /^000b8000\s+53\s0e\s74\s0e/ });
-      await memory.click();
-      await stepInUntil(workbench, /^ret/);
-      expect((await workbench.step("F11")).file).toBe("thread.ts");
-      expect(await isWhollyInView(memory.locator("span").first())).toBe(true);
+        await workbench.run("StuBS: Show Memory");
+        await workbench.answer("Show the memory", "0xb8000");
+        const memory = page.locator(".view-line", { hasText: /^000b8000\s+53\s0e\s74\s0e/ });
+        await memory.click();
+        await stepInUntil(workbench, /^ret/);
+        expect((await workbench.step("F11")).file).toBe("thread.ts");
+        expect(await isWhollyInView(memory.locator("span").first())).toBe(true);
 
-      await workbench.chooseFromMenu(workbench.row(workbench.pane("Call Stack"), "Thread."), "Open Disassembly View");
-      const call = page.locator(".disassembly-view .monaco-list-row", {
-        hasText: /e8( \w\w){4}\s+call Scheduler\.finishSwitch/,
-      });
-      await eventually(() => isWhollyInView(call.first(), /call \S+/)).toBe(true);
+        await workbench.chooseFromMenu(workbench.row(workbench.pane("Call Stack"), "Thread."), "Open Disassembly View");
+        const call = page.locator(".disassembly-view .monaco-list-row", {
+          hasText: /e8( \w\w){4}\s+call Scheduler\.finishSwitch/,
+        });
+        await eventually(() => isWhollyInView(call.first(), /call \S+/)).toBe(true);
 
-      // With the code closed first, the locked group is the last one, and VS Code would keep it locked.
-      await workbench.run("View: Close Editor");
-      await workbench.run("View: Close All Editors in Group");
-      await eventually(() => page.locator(".tab").count()).toBe(1);
-      await page.locator(".tab").click({ button: "middle" });
-      await page.locator(".editor-group-container.empty").waitFor();
-      await eventually(() => page.locator(".editor-group-container.locked").count()).toBe(0);
-    });
+        // With the code closed first, the locked group is the last one, and VS Code would keep it locked.
+        await workbench.run("View: Close Editor");
+        await workbench.run("View: Close All Editors in Group");
+        await eventually(() => page.locator(".tab").count()).toBe(1);
+        await page.locator(".tab").click({ button: "middle" });
+        await page.locator(".editor-group-container.empty").waitFor();
+        await eventually(() => page.locator(".editor-group-container.locked").count()).toBe(0);
+      },
+    );
 
     it("keeps its views live while it runs, and travels by switches, threads and the timeline", async () => {
       const workbench = await runTo("machine/context.asm", /^context_switch:\s+push/m, /^push rdi/);

@@ -4,7 +4,7 @@ import { eventually, problems, type Shared } from "./support";
 
 export function otherProjectsSuite(shared: Shared) {
   describe("a folder that is no StuBS kernel", () => {
-    it("keeps its F5, its .inc files and TypeScript's own errors", async () => {
+    it.runIf(process.env.STUBS_SWEEP)("keeps its F5, its .inc files and TypeScript's own errors", async () => {
       const workbench = shared();
       const { page } = workbench;
       const files = {
