@@ -31,7 +31,13 @@ export const ASSIGNMENTS: readonly Assignment[] = [
     number: 6,
     title: "Semaphores, sleeping and the keyboard",
     template: "templates/assignment-6",
-    groundwork: [...AFTER_4, ["templates/solved-5", ""], ["templates/assignment-5", "stages-5.ts"]],
+    groundwork: [
+      ...AFTER_4,
+      ["examples/time-slices", "thread/assassin.ts"],
+      ["examples/time-slices", "thread/dispatcher.ts"],
+      ["templates/solved-5", ""],
+      ["templates/assignment-5", "stages-5.ts"],
+    ],
     continuesFrom: "stages-5.ts",
   },
 ];

@@ -87,7 +87,7 @@ it.each(
     [
       ["the example", [EXAMPLE], process.env.STUBS_SWEEP ? 1 : 5, 11],
       ["a solution of another design", [EXAMPLE, "test/kernels/other-solution"], 1, 11],
-      ["the groundwork of assignment 6", ["examples/context-switch", "templates/solved-5"], 5, 7],
+      ["the groundwork of assignment 6", [EXAMPLE, "templates/solved-5"], 5, 7],
     ] as const,
     3,
   ),

@@ -36,12 +36,8 @@ function examineFault(analysis: Analysis, core: Core): DraftFinding {
     at,
     fatal: true,
   };
-  return (
-    (/\b(null|undefined)\b/.test(text) && asNullSwitch(analysis, at)) || {
-      ...draft,
-      cause: text.startsWith("Guard.") ? causeOfGuardFault(analysis, core) : undefined,
-    }
-  );
+  if (text.startsWith("Guard.")) return { ...draft, cause: causeOfGuardFault(analysis, core) };
+  return (/\b(null|undefined)\b/.test(text) && asNullSwitch(analysis, at)) || draft;
 }
 
 function examineAssertion(analysis: Analysis, core: Core): DraftFinding {

@@ -10,11 +10,11 @@ export function examineStaleStackPointer(analysis: Analysis, at: ExecutionPoint)
   const routine = kernel?.isInSwitch(at.pc) ? target.info.functionsAt(at.pc).at(0) : undefined;
   const isCall = ({ core, moment }: ExecutionPoint): boolean => core === at.core && moment <= at.moment;
   const call = routine && analysis.lastVisit([routine.entry], isCall, at.moment - STEPS_TO_SWITCH);
-  const thread = call && analysis.goTo(call.moment) ? kernel?.runningOn(at.core) : undefined;
-  if (!call || !thread?.slot) return undefined;
+  const slot = call && analysis.goTo(call.moment) ? kernel?.runningOn(at.core)?.slot : undefined;
+  if (!call || !slot) return undefined;
   const isOwnPointer = (index: number): boolean =>
     readArgument(target.machine.cores[at.core], target.memory, target.info.pointerSize, index) ===
-    readWord(target, thread.slot);
+    readWord(target, slot);
   if (!isOwnPointer(0) && !isOwnPointer(1)) return undefined;
   const { dispatcher } = analysis.blame;
   const frames = analysis.framesAt(call);
