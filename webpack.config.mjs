@@ -74,7 +74,7 @@ const webviews = {
   name: "webviews",
   target: ["web", "es2022"],
   entry: Object.fromEntries(
-    ["screen", "stacks", "timeline"].map((name) => [name, `./src/extension/webviews/${name}.ts`]),
+    ["screen", "stacks", "timeline"].map((name) => [name, `./src/extension/webviews/${name}`]),
   ),
   output: { path: join(root, "dist", "webviews") },
 };

@@ -18,7 +18,8 @@ import type { LaunchConfiguration } from "./launch-configuration";
 import type { Locations } from "./locations";
 import { Progress } from "./progress";
 import { type Container, References } from "./references";
-import { describeFinding, screenBody, stoppedBody } from "./stops";
+import { ScreenEncoder } from "./screen";
+import { describeFinding, stoppedBody } from "./stops";
 import { subjectOf } from "./thread-ids";
 import { ThreadList } from "./thread-list";
 
@@ -58,6 +59,7 @@ export class Adapter implements SessionListener {
   readonly threadList: ThreadList;
   readonly debugger = createDebugger();
   readonly breakpoints = this.debugger.breakpoints;
+  readonly screen = new ScreenEncoder();
   readonly frames = new References<FrameReference>("frame");
   readonly containers = new References<Container>("variables reference");
   enabledFindings: ReadonlySet<string> = new Set(FINDING_KINDS.map(({ id }) => id));
@@ -116,7 +118,7 @@ export class Adapter implements SessionListener {
     this.threadList.stopWatching();
     this.progress.end();
     this.current?.session.dispose();
-    if (this.current) this.connection.event("stubs/screen", screenBody(this.session));
+    if (this.current) this.connection.event("stubs/screen", this.screen.body(this.session, this.run.locations));
     if (exitCode !== undefined) this.connection.event("exited", { exitCode });
     this.connection.event("terminated");
   }

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
+import { MEMORY_MIB } from "../formats/boot-setup";
 import { findIntendedWord } from "../formats/spelling";
-import { COUNT, FLAG, INTEGER, integerBetween, TEXT, validate } from "./validation";
+import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT, validate } from "./validation";
 
 const PATH = v.pipe(v.string("a path"), v.nonEmpty("a path"));
 const KERNEL_HINTS = { threadClass: v.optional(TEXT), readyList: v.optional(TEXT), lifePointer: v.optional(TEXT) };
@@ -33,6 +34,9 @@ const SETTINGS = {
     {},
   ),
   initrd: v.optional(PATH),
+  modules: v.optional(listOf(PATH)),
+  memory: v.optional(integerBetween(MEMORY_MIB.min, MEMORY_MIB.max)),
+  commandLine: v.optional(TEXT),
   cwd: v.optional(TEXT),
   pacing: v.optional(FLAG, true),
   kernel: v.optional(v.object(KERNEL_HINTS)),
@@ -50,6 +54,10 @@ const OTHER_NAMES = new Map([
   ["executable", "program"],
   ["cpus", "cores"],
   ["smp", "cores"],
+  ["ram", "memory"],
+  ["append", "commandLine"],
+  ["cmdline", "commandLine"],
+  ["args", "commandLine"],
 ]);
 
 export function readLaunchConfiguration(input: unknown): LaunchConfiguration {

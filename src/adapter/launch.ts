@@ -1,5 +1,6 @@
 import { isEntryFile, loadProgram } from "../debugger";
 import type { Program } from "../debugger/types";
+import { readBootSetup } from "../formats/boot-setup";
 import { type Diagnostic, formatDiagnostic, UserError } from "../formats/diagnostic";
 import { basename, fromNative } from "../formats/paths";
 import { typedKeys } from "../formats/scancodes";
@@ -16,24 +17,17 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   const { cores, seed, pacing, kernel: hints, noDebug } = configuration;
   const keys = typedKeys(configuration.keys, 'The launch setting "keys"');
   const folder = fromNative(configuration.cwd ?? ".");
-  const initrd =
-    configuration.initrd === undefined ? undefined : readInitrd(adapter, fromNative(configuration.initrd, folder));
+  const boot = readBootSetup(configuration, environment.host, folder);
   const program = await load(adapter, configuration, folder, requestId);
 
   const stopsFor = (kind: string): boolean =>
     !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
   const race = noDebug ? undefined : configuration.race;
-  const options = { ...environment, program, cores, seed, race, keys, initrd, pacing, hints, stopsFor };
+  const options = { ...environment, program, cores, seed, race, keys, boot, pacing, hints, stopsFor };
   const session = adapter.debugger.createSession(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;
   const build = (current?.build ?? 0) + (isSameImage ? 0 : 1);
   return { configuration, session, locations: new Locations(client, session.sources), image: program.image, build };
-}
-
-function readInitrd({ environment }: Adapter, path: string): Uint8Array {
-  const bytes = environment.host.readFile(path);
-  if (!bytes) throw new UserError(`The initrd ${path} does not exist.`);
-  return bytes;
 }
 
 async function load(

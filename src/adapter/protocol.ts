@@ -1,8 +1,11 @@
 /** What the adapter adds to DAP: launch arguments, custom requests and custom events. */
 import type { DebugProtocol } from "@vscode/debugprotocol";
+import type { BootSettings } from "../formats/boot-setup";
+import type { MouseReport } from "../formats/input";
+import type { Rectangle } from "../formats/picture";
 import type { RaceReplay } from "../formats/race";
 
-export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments {
+export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments, BootSettings {
   program: string;
   cores?: number;
   seed?: number;
@@ -12,7 +15,6 @@ export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments {
   keys?: string;
   stopOnEntry?: boolean;
   sourceFileMap?: Record<string, string>;
-  initrd?: string;
   /** What relative paths start from. */
   cwd?: string;
   /** False lets machine time outrun the wall clock. */
@@ -67,6 +69,30 @@ export interface ScreenBody {
   /** Base64 of 80×25 pairs of a code page 437 character and its attribute. */
   cells: string;
   cursor?: number;
+  /** The 16 colours as "#rrggbb". */
+  colours?: string[];
+  /** False if the top bit of an attribute makes the background bright, and not the cell blink. */
+  blinks?: boolean;
+  /** In a graphics mode, it is shown in place of the cells. */
+  picture?: PictureBody;
+  /** Why the screen is blank, and what the kernel has asked for in vain. */
+  remarks?: { text: string; place?: Place }[];
+  /** The latest changes of the speaker: a machine time in nanoseconds, and the frequency from then on, or 0. */
+  tones?: [number, number][];
+  listensTo?: { mouse: boolean; serial: boolean };
+}
+
+export interface PictureBody {
+  width: number;
+  height: number;
+  depth: number;
+  /** Names this picture, for the next request. */
+  frame: number;
+  /** If it is set, `areas` has only what differs from that frame. */
+  since?: number;
+  areas: Rectangle[];
+  /** Base64 of a zlib stream with red, green and blue of each pixel, area after area and line after line. */
+  rgb: string;
 }
 
 /** Addresses and values are hexadecimal strings with `0x`. */
@@ -163,9 +189,15 @@ type Nothing = Record<string, never>;
 /** Those that move the machine answer first, and then send `continued` and `stopped`. */
 export interface CustomRequests {
   "stubs/state": { arguments: Nothing; body: StateBody };
-  "stubs/screen": { arguments: Nothing; body: ScreenBody };
+  /** `since` is the frame that the client has already. */
+  "stubs/screen": { arguments: { since?: number }; body: ScreenBody };
   /** Set-1 scancodes. */
   "stubs/keys": { arguments: { scancodes: number[] }; body: Nothing };
+  "stubs/mouse": { arguments: Partial<MouseReport>; body: Nothing };
+  /** Types the text into COM1, as UTF-8. */
+  "stubs/serial": { arguments: { text: string }; body: Nothing };
+  /** Goes back to the code that drew this pixel, or this cell of the text screen. */
+  "stubs/goToDrawing": { arguments: { x: number; y: number }; body: Nothing };
   /** These kinds of finding no longer stop the run, whatever the exception filters say. It replaces the last list. */
   "stubs/silenceFindings": { arguments: { kinds: string[] }; body: Nothing };
   /** Every core's stack, those of `threads`, and at a switch the stack on its other side. */

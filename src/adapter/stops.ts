@@ -62,11 +62,6 @@ export function describeFinding(finding: Finding, locations: Locations): string 
   return [finding.message, describeCause(finding, locations), finding.advice].filter(Boolean).join("\n");
 }
 
-export function screenBody(session: Session): ScreenBody {
-  const { cells, cursor } = session.screen();
-  return { cells: Buffer.from(cells).toString("base64"), cursor };
-}
-
 function labelOf({ kind }: Finding): string {
   return FINDING_KINDS.find(({ id }) => id === kind)?.label ?? kind;
 }

@@ -1,15 +1,15 @@
 /** A race search's report for a terminal, and for CI servers. */
-import type { CheckReport, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
+import type { CheckReport, ProgramReport, ReportedFinding, ReportedNote, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
-import { formatFinding } from "../formats/finding-text";
+import { formatFinding, formatNote } from "../formats/finding-text";
 import { withPlaces } from "../formats/race";
 import { counted } from "../formats/wording";
 
 const STATUS_TEXT = { passed: "passed", failed: "FAILED", "not-started": "NOT STARTED" };
 
 export function formatText({ programs }: CheckReport): string {
-  const sections = programs.map(({ program, status, summary, findings }) =>
-    [...findings.map(describeFinding), `${program}: ${verdictOf(status, findings)}. ${summary}`].join("\n\n"),
+  const sections = programs.map(({ program, status, summary, findings, notes = [] }) =>
+    [...notes.map(describeNote), ...findings.map(describeFinding), `${program}: ${verdictOf(status, findings)}. ${summary}`].join("\n\n"),
   );
   if (programs.length !== 1) {
     const count = (wanted: ProgramReport["status"]): number =>
@@ -41,7 +41,7 @@ export function formatJunit({ programs }: CheckReport): string {
   ].join("\n");
 }
 
-function testCase({ program, status, problem = "", summary, findings }: ProgramReport): string[] {
+function testCase({ program, status, problem = "", summary, findings, notes = [] }: ProgramReport): string[] {
   const details = escapeXml(findings.map(describeFinding).join("\n\n"));
   const error = findings.find(({ severity }) => severity === "error");
   const lines = [`<testcase classname="stubs check" name="${escapeXml(program)}" file="${escapeXml(program)}">`];
@@ -49,7 +49,12 @@ function testCase({ program, status, problem = "", summary, findings }: ProgramR
     lines.push(`  <error message="${escapeXml(problem.split("\n")[0])}">${escapeXml(problem)}</error>`);
   if (error) lines.push(`  <failure type="${error.kind}" message="${escapeXml(error.message)}">${details}</failure>`);
   const warnings = error || details === "" ? "" : `${details}\n\n`;
-  return [...lines, `  <system-out>${warnings}${escapeXml(summary)}</system-out>`, "</testcase>"];
+  const remarks = [...notes.map(describeNote), summary].join("\n\n");
+  return [...lines, `  <system-out>${warnings}${escapeXml(remarks)}</system-out>`, "</testcase>"];
+}
+
+function describeNote({ message, place }: ReportedNote): string {
+  return formatNote({ message, position: positionOf(place) });
 }
 
 function describeFinding({ severity, message, advice, place, cause, race, runs, launch }: ReportedFinding): string {

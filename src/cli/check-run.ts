@@ -1,5 +1,6 @@
 /** One run of a race search. */
 import type { Patience, Program, RunResult } from "../debugger/types";
+import { type BootSettings, readBootSetup } from "../formats/boot-setup";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { explainOutOfMemory } from "../formats/out-of-memory";
 import { typedKeys } from "../formats/scancodes";
@@ -15,11 +16,11 @@ export interface Run {
   /** Its place among the runs on this number of cores, from 0. */
   readonly index: number;
   readonly keys?: string;
-  readonly initrd: string | undefined;
+  readonly boot?: BootSettings;
 }
 
 export type Outcome =
-  | ({ readonly kind: "ran" } & Pick<RunResult, "findings" | "exercised" | "time" | "gaps" | "noSwitch">)
+  | ({ readonly kind: "ran" } & Pick<RunResult, "findings" | "notes" | "exercised" | "time" | "gaps" | "noSwitch">)
   | { readonly kind: "not-started"; readonly problem: string }
   /** The host could not finish it. */
   | { readonly kind: "abandoned"; readonly problem: string };
@@ -51,7 +52,7 @@ export class KernelChecker {
   private previous = {};
 
   async run(run: Run): Promise<Outcome> {
-    const { program: path, cores, seed, initrd } = run;
+    const { program: path, cores, seed, boot = {} } = run;
     try {
       const { runKernel } = await loadDebugger();
       if (this.loaded?.path !== path) this.previous = {};
@@ -61,16 +62,16 @@ export class KernelChecker {
         cores,
         seed,
         ...limitsOf(run),
-        initrd: readInitrd(initrd),
+        boot: readBootSetup(boot, ENVIRONMENT.host),
         keys: typedKeys(run.keys ?? "", "--keys"),
         previous: this.previous,
       };
-      const { findings, exercised, time, gaps, noSwitch } = runKernel(program, {
+      const { findings, notes, exercised, time, gaps, noSwitch } = runKernel(program, {
         ...options,
         checks: "all",
         races: run.index < RUNS_WITH_EXPERIMENTS,
       });
-      return { kind: "ran", findings, exercised, time, gaps, noSwitch };
+      return { kind: "ran", findings, notes, exercised, time, gaps, noSwitch };
     } catch (thrown) {
       this.previous = {};
       const error = explainOutOfMemory(thrown);
@@ -95,10 +96,4 @@ async function load(path: string): Promise<Program> {
   const { program, diagnostics } = await loadProgram({ path: findProgram(path), ...ENVIRONMENT });
   if (!program) throw new UserError(diagnostics.map(formatDiagnostic).join("\n"));
   return program;
-}
-
-function readInitrd(path: string | undefined): Uint8Array | undefined {
-  const bytes = path === undefined ? undefined : ENVIRONMENT.host.readFile(path);
-  if (path !== undefined && !bytes) throw new UserError(`The initrd ${path} does not exist.`);
-  return bytes;
 }

@@ -1,5 +1,7 @@
 /** Hands out the runs of a race search and collects their outcomes. The report does not depend on their order. */
+import type { BootSettings } from "../formats/boot-setup";
 import type { CheckProgress, CheckReport } from "../formats/check-report";
+import { settingsFor } from "./boot-options";
 import type { Outcome, Run } from "./check-run";
 import { Tally } from "./check-tally";
 
@@ -9,7 +11,7 @@ export interface Plan {
   readonly seeds: { readonly first: number; readonly step: number; readonly end: number };
   readonly time: number | undefined;
   readonly keys?: string;
-  readonly initrd: string | undefined;
+  readonly boot?: BootSettings;
 }
 
 /** The runs of one program on one number of cores. Their outcomes count in the order of their seeds. */
@@ -30,6 +32,7 @@ const MAX_FAILURES = 3;
 const SEEDS_ON_ONE_CORE = 4;
 
 export class Search {
+  private readonly boots = new Map<string, BootSettings>();
   private readonly programs: Map<string, { series: Series[]; tally: Tally }>;
   private readonly total: number;
 
@@ -71,7 +74,7 @@ export class Search {
       this.programs.get(path)?.series.filter(({ begun, length }) => begun < length) ?? [];
     const isUntouched = (path: string): boolean =>
       this.programs.get(path)?.series.every(({ begun }) => begun === 0) ?? false;
-    const { programs, seeds, time, keys, initrd } = this.plan;
+    const { programs, seeds, time, keys } = this.plan;
     const program =
       loaded !== undefined && open(loaded).length > 0
         ? loaded
@@ -81,7 +84,9 @@ export class Search {
       open(program).find(({ cores }) => program === loaded && cores === last?.cores) ??
       open(program).reduce((least, other) => (other.begun < least.begun ? other : least));
     const index = series.begun++;
-    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, keys, initrd };
+    const boot = this.boots.get(program) ?? settingsFor(program, this.plan.boot);
+    this.boots.set(program, boot);
+    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, keys, boot };
   }
 
   record(run: Run, outcome: Outcome): void {

@@ -1,7 +1,7 @@
 /** Sums up the runs of one program. */
 import { basename } from "../formats/paths";
 import type { Finding } from "../debugger/types";
-import type { Exercised, ProgramReport, ReportedFinding, ReportedPlace } from "../formats/check-report";
+import type { Exercised, ProgramReport, ReportedFinding, ReportedNote, ReportedPlace } from "../formats/check-report";
 import type { SourcePosition } from "../formats/diagnostic";
 import { isSameRace, withPlaces } from "../formats/race";
 import { counted, listed, milliseconds } from "../formats/wording";
@@ -35,6 +35,8 @@ export class Tally {
   /** By number of cores: a run without a switch or an error, until one has had either. */
   private readonly idleRuns = new Map<number, IdleRun | undefined>();
   private readonly findings = new Map<string, Entry>();
+  /** Other runs may name another address, so each line has only one. */
+  private readonly notes = new Map<string, ReportedNote>();
   private readonly gaps = new GapTally();
 
   constructor(private readonly program: string) {}
@@ -55,6 +57,10 @@ export class Tally {
     this.threads = Math.max(this.threads, exercised.threads);
     this.switches += exercised.switches;
     this.interrupts += exercised.interrupts;
+    for (const { message, position } of outcome.notes) {
+      const key = position ? `${position.file}:${position.line}` : message;
+      if (!this.notes.has(key)) this.notes.set(key, { message, place: placeOf(position) });
+    }
     if (gaps) this.gaps.add(run.cores, gaps);
     // Waiting for cores that this machine does not have is no mistake, so it counts like any lack of switches.
     const wait = exercised.threads === 0 ? findings.find(({ kind }) => kind === "endless-wait") : undefined;
@@ -84,7 +90,9 @@ export class Tally {
       }));
     const status = findings.some(({ severity }) => severity === "error") ? "failed" : "passed";
     const untested = status === "passed" ? this.gaps.sentences() : [];
-    return { program, status, summary: [summaryOf(exercised), ...untested].join(" "), untested, exercised, findings };
+    const summary = [summaryOf(exercised), ...untested].join(" ");
+    const notes = this.notes.size > 0 ? [...this.notes.values()] : undefined;
+    return { program, status, summary, untested, exercised, findings, notes };
   }
 
   /** The same mistake hits other threads in other runs, so it is known by its kind and place. */
@@ -168,7 +176,7 @@ export function placeOf(position: SourcePosition | undefined): ReportedPlace | u
 }
 
 function launchOf(
-  { program, cores, seed, keys, initrd }: Run,
+  { program, cores, seed, keys, boot }: Run,
   finding: Finding | undefined,
 ): ReportedFinding["launch"] {
   return {
@@ -179,7 +187,7 @@ function launchOf(
     cores,
     seed,
     keys,
-    initrd,
+    ...boot,
     race: finding?.race?.replay,
   };
 }

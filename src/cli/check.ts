@@ -6,6 +6,7 @@ import type { CheckReport } from "../formats/check-report";
 import { UserError } from "../formats/diagnostic";
 import { typedKeys } from "../formats/scancodes";
 import { maxWorkersWithinCap } from "./address-space";
+import { parseBootSettings } from "./boot-options";
 import { formatJunit, formatText } from "./check-formats";
 import { showProgress } from "./check-progress";
 import { type Plan, Search } from "./check-search";
@@ -40,7 +41,7 @@ export async function checkCommand(args: string[]): Promise<number> {
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
     time: values.time === undefined ? undefined : parseDuration("--time", values.time),
     keys: values.keys,
-    initrd: values.initrd === undefined ? undefined : fromNative(values.initrd),
+    boot: parseBootSettings(values),
   });
 
   const search = new Search(plan);

@@ -20,7 +20,13 @@ export const DEFAULT_RUN_TIME = "2s";
 const ONE_MACHINE_KIB = 1_600_000;
 const WITH_WORKER_KIB = 2_000_000;
 
-const initrd = { type: "string", value: "FILE", meaning: "A file to load as a Multiboot module." } as const;
+export const BOOT_OPTIONS = {
+  initrd: { type: "string", value: "FILE", meaning: "The first Multiboot module. Default: the Makefile's" },
+  module: { type: "string", multiple: true, value: "FILE", meaning: "A further module. It may be given several times." },
+  memory: { type: "string", value: "SIZE", meaning: "The size of RAM, such as 512M or 2G. Default: 128M" },
+  "command-line": { type: "string", value: "TEXT", meaning: "The kernel's command line, as QEMU's -append gives it." },
+} as const satisfies Options;
+
 const keys = { type: "string", value: "TEXT", meaning: 'Keys to type, such as "hello<Enter>".' } as const;
 
 export const BUILD_OPTIONS = {
@@ -46,8 +52,9 @@ export const RUN_OPTIONS = {
     meaning: `The limit of machine time, such as 50ms. Default: ${DEFAULT_RUN_TIME}`,
   },
   screen: { type: "boolean", meaning: "Prints the text screen at the end." },
+  screenshot: { type: "string", value: "FILE", meaning: "Saves the screen at the end as a PNG, text or pixels." },
   keys,
-  initrd,
+  ...BOOT_OPTIONS,
 } as const satisfies Options;
 
 export const CHECK_OPTIONS = {
@@ -62,7 +69,7 @@ export const CHECK_OPTIONS = {
   shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },
   jobs: { type: "string", value: "N", meaning: "How many runs at a time. Default: this computer's cores" },
   keys,
-  initrd,
+  ...BOOT_OPTIONS,
   progress: { type: "boolean", meaning: "Writes the progress to stderr, as lines of JSON." },
 } as const satisfies Options;
 

@@ -16,6 +16,8 @@ export class UsageError extends UserError {}
 export interface Option {
   readonly type: "string" | "boolean";
   readonly short?: string;
+  /** It may be given several times. */
+  readonly multiple?: boolean;
   readonly default?: string;
   /** What the help calls its value, such as FILE. */
   readonly value?: string;

@@ -1,14 +1,15 @@
 import { formatAddress } from "../formats/addresses";
+import type { Input } from "../formats/input";
 import { basename, isInside } from "../formats/paths";
 import { createMachine } from "../machine";
-import type { Moment, Screen } from "../machine/types";
+import type { Moment } from "../machine/types";
 import { CodeCopies } from "./basics/code-copies";
 import { describeError, NotStopped } from "./basics/errors";
 import { detourOf } from "./basics/race-replay";
 import { createTarget } from "./basics/target";
 import { immediately, type Work } from "./basics/work";
 import { Breakpoints } from "./breakpoints/breakpoints";
-import { createChecks } from "./checks";
+import { createChecks, Notes } from "./checks";
 import { Controller } from "./control/controller";
 import { FindingLog } from "./control/finding-log";
 import { Pacer } from "./control/pacer";
@@ -26,6 +27,7 @@ import type {
   FrameReference,
   HistoryRange,
   MemoryView,
+  Note,
   Session,
   SessionListener,
   SessionOptions,
@@ -59,7 +61,7 @@ export class DebugSession implements Session {
   private hasStarted = false;
   private hasWarnedOfUnknownCode = false;
   private isTravelling = false;
-  private heldKeys: number[] = [];
+  private heldInput: Input[] = [];
   private stoppedScene: CachedScene | undefined;
   private registersBeforeStep: Registers | undefined;
 
@@ -67,8 +69,8 @@ export class DebugSession implements Session {
     options: SessionOptions & { readonly breakpoints: Breakpoints },
     private readonly listener: SessionListener,
   ) {
-    const { program, host, libraryFolder, cores, seed, race, keys, initrd, breakpoints } = options;
-    const machine = createMachine({ image: program.image, imageName: program.path, initrd, keys, cores, seed });
+    const { program, host, libraryFolder, cores, seed, race, keys, boot, breakpoints } = options;
+    const machine = createMachine({ ...boot, image: program.image, imageName: program.path, keys, cores, seed });
     machine.detour = race && detourOf(race);
     this.copies = new CodeCopies(machine, program.info);
     this.copies.onUnknownRealModeCode = (address) => this.warnOfUnknownCode(address);
@@ -87,6 +89,7 @@ export class DebugSession implements Session {
       ...target,
       kernel,
       checks,
+      notes: new Notes(target, () => history.isLive),
       history,
       breakpoints,
       race,
@@ -148,7 +151,7 @@ export class DebugSession implements Session {
     this.begin(this.controller.plan(command, !this.hasStarted));
     this.registersBeforeStep = registers;
     this.isTravelling = goesBack(command);
-    this.deliverKeys();
+    this.deliverInput();
   }
 
   pause(core?: number): void {
@@ -160,9 +163,9 @@ export class DebugSession implements Session {
     this.begin(immediately({ reason: "pause", core: shown.id }));
   }
 
-  pressKeys(scancodes: readonly number[]): void {
-    this.heldKeys.push(...scancodes);
-    this.deliverKeys();
+  send(input: Input): void {
+    this.heldInput.push(input);
+    this.deliverInput();
   }
 
   evaluatorIn(frame: FrameReference | undefined): Evaluator {
@@ -179,8 +182,13 @@ export class DebugSession implements Session {
     return this.interruptCounts.view();
   }
 
-  screen(): Screen {
-    return this.debuggee.machine.screen();
+  screen(): ReturnType<Session["screen"]> {
+    const { machine } = this.debuggee;
+    return { ...machine.screen(), tones: machine.tones, listensTo: machine.listensTo };
+  }
+
+  get notes(): readonly Note[] {
+    return this.debuggee.notes.said;
   }
 
   timeline(range: { start?: Moment; end?: Moment; resolution: number }): TimelineView & HistoryRange {
@@ -220,9 +228,9 @@ export class DebugSession implements Session {
     this.stop = this.stoppedScene = undefined;
   }
 
-  private deliverKeys(): void {
-    if (this.isTravelling || this.heldKeys.length === 0) return;
-    this.debuggee.history.pressKeys(this.heldKeys.splice(0));
+  private deliverInput(): void {
+    if (this.isTravelling || this.heldInput.length === 0) return;
+    for (const input of this.heldInput.splice(0)) this.debuggee.history.send(input);
     this.driver.wake();
   }
 
@@ -230,7 +238,7 @@ export class DebugSession implements Session {
     this.controller.focus = this.stop = stop;
     if (stop.reason !== "step") this.registersBeforeStep = undefined;
     this.isTravelling = false;
-    this.deliverKeys();
+    this.deliverInput();
     this.listener.onStop(stop);
   }
 

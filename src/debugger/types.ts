@@ -3,11 +3,14 @@
  * out its machine, and its methods record every change of the guest in history. A method that is given bad input
  * throws a `UserError`. Addresses are signed numbers (see formats/addresses.ts).
  */
+import type { BootSetup } from "../formats/boot-setup";
 import type { FileHost } from "../formats/file-host";
+import type { Input } from "../formats/input";
 import type { RaceReplay } from "../formats/race";
-import type { Core, MachineOptions, Moment, Screen } from "../machine/types";
+import type { Core, Machine, MachineOptions, Moment, Screen } from "../machine/types";
 import type { DisassembledRow } from "./basics/disassembly";
 import type { Breakpoint, BreakpointRequest } from "./breakpoints/types";
+import type { Note } from "./checks/types";
 import type { Command, Message, Stop, Subject } from "./control/types";
 import type { Completion } from "./expressions";
 import type { HistoryOptions } from "./history/history";
@@ -36,6 +39,7 @@ export type {
   FrameScope,
   Item,
   Message,
+  Note,
   Program,
   Sources,
   Stop,
@@ -66,7 +70,7 @@ export interface SessionOptions {
   /** Forces the order that shows a race. The run then starts by going to the race's first access. */
   readonly race?: RaceReplay;
   readonly keys?: MachineOptions["keys"];
-  readonly initrd?: Uint8Array;
+  readonly boot?: BootSetup;
   /** Whether machine time is kept from outrunning the wall clock. */
   readonly pacing: boolean;
   readonly hints?: KernelHints;
@@ -103,15 +107,17 @@ export interface Session {
   run(command: Command): void;
   /** Stops with the focus on this core, if it has something to show. */
   pause(core?: number): void;
-  /** Keys that are pressed on the way back in time arrive when the machine has got there. */
-  pressKeys(scancodes: readonly number[]): void;
+  /** Input that is given on the way back in time arrives when the machine has got there. */
+  send(input: Input): void;
   dispose(): void;
 
   /** Looks names up in a frame, which needs a stop. Without one it knows the globals, also while the machine runs. */
   evaluatorIn(frame: FrameReference | undefined): Evaluator;
   /** Whether a breakpoint on the line would stay there. Lines count in the text that the kernel was built from. */
   hasCodeAt(file: string, line: number): boolean;
-  screen(): Screen;
+  screen(): Screen & Pick<Machine, "tones" | "listensTo">;
+  /** What the kernel has asked for in vain so far. */
+  readonly notes: readonly Note[];
   interrupts(): InterruptsView;
   /** About `resolution` spans for each core. The default range is all of history. */
   timeline(range: { start?: Moment; end?: Moment; resolution: number }): TimelineView & HistoryRange;

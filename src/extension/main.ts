@@ -9,6 +9,7 @@ import { registerTerminalCommand } from "./course/terminal-command";
 import { KernelLink } from "./debug/kernel-link";
 import { registerLaunching } from "./debug/launching";
 import { registerMemoryView } from "./debug/memory-view";
+import { registerSerialConsole } from "./debug/serial-console";
 import { registerSwitchCommands } from "./debug/switch-commands";
 import { registerAssemblyFiles } from "./editor/assembly-files";
 import { registerEditorSupport } from "./editor/providers";
@@ -33,6 +34,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerLaunching(projects, programs),
     ...registerSwitchCommands(link),
     ...registerMemoryView(link),
+    ...registerSerialConsole(link),
     ...registerViews(link),
     ...registerProblems(link, projects, problems),
     ...registerEditorSupport(link, projects),

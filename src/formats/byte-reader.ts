@@ -144,3 +144,11 @@ export function bigintToBytes(value: bigint, size: number): Uint8Array {
   for (let index = 0; index < size; index++, value >>= 8n) bytes[index] = Number(value & 0xffn);
   return bytes;
 }
+
+export function isZero(bytes: Uint8Array): boolean {
+  const wordCount = bytes.byteOffset % 4 === 0 ? bytes.length >>> 2 : 0;
+  const words = new Int32Array(bytes.buffer, wordCount > 0 ? bytes.byteOffset : 0, wordCount);
+  for (let index = 0; index < wordCount; index++) if (words[index] !== 0) return false;
+  for (let index = 4 * wordCount; index < bytes.length; index++) if (bytes[index] !== 0) return false;
+  return true;
+}

@@ -1,4 +1,5 @@
 /** What `stubs check --format json` prints. */
+import type { BootSettings } from "./boot-setup";
 import type { Race, RaceReplay } from "./race";
 
 export interface CheckReport {
@@ -18,6 +19,13 @@ export interface ProgramReport {
   readonly untested?: readonly string[];
   readonly exercised: Exercised;
   readonly findings: readonly ReportedFinding[];
+  /** What the kernel has asked for, and the machine does not have. */
+  readonly notes?: readonly ReportedNote[];
+}
+
+export interface ReportedNote {
+  readonly message: string;
+  readonly place?: ReportedPlace;
 }
 
 export interface Exercised {
@@ -49,7 +57,7 @@ export interface ReportedFinding {
   /** How many runs showed it. */
   readonly runs: number;
   /** A `launch.json` configuration that replays the first of them. */
-  readonly launch: {
+  readonly launch: BootSettings & {
     readonly type: "stubs";
     readonly request: "launch";
     readonly name: string;
@@ -57,7 +65,6 @@ export interface ReportedFinding {
     readonly cores: number;
     readonly seed: number;
     readonly keys?: string;
-    readonly initrd?: string;
     readonly race?: RaceReplay;
   };
 }

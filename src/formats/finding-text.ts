@@ -11,7 +11,7 @@ export interface PrintableFinding extends Diagnostic {
 /** Formats a finding like a compiler's error: its message, a note on its cause, and the advice. */
 export function formatFinding({ severity, message, advice, position, cause, race }: PrintableFinding): string {
   const lines = [formatDiagnostic({ severity, message, position })];
-  if (cause) lines.push(`${cause.position ? `${formatPosition(cause.position)}: ` : ""}note: ${cause.message}`);
+  if (cause) lines.push(formatNote(cause));
   for (const access of race?.accesses ?? []) {
     lines.push(`  ${describeAccess(access)}:`);
     for (const { function: name, place } of access.stack)
@@ -20,4 +20,8 @@ export function formatFinding({ severity, message, advice, position, cause, race
   if (advice) lines.push(`  ${advice}`);
   // Messages quote the guest, which must not get to steer the terminal.
   return lines.map((line) => line.replace(/\p{Cc}/gu, " ")).join("\n");
+}
+
+export function formatNote({ message, position }: NonNullable<PrintableFinding["cause"]>): string {
+  return `${position ? `${formatPosition(position)}: ` : ""}note: ${message}`;
 }

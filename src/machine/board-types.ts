@@ -1,7 +1,8 @@
-import type { InterruptRoute, InterruptSource, Screen } from "./types";
+import type { Input } from "../formats/input";
+import type { InterruptRoute, InterruptSource, Machine, Screen, Shortfall } from "./types";
 
-/** Everything around the cores and RAM: interrupt controllers, timers, keyboard, screen and serial port. */
-export interface Board {
+/** Everything around the cores and RAM: interrupt controllers, timers, keyboard, mouse, screen and serial port. */
+export interface Board extends Pick<Machine, "tones" | "listensTo"> {
   readPort(port: number, size: 1 | 2 | 4): number;
   writePort(port: number, size: 1 | 2 | 4, value: number): void;
   /** A 32-bit access at a physical address outside RAM. Unbacked addresses are harmless. */
@@ -23,7 +24,7 @@ export interface Board {
   hasInterrupt(core: number): boolean;
   /** Takes the pending interrupt and returns its vector. */
   acknowledgeInterrupt(core: number): number;
-  sendScancodes(codes: readonly number[]): void;
+  send(input: Input): void;
   screen(): Screen;
   /** An immutable copy of all device state. */
   save(): unknown;
@@ -35,6 +36,7 @@ export interface BoardWiring {
   readonly cores: number;
   /** Physical memory from address 0. The text screen at 0xB8000 is plain RAM. */
   readonly ram: Uint8Array;
+  readonly video: VideoWiring;
   /** Nanoseconds; never decreases within a run. */
   now(): number;
   /** The keys that are typed without a user. The seed decides when. */
@@ -43,8 +45,20 @@ export interface BoardWiring {
   sendStartup(core: number, page: number): void;
   sendNmi(core: number): void;
   writeSerial(byte: number): void;
+  /** Says that the current instruction does not get what it asks for. The run goes on. */
+  lack(shortfall: Shortfall): void;
   /** Ends the run at the current instruction. */
   fail(cause: "reset" | "unsupported", message: string): void;
+}
+
+/** The display adapter's own memory. */
+export interface VideoWiring {
+  readonly bytes: Uint8Array;
+  /** Whether anything has been written to it since the start. */
+  readonly isUsed: boolean;
+  clear(length: number): void;
+  /** Shows the 64 KiB from this offset on at 0xA0000. Without an offset, RAM is there. */
+  mapWindow(offset: number | undefined): void;
 }
 
 /** How the boot core starts: in flat 32-bit protected mode, as the Multiboot specification's section 3.2 says. */
@@ -52,5 +66,6 @@ export interface BootState {
   readonly entry: number;
   readonly eax: number;
   readonly ebx: number;
+  readonly esp: number;
   readonly gdt: { readonly base: number; readonly limit: number; readonly code: number; readonly data: number };
 }

@@ -1,9 +1,13 @@
-import type { Board } from "./board-types";
-import type { Peripherals } from "./cpu/processor";
+import type { Board, BoardWiring } from "./board-types";
+import type { Peripherals, Processor } from "./cpu/processor";
 import { createBoard } from "./devices";
+import { BIOS_CALL_PORT } from "./firmware/bios";
+import { answerBiosCall } from "./firmware/bios-call";
+import type { VideoMemory } from "./memory/video-memory";
 import type { CoreState } from "./state/core";
 import { Fatal } from "./state/faults";
 import type { Store } from "./state/store";
+import type { Shortfall } from "./types";
 
 /** The PIT, its gate and the CMOS clock. */
 function isTimerPort(port: number): boolean {
@@ -14,27 +18,32 @@ function isTimerPort(port: number): boolean {
 export interface ChipsetHost {
   readonly cores: readonly CoreState[];
   readonly activeCore: CoreState;
+  readonly cpu: Processor;
   readonly seed: number;
   readonly keys: readonly (readonly number[])[];
   now(): number;
   notePortUse(isTimer: boolean): void;
   noteRegisterUse(): void;
   writeSerial(byte: number): void;
+  lack(shortfall: Shortfall): void;
 }
 
 /** Connects the cores with the board. */
 export class Chipset implements Peripherals {
   readonly board: Board;
+  private readonly wiring: BoardWiring;
   private failure?: Fatal;
 
   constructor(
     store: Store,
+    video: VideoMemory,
     cores: number,
     private readonly host: ChipsetHost,
   ) {
-    this.board = createBoard({
+    this.wiring = {
       cores,
       ram: store.ram,
+      video,
       now: () => host.now(),
       script: { keys: host.keys, seed: () => host.seed },
       sendInit: (core) => {
@@ -48,10 +57,12 @@ export class Chipset implements Peripherals {
         if (host.cores[core].state !== "off") host.cores[core].system.nmiPending = true;
       },
       writeSerial: (byte) => host.writeSerial(byte),
+      lack: (shortfall) => host.lack(shortfall),
       fail: (cause, message) => {
         this.failure = new Fatal(cause, message);
       },
-    });
+    };
+    this.board = createBoard(this.wiring);
   }
 
   now(): number {
@@ -70,7 +81,8 @@ export class Chipset implements Peripherals {
   }
 
   writePort(port: number, size: 1 | 2 | 4, value: number): void {
-    this.board.writePort(port, size, value);
+    const isBiosCall = port === BIOS_CALL_PORT && answerBiosCall(this.host.cpu, this.board, this.wiring);
+    if (!isBiosCall) this.board.writePort(port, size, value);
     this.throwFailure();
     this.host.notePortUse(isTimerPort(port));
   }

@@ -1,10 +1,10 @@
 import { Processor, type PortSize, type Peripherals } from "./cpu/processor";
 import { TRAIT, type Definition } from "./emitter/types";
-import { Bus } from "./memory/bus";
+import type { Bus } from "./memory/bus";
 import { ShadowPlacement } from "./memory/shadow-placement";
 import { CoreState } from "./state/core";
 import { Fault, VECTOR } from "./state/faults";
-import { CORE, EVENT, RAM, RUN } from "./state/layout";
+import { CORE, EVENT, RAM, RUN, VIDEO } from "./state/layout";
 import type { Store } from "./state/store";
 import { CodeCache } from "./translator/code-cache";
 import { EXIT, MAX_TRACE_STEPS, SKIP } from "./translator/dispatcher";
@@ -21,7 +21,6 @@ export type RunEnd = "spent" | "trait" | "event" | "stopped";
 
 /** Runs one core's instructions within a budget of steps. It knows nothing of time, interrupts or other cores. */
 export class Engine {
-  readonly bus: Bus;
   readonly code: CodeCache;
   readonly cores: readonly CoreState[];
   readonly cpu: Processor;
@@ -37,11 +36,12 @@ export class Engine {
 
   constructor(
     readonly store: Store,
+    readonly bus: Bus,
     cores: number,
     peripherals: Peripherals,
     private readonly tiering: Tiering,
   ) {
-    this.bus = new Bus(store, peripherals);
+    bus.devices = peripherals;
     this.shadowPlacement = new ShadowPlacement(this.bus.mmu, store.ramBytes);
     this.functions = new FunctionTable(store, {
       resolve: (request) => this.resolve(request),
@@ -151,8 +151,10 @@ export class Engine {
   private moveShadowIfDue(): void {
     const base = this.shadowPlacement.takeMove();
     if (base === undefined) return;
+    // Regions have the base built in.
     this.code.regions.clear();
     this.bus.shadow.moveTo(base);
+    this.store.setQuad(RUN.shadowBase, base);
   }
 
   private resolve(request: number): number {
@@ -163,7 +165,11 @@ export class Engine {
     const base = address - (pointer - RAM);
     if (pointer >= RAM && base !== this.bus.shadow.base) this.shadowPlacement.noteSlowAccess(site.pc, base);
     if (pointer === CORE.apicId && this.store.word(RUN.apicIdReadable)) site.readsApicId = true;
-    else site.slowAccesses++;
+    else if (pointer < VIDEO || pointer >= RAM) site.slowAccesses++;
+    else if (!site.usesVideo) {
+      site.usesVideo = true;
+      this.code.regions.forget(site);
+    }
     return pointer;
   }
 

@@ -1,13 +1,16 @@
 import { UserError } from "../formats/diagnostic";
+import type { Input } from "../formats/input";
 import { loadKernel, ramSizeFor } from "./firmware";
-import { bytesInVersions, type RamVersion } from "./memory/ram-history";
+import { setVbeMode } from "./firmware/video-bios";
+import { pageOf } from "./memory/pages";
+import { bytesInVersions, pageIn, type RamVersion } from "./memory/ram-history";
 import { RunLoop } from "./run-loop";
 import type { ClockState } from "./scheduling/clock";
 import type { DetourState } from "./scheduling/detours";
 import { HostileTurns } from "./scheduling/hostile-turns";
 import { firstTurn, Turns, type TurnState } from "./scheduling/turns";
 import type { SavedCore } from "./state/core";
-import { CORE_BYTES } from "./state/layout";
+import { CORE_BYTES, FRAMEBUFFER } from "./state/layout";
 import { Store } from "./state/store";
 import type { Tiering } from "./translator/regions";
 import { runTrial } from "./trial";
@@ -25,6 +28,7 @@ import {
   type RunLimits,
   type Screen,
   type Snapshot,
+  type Tone,
   type Trial,
   MAX_CORES,
 } from "./types";
@@ -34,6 +38,7 @@ const SNAPSHOT_OVERHEAD = 8192;
 
 interface FullSnapshot extends Snapshot {
   readonly ram: RamVersion;
+  readonly video: RamVersion;
   readonly cores: readonly SavedCore[];
   readonly board: unknown;
   readonly clock: ClockState;
@@ -47,6 +52,7 @@ class EmulatedMachine implements Machine {
   private readonly start: FullSnapshot;
   readonly onExecute: Probes["onExecute"] = (address, probe) => this.loop.probes.onExecute(address, probe);
   readonly onAccess: Probes["onAccess"] = (range, probe) => this.loop.probes.onAccess(range, probe);
+  readonly onPhysicalWrite: Probes["onPhysicalWrite"] = (range, probe) => this.loop.probes.onPhysicalWrite(range, probe);
   readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.loop.probes.onStackLoad(probe);
   readonly onStackLimit: Probes["onStackLimit"] = (probe) => this.loop.probes.onStackLimit(probe);
   readonly onHalt: Probes["onHalt"] = (probe) => this.loop.probes.onHalt(probe);
@@ -55,9 +61,10 @@ class EmulatedMachine implements Machine {
   readonly onInterruptReturn: Probes["onInterruptReturn"] = (probe) => this.loop.probes.onInterruptReturn(probe);
   readonly onSleep: Probes["onSleep"] = (probe) => this.loop.probes.onSleep(probe);
   readonly onSerial: Probes["onSerial"] = (listener) => this.loop.probes.onSerial(listener);
+  readonly onShortfall: Probes["onShortfall"] = (listener) => this.loop.probes.onShortfall(listener);
   readonly onDecode: Probes["onDecode"] = (listener) => this.loop.probes.onDecode(listener);
 
-  constructor(private readonly loop: RunLoop) {
+  constructor(private readonly loop: RunLoop, readonly bootShortfall: Machine["bootShortfall"]) {
     this.cores = loop.cores;
     this.memory = loop.memory;
     this.start = this.snapshot();
@@ -104,8 +111,26 @@ class EmulatedMachine implements Machine {
     return this.loop.board.screen();
   }
 
-  sendScancodes(codes: readonly number[]): void {
-    this.loop.board.sendScancodes(codes);
+  get tones(): readonly Tone[] {
+    return this.loop.board.tones;
+  }
+
+  get listensTo(): Machine["listensTo"] {
+    return this.loop.board.listensTo;
+  }
+
+  physicalAddressOf(address: number): number | undefined {
+    const physical = this.loop.memory.physical(address);
+    return physical === undefined ? undefined : this.loop.engine.bus.canonical(physical);
+  }
+
+  mayHaveWritten(address: number, from: FullSnapshot, to: FullSnapshot): boolean {
+    const [part, offset] = address < FRAMEBUFFER.address ? (["ram", address] as const) : (["video", address - FRAMEBUFFER.address] as const);
+    return pageIn(from[part], pageOf(offset)) !== pageIn(to[part], pageOf(offset));
+  }
+
+  send(input: Input): void {
+    this.loop.board.send(input);
     // Otherwise a probe that stops before the next step would bring the interrupt one step earlier.
     this.loop.handleWhatIsDue();
   }
@@ -116,6 +141,7 @@ class EmulatedMachine implements Machine {
       moment,
       time: clock.time,
       ram: engine.bus.ram.save(),
+      video: engine.bus.video.ram.save(),
       cores: cores.map((core) => core.save()),
       board: board.save(),
       clock: clock.save(),
@@ -134,6 +160,7 @@ class EmulatedMachine implements Machine {
     loop.turns.restore(snapshot.turns);
     loop.detours.state = snapshot.detour;
     engine.bus.ram.restore(snapshot.ram);
+    engine.bus.video.ram.restore(snapshot.video);
     cores.forEach((core, id) => core.restore(snapshot.cores[id]));
     engine.cpu.activate(cores[snapshot.turns.core]);
     engine.bus.mmu.follow(engine.cpu.core.system);
@@ -151,7 +178,8 @@ class EmulatedMachine implements Machine {
 
   bytesHeldBy(snapshots: readonly FullSnapshot[]): number {
     const perSnapshot = SNAPSHOT_OVERHEAD + this.cores.length * CORE_BYTES;
-    return snapshots.length * perSnapshot + bytesInVersions(snapshots.map(({ ram }) => ram));
+    const bytesOf = (part: "ram" | "video"): number => bytesInVersions(snapshots.map((snapshot) => snapshot[part]));
+    return snapshots.length * perSnapshot + bytesOf("ram") + bytesOf("video");
   }
 
   trial<Result>(core: number, experiment: (trial: Trial) => Result): Result {
@@ -166,12 +194,13 @@ export function createMachine(options: MachineOptions, tiering: Tiering = "adapt
     throw new UserError(`The machine has 1 to ${MAX_CORES} cores, not ${cores}.`);
   }
   const store = new Store(ramSizeFor(options));
-  const bootState = loadKernel(options, store.ram);
+  const kernel = loadKernel(options, store.ram);
   const loop = new RunLoop(store, cores, turnsFor(cores, seed), tiering, options.keys ?? []);
   loop.seed = seed;
   for (const core of loop.cores) core.apicId = loop.board.apicIdRegister(core.id);
-  loop.cores[0].boot(bootState);
-  return new EmulatedMachine(loop);
+  loop.cores[0].boot(kernel);
+  if (kernel.videoMode) setVbeMode(loop.board, kernel.videoMode);
+  return new EmulatedMachine(loop, kernel.shortfall);
 }
 
 function turnsFor(cores: number, seed: number): Turns {

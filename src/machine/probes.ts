@@ -1,7 +1,7 @@
 import { TRAIT } from "./emitter/types";
 import type { Engine } from "./engine";
 import { EVENT, RUN } from "./state/layout";
-import type { Core, CpuException, Dispose, Probes } from "./types";
+import type { Core, CpuException, Dispose, Probes, Shortfall } from "./types";
 
 interface Entry<Probe> {
   readonly probe: Probe;
@@ -53,6 +53,7 @@ export class ProbeRegistry implements Probes {
   private readonly sleep = new ProbeList<ProbeOf<"onSleep">>();
   private readonly halt = new ProbeList<ProbeOf<"onHalt">>();
   private readonly serial = new ProbeList<ProbeOf<"onSerial">>();
+  private readonly shortfall = new ProbeList<ProbeOf<"onShortfall">>();
   private readonly decode = new ProbeList<ProbeOf<"onDecode">>();
 
   constructor(protected readonly engine: Engine) {
@@ -80,19 +81,12 @@ export class ProbeRegistry implements Probes {
 
   onAccess(...[{ address, size, read, write }, probe]: Parameters<Probes["onAccess"]>): Dispose {
     if (!(size > 0)) return () => undefined;
-    const stopWatching = this.engine.bus.watch({
-      start: address,
-      end: address + size,
-      read,
-      write,
-      probe,
-      active: true,
-    });
-    this.watches.add(stopWatching);
-    return () => {
-      this.watches.delete(stopWatching);
-      stopWatching();
-    };
+    return this.keep(this.engine.bus.watch({ start: address, end: address + size, read, write, probe, active: true }));
+  }
+
+  onPhysicalWrite(...[{ address, size }, probe]: Parameters<Probes["onPhysicalWrite"]>): Dispose {
+    const watch = { start: address, end: address + size, read: false, write: true, probe, active: true };
+    return this.keep(this.engine.bus.watchPhysical(watch));
   }
 
   onStackLoad(probe: ProbeOf<"onStackLoad">): Dispose {
@@ -127,31 +121,28 @@ export class ProbeRegistry implements Probes {
     return this.serial.add(listener);
   }
 
+  onShortfall(listener: ProbeOf<"onShortfall">): Dispose {
+    return this.shortfall.add(listener);
+  }
+
   onDecode(listener: ProbeOf<"onDecode">): Dispose {
     return this.decode.add(listener);
   }
 
   clear(): void {
-    const { execute, stackLoad, stackLimit, exception, interrupt, interruptReturn, sleep, halt, serial, decode } = this;
-    for (const list of [
-      ...execute.values(),
-      stackLoad,
-      stackLimit,
-      exception,
-      interrupt,
-      interruptReturn,
-      sleep,
-      halt,
-      serial,
-      decode,
-    ])
-      list.clear();
+    const afterSteps = [this.stackLoad, this.stackLimit, this.interrupt, this.interruptReturn, this.sleep, this.halt];
+    const listeners = [this.serial, this.shortfall, this.decode];
+    for (const list of [...this.execute.values(), this.exception, ...afterSteps, ...listeners]) list.clear();
     for (const stopWatching of this.watches) stopWatching();
     this.watches.clear();
   }
 
   fireSerial(byte: number): void {
     for (const { probe, active } of this.serial.entries) if (active) probe(byte);
+  }
+
+  fireShortfall(shortfall: Shortfall): void {
+    for (const { probe, active } of this.shortfall.entries) if (active) probe(shortfall, this.engine.cpu.core);
   }
 
   fireExecute(): boolean {
@@ -217,6 +208,14 @@ export class ProbeRegistry implements Probes {
       if (active && probe(cpu.core, store.signed(RUN.oldSp), pc)) stops = true;
     }
     return stops;
+  }
+
+  private keep(stopWatching: Dispose): Dispose {
+    this.watches.add(stopWatching);
+    return () => {
+      this.watches.delete(stopWatching);
+      stopWatching();
+    };
   }
 
   private fireAccess(pc: number, atomic: boolean): boolean {

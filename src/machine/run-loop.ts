@@ -2,8 +2,10 @@ import { formatAddress } from "../formats/addresses";
 import type { Board } from "./board-types";
 import { Chipset, type ChipsetHost } from "./chipset";
 import { deliver, type DeliveryHooks } from "./cpu/delivery";
+import type { Processor } from "./cpu/processor";
 import { TRAIT } from "./emitter/types";
 import { Engine } from "./engine";
+import { Bus } from "./memory/bus";
 import { ObservedMemory } from "./memory/guest-memory";
 import { ProbeRegistry } from "./probes";
 import { Clock } from "./scheduling/clock";
@@ -17,7 +19,7 @@ import type { Store } from "./state/store";
 import { disassemble } from "./translator/decoder";
 import type { Tiering } from "./translator/regions";
 import type { Site } from "./translator/site";
-import type { GuestMemory, MachineStop, RunLimits } from "./types";
+import type { MachineStop, RunLimits, Shortfall } from "./types";
 
 /** Port I/O is as slow as on hardware, which keeps calibration loops short. */
 const PORT_COST = { nanoseconds: 1000, steps: 100 } as const;
@@ -37,7 +39,7 @@ export class RunLoop implements ChipsetHost, DetourHost {
   readonly engine: Engine;
   readonly probes: ProbeRegistry;
   readonly board: Board;
-  readonly memory: GuestMemory;
+  readonly memory: ObservedMemory;
   readonly detours: Detours;
   private untilTime = Infinity;
   private readonly chipset: Chipset;
@@ -50,9 +52,10 @@ export class RunLoop implements ChipsetHost, DetourHost {
     tiering: Tiering,
     readonly keys: readonly (readonly number[])[],
   ) {
-    this.chipset = new Chipset(store, cores, this);
+    const bus = new Bus(store);
+    this.chipset = new Chipset(store, bus.video, cores, this);
     this.board = this.chipset.board;
-    this.engine = new Engine(store, cores, this.chipset, tiering);
+    this.engine = new Engine(store, bus, cores, this.chipset, tiering);
     this.probes = new ProbeRegistry(this.engine);
     this.memory = new ObservedMemory(store, this.engine.bus, this.engine.cores);
     this.detours = new Detours(this);
@@ -74,6 +77,10 @@ export class RunLoop implements ChipsetHost, DetourHost {
 
   get activeCore(): CoreState {
     return this.engine.cpu.core;
+  }
+
+  get cpu(): Processor {
+    return this.engine.cpu;
   }
 
   now(): number {
@@ -102,6 +109,10 @@ export class RunLoop implements ChipsetHost, DetourHost {
 
   writeSerial(byte: number): void {
     this.probes.fireSerial(byte);
+  }
+
+  lack(shortfall: Shortfall): void {
+    this.probes.fireShortfall(shortfall);
   }
 
   runnableCores(): number {

@@ -53,7 +53,7 @@ export function runTrial<Result>(
   engine.peripherals = withoutEffects(peripherals);
   engine.onSteps = () => undefined;
   try {
-    return bus.ram.undoing(() => experiment({ core, memory, step: () => step(engine) }));
+    return bus.ram.undoing(() => bus.video.ram.undoing(() => experiment({ core, memory, step: () => step(engine) })));
   } finally {
     core.restore(saved);
     core.stackLimit = stackLimit;

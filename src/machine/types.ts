@@ -1,4 +1,8 @@
 /** The machine as the debugger sees it. Addresses are signed numbers (see formats/addresses.ts); register contents are bigints. */
+import type { BootSetup } from "../formats/boot-setup";
+import type { Input } from "../formats/input";
+import type { Picture } from "../formats/picture";
+import type { TextScreen } from "../formats/screen";
 
 /** In the order of their encoding. A 32-bit kernel uses the low halves of the first eight. */
 export const GENERAL_REGISTERS = [
@@ -15,12 +19,11 @@ export const MAX_CORES = 8;
 /** The CPU keeps the vectors below this one for its exceptions. */
 export const FIRST_FREE_VECTOR = 32;
 
-export interface MachineOptions {
+export interface MachineOptions extends BootSetup {
   /** A Multiboot ELF. */
   readonly image: Uint8Array;
   /** For messages. */
   readonly imageName: string;
-  readonly initrd?: Uint8Array;
   readonly cores: number;
   /** 0 gives the cores long, even turns. Every other seed gives its own hostile interleaving, or a single core its own speed. */
   readonly seed: number;
@@ -85,7 +88,7 @@ export interface GuestMemory {
   read(address: number, length: number): Uint8Array;
   /** A little-endian value. Eight bytes are signed like an address, and fewer are unsigned. Allocates nothing. */
   readNumber(address: number, size: 1 | 2 | 4 | 8): number | undefined;
-  /** Writes RAM only; returns how many bytes it wrote. */
+  /** Writes RAM and video memory only; returns how many bytes it wrote. */
   write(address: number, bytes: Uint8Array): number;
 }
 
@@ -199,7 +202,15 @@ export interface Probes {
   onSleep(probe: (core: Core) => boolean): Dispose;
   /** After a `hlt` at `pc` with interrupts off, which leaves the core "dead". */
   onHalt(probe: (core: Core, pc: number) => boolean): Dispose;
+  /** After an instruction that wrote to these bytes of one page, through whatever mapping. The address is physical. */
+  onPhysicalWrite(
+    range: { readonly address: number; readonly size: number },
+    probe: (core: Core, access: MemoryAccess) => boolean,
+  ): Dispose;
+  /** Hears what the kernel sends to COM1 or to port 0xE9. */
   onSerial(listener: (byte: number) => void): Dispose;
+  /** While the core is at an instruction that asks for something which it does not get. */
+  onShortfall(listener: (shortfall: Shortfall, core: Core) => void): Dispose;
   /**
    * Before an instruction first runs, and again after its bytes have changed, in time to add a probe to it. It depends
    * on a cache, so it can come early or often, is not repeated by a replay, and must not decide anything about the run.
@@ -212,11 +223,25 @@ export interface Snapshot {
   readonly time: number;
 }
 
-export interface Screen {
-  /** 80×25 cells of a code page 437 character and its attribute. */
-  readonly cells: Uint8Array;
-  /** The cell index; undefined while the cursor is hidden. */
-  readonly cursor?: number;
+export interface Screen extends TextScreen {
+  /** The physical address of the first cell. */
+  readonly cellsAddress: number;
+  /** Shown in place of the cells. Its bytes are the machine's own, so they change when it runs. */
+  readonly picture?: Picture & { readonly address: number };
+  /** Why the screen is blank, or is not what the kernel may expect. */
+  readonly remark?: string;
+}
+
+/** From this machine time on, the speaker plays this frequency. It is 0 for silence. */
+export type Tone = readonly [time: number, hertz: number];
+
+/** Something that a kernel asks for and does not get. */
+export interface Shortfall {
+  /** Those with the same topic are about the same thing. */
+  readonly topic: string;
+  readonly message: string;
+  /** Set if the kernel may only be halfway through a change. It tells whether the shortfall is still there. */
+  readonly persists?: () => boolean;
 }
 
 /** One core running alone on a scratch state, without interrupts or the machine's probes. */
@@ -245,8 +270,18 @@ export interface Machine extends Probes {
   /** How many of `MachineOptions.keys` have not been typed yet. */
   readonly keysLeft: number;
   screen(): Screen;
-  /** Queues set-1 scancodes at the PS/2 keyboard. Call it between runs. */
-  sendScancodes(codes: readonly number[]): void;
+  /** The latest changes of the speaker's tone, the oldest first. */
+  readonly tones: readonly Tone[];
+  /** Whether the kernel has turned the mouse on, and whether it takes bytes from COM1. */
+  readonly listensTo: { readonly mouse: boolean; readonly serial: boolean };
+  /** What the Multiboot header asks for in vain, with the physical address of that request. */
+  readonly bootShortfall?: Shortfall & { readonly address: number };
+  /** Call it between runs. */
+  send(input: Input): void;
+  /** Undefined if it is not mapped. A byte of video memory always gets its address in the framebuffer. */
+  physicalAddressOf(address: number): number | undefined;
+  /** False only if nothing has written to that physical address between the two snapshots. */
+  mayHaveWritten(address: number, from: Snapshot, to: Snapshot): boolean;
   /** Its cost grows with the pages written since the last snapshot, as snapshots share all other pages. */
   snapshot(): Snapshot;
   /** Goes to any snapshot of this machine, earlier or later. Probes stay as they are. */

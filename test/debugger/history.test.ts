@@ -46,7 +46,7 @@ function plainRun(program: Program, cores: number, seed: number, inputs: Input[]
   machine.onSerial((byte) => serial.push(byte));
   for (const { moment, keys, cell } of inputs.filter((input) => input.moment <= until)) {
     machine.run({ untilMoment: moment });
-    if (keys) machine.sendScancodes(keys);
+    if (keys) machine.send({ kind: "keys", scancodes: keys });
     else machine.memory.write(SCREEN + 2 * cell!, Uint8Array.of(0x2a));
   }
   machine.run({ untilMoment: until });
@@ -106,7 +106,7 @@ async function checkAnyMixOfCommands(program: Program, functions: string[]) {
           );
         } else if (action.kind === "keys") {
           record({ keys: KEY_A });
-          session.pressKeys(KEY_A);
+          session.send({ kind: "keys", scancodes: KEY_A });
         } else if (action.kind === "edit") {
           const cell = 24 * 80 + (action.pick % 80);
           record({ cell });
@@ -150,7 +150,7 @@ describe.skipIf(lacks("g++", "nasm", "make"))("history", () => {
     const opened = await openSession(program, { cores: 2 });
     const { session, machine, run, serial } = opened;
     while (!text(serial).includes("Sum: 210\n")) await runSwitches(opened, 10);
-    session.pressKeys(KEY_A);
+    session.send({ kind: "keys", scancodes: KEY_A });
     while (!text(serial).endsWith("a")) await runSwitches(opened, 1);
     const present = [fingerprint(machine, program), session.scene.kernel.threads, text(serial)];
     const { moment } = machine;
@@ -167,7 +167,7 @@ describe.skipIf(lacks("g++", "nasm", "make"))("history", () => {
     while (!text(serial).includes("Sum: 210\n")) await runSwitches(opened, 10);
     const fork = machine.moment;
     await runSwitches(opened, 5);
-    session.pressKeys(KEY_A);
+    session.send({ kind: "keys", scancodes: KEY_A });
     await run({ kind: "go-to-moment", moment: fork });
     session.edit(() => machine.memory.write(SCREEN, Uint8Array.of(0x2a)));
     expect(history.last).toBe(fork);

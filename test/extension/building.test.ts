@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { join, relative } from "pathe";
 import { describe, expect, it } from "vitest";
 import { failedOnlyAtBootImage, problemsIn } from "../../src/extension/build/make-output";
-import { targetThatBuilds, unoptimisedTarget } from "../../src/extension/build/makefile";
+import { targetThatBuilds, unoptimisedTarget } from "../../src/host/makefile";
 import { findSwitch } from "../../src/extension/course/find-switch";
 import { launcherScripts } from "../../src/extension/course/launcher-scripts";
 import { lacks } from "../support/judges";

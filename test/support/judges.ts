@@ -9,6 +9,8 @@ const PACKAGES = {
   "clang++": "clang",
   make: "make",
   "llvm-dwarfdump": "llvm",
+  "grub-mkrescue": "grub-pc-bin grub-common",
+  xorriso: "xorriso",
   chromium: "chromium",
   wine: "wine wine64",
 };

@@ -1,5 +1,5 @@
-import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -11,7 +11,7 @@ const SCREEN_BYTES = 80 * 25 * 2;
 export const PATIENCE_MS = 150_000;
 
 export interface QemuOptions {
-  /** An ELF32, or an ELF whose Multiboot header has the address fields. */
+  /** An ELF32, or an ELF whose Multiboot header has the address fields. Or an ISO image. */
   readonly elf: string;
   readonly cores?: number;
   readonly accelerator?: string;
@@ -23,7 +23,18 @@ export const COUNTED_TIME = ["-icount", "shift=3,sleep=off", "-rtc", "base=2025-
 
 export function qemuArguments({ elf, cores = 1, accelerator = "tcg,thread=single", extraArguments = [] }: QemuOptions) {
   const machine = ["-accel", accelerator, "-smp", String(cores), "-nodefaults", "-vga", "std", "-display", "none"];
-  return [...machine, "-no-reboot", "-no-shutdown", "-kernel", elf, ...extraArguments];
+  return [...machine, "-no-reboot", "-no-shutdown", elf.endsWith(".iso") ? "-cdrom" : "-kernel", elf, ...extraArguments];
+}
+
+/** QEMU's own loader ignores a request for graphics, so such a kernel needs GRUB. The image is put into `folder`. */
+export function grubImage(folder: string, kernel: Uint8Array, commandLine = "") {
+  mkdirSync(join(folder, "iso/boot/grub"), { recursive: true });
+  writeFileSync(join(folder, "iso/kernel"), kernel);
+  writeFileSync(join(folder, "iso/boot/grub/grub.cfg"), `multiboot /kernel ${commandLine}\nboot\n`);
+  const lean = ["--fonts=", "--locales=", "--themes=", "--install-modules=multiboot normal"];
+  const image = join(folder, "kernel.iso");
+  execFileSync("grub-mkrescue", ["-d", "/usr/lib/grub/i386-pc", ...lean, "-o", image, join(folder, "iso")], { stdio: "pipe" });
+  return image;
 }
 
 /** A QEMU that is driven through its machine protocol on stdin and stdout. */
@@ -87,6 +98,15 @@ export class Qemu {
     const filename = join(this.folder, "screen");
     await this.command("pmemsave", { val: TEXT_MEMORY, size: SCREEN_BYTES, filename });
     return new Uint8Array(readFileSync(filename));
+  }
+
+  /** What the monitor shows, with three bytes for each pixel. */
+  async picture() {
+    const filename = join(this.folder, "picture");
+    await this.command("screendump", { filename });
+    const file = readFileSync(filename);
+    const [header, width, height] = /^P6\s(\d+) (\d+)\s255\s/.exec(file.toString("latin1", 0, 30))!;
+    return { width: Number(width), height: Number(height), rgb: file.subarray(header.length) };
   }
 
   /** Presses and releases the key with this set-1 scancode, which the kernel must echo on the serial port. */

@@ -117,6 +117,13 @@ export const EXECUTION_REQUESTS: Handlers = {
     SHOWS_ERRORS,
   ),
 
+  "stubs/goToDrawing": handler(
+    { x: COUNT, y: COUNT },
+    (adapter, { x, y }, requestId) =>
+      moveUnannounced(adapter, { kind: "go-to-drawing", x, y }, "Searching for the code that drew it", requestId),
+    SHOWS_ERRORS,
+  ),
+
   "stubs/goToMoment": handler(
     { moment: COUNT, core: v.optional(COUNT) },
     (adapter, { moment, core }, requestId) =>

@@ -1,6 +1,7 @@
 import { BREAKPOINT_REQUESTS } from "./breakpoints";
 import { EXECUTION_REQUESTS } from "./execution";
 import type { Handler } from "./handler";
+import { INPUT_REQUESTS } from "./input";
 import { LIFECYCLE_REQUESTS } from "./lifecycle";
 import { MEMORY_REQUESTS } from "./memory";
 import { THREAD_REQUESTS } from "./threads";
@@ -16,5 +17,6 @@ export const REQUESTS: ReadonlyMap<string, Handler> = new Map(
     ...VARIABLE_REQUESTS,
     ...MEMORY_REQUESTS,
     ...VIEW_REQUESTS,
+...INPUT_REQUESTS,
   }),
 );

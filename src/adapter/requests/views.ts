@@ -3,30 +3,18 @@ import * as v from "valibot";
 import { formatAddress } from "../../formats/addresses";
 import type { Run } from "../adapter";
 import type { CustomRequests, InterruptsBody, StateBody, TimelineBody } from "../protocol";
-import { screenBody } from "../stops";
-import { INTEGER, integerBetween, listOf } from "../validation";
+import { COUNT, INTEGER, integerBetween, listOf } from "../validation";
 import { handler, type Handlers } from "./handler";
 
 const MAX_RESOLUTION = 1_000_000;
-const MAX_SCANCODES = 4096;
 const MOMENT = v.optional(v.number("a number"));
 
 export const VIEW_REQUESTS: Handlers = {
   "stubs/state": handler({}, ({ run }) => stateBody(run)),
 
-  "stubs/screen": handler({}, ({ session }) => screenBody(session)),
+  "stubs/screen": handler({ since: v.optional(COUNT) }, ({ screen, run }, { since }) => screen.body(run.session, run.locations, since)),
 
   "stubs/interrupts": handler({}, ({ run }) => interruptsBody(run)),
-
-  "stubs/keys": handler(
-    {
-      scancodes: v.pipe(listOf(integerBetween(0, 0xff)), v.maxLength(MAX_SCANCODES, `at most ${MAX_SCANCODES} codes`)),
-    },
-    ({ session }, { scancodes }) => {
-      session.pressKeys(scancodes);
-      return {};
-    },
-  ),
 
   "stubs/stacks": handler({ threads: v.optional(listOf(INTEGER), []) }, ({ run }, { threads }) =>
     stacksBody(run, threads),

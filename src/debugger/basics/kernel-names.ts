@@ -95,6 +95,11 @@ export function isPushHelper(name: string): boolean {
   return mentions(name, ["push", "pushq", "pushl"]);
 }
 
+/** A note skips `outb`, `IOPort::inw` and their kin, to show the line that chose the port. */
+export function isPortAccessor(name: string): boolean {
+  return /^(io|port)?(in|out)(port)?([bwld]|byte|word|\d+)?$/.test(wordsOf(ownNameOf(name)).join(""));
+}
+
 /** A view skips the methods of these classes, to show what a parked thread's own code is doing. */
 export function isSchedulingClass(name: string): boolean {
   return mentions(ownNameOf(name), ["dispatcher", "scheduler", "organizer", "organiser"]);

@@ -11,3 +11,4 @@ export { runKernel, type RunOptions, type RunResult } from "./run";
 export function createChecks(target: Target, kernel: KernelModel | undefined): Checks {
   return new AllChecks(target, kernel);
 }
+export { Notes } from "./notes";

@@ -1,4 +1,5 @@
 /** Runs a kernel without a debugger, until it ends, its time is up or a check finds an error. */
+import type { BootSetup } from "../../formats/boot-setup";
 import { isSuspicionOfRace, type RaceReplay } from "../../formats/race";
 import { createMachine } from "../../machine";
 import type { Machine, MachineOptions, Screen } from "../../machine/types";
@@ -12,9 +13,10 @@ import { AllChecks } from "./checks";
 import { Coverage, type Gaps, type Patience } from "./coverage";
 import { describeNoSwitch, examineQuietLoss, examineStarvation } from "./end-of-run";
 import { describeSleep, timeSleptAhead } from "./interrupts/sleep";
+import { Notes } from "./notes";
 import { HeldLocks } from "./races/held-locks";
 import { RaceSearch } from "./races/race-search";
-import type { Finding } from "./types";
+import type { Finding, Note } from "./types";
 
 export interface RunOptions {
   readonly cores: number;
@@ -29,10 +31,10 @@ export interface RunOptions {
   readonly races?: boolean;
   /** Forces the order that shows a race. */
   readonly race?: RaceReplay;
-  readonly initrd?: Uint8Array;
+  readonly boot?: BootSetup;
   /** The scancodes of the keys to type. */
   readonly keys?: MachineOptions["keys"];
-  /** Runs of one program, initrd and keys may share this, which saves the time to set a machine up. */
+  /** Runs of one program, boot setup and keys may share this, which saves the time to set a machine up. */
   readonly previous?: { machine?: Machine };
   readonly hints?: KernelHints;
   onSerial?(byte: number): void;
@@ -49,6 +51,7 @@ export interface RunResult {
   readonly screen: Screen;
   /** Warnings, and the first error. */
   readonly findings: readonly Finding[];
+  readonly notes: readonly Note[];
   readonly time: number;
   /** How many of `keys` have not been typed. */
   readonly keysLeft: number;
@@ -88,6 +91,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   });
   const coverage = kernel && new Coverage(target, kernel, history, options.time, options.patience);
   const findings: Finding[] = [];
+  const notes = new Notes(target, () => history.isLive);
 
   const advance = (): RunResult["end"] | undefined => {
     search?.resume();
@@ -95,6 +99,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
       untilTime: coverage ? coverage.nextLook : options.time,
       untilMoment: checks.nextDeadlockCheck,
     });
+    notes.take(false);
     const isTimeUp = stop.kind === "time" && (coverage?.look(checks.isSuspicious) ?? true);
     const found = checks.take(history, stop.kind, isTimeUp);
     if (stop.kind === "fatal" && !found.some((finding) => isError(finding) && !isSuspicionOfRace(finding)))
@@ -109,6 +114,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
   let end = advance();
   while (!end) end = advance();
   stopListening();
+  notes.take(end === "ended" || end === "idle");
 
   const ending =
     kernel && coverage && end !== "finding" && end !== "until"
@@ -120,6 +126,7 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
     serial: new TextDecoder().decode(Uint8Array.from(serial.slice(-MAX_SERIAL_BYTES))),
     screen: machine.screen(),
     findings,
+    notes: notes.said,
     time: machine.time,
     keysLeft: machine.keysLeft,
     exercised: {
@@ -147,11 +154,11 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
 }
 
 function machineFor({ image, path }: Pick<Program, "path" | "image">, options: RunOptions): Machine {
-  const { cores, seed, initrd, keys, race, races, previous = {} } = options;
+  const { cores, seed, boot, keys, race, races, previous = {} } = options;
   // The search for races must hear of each instruction that is decoded.
   if (races || previous.machine?.cores.length !== cores) previous.machine = undefined;
   previous.machine?.restart(seed);
-  const machine = (previous.machine ??= createMachine({ image, imageName: path, initrd, keys, cores, seed }));
+  const machine = (previous.machine ??= createMachine({ ...boot, image, imageName: path, keys, cores, seed }));
   machine.detour = race && detourOf(race);
   return machine;
 }

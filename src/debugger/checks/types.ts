@@ -52,3 +52,9 @@ export interface Checks extends Observer {
   /** Why the machine cannot go on. A triple fault is explained from its first exception. */
   explain(stop: Extract<MachineStop, { kind: "fatal" }>, history: History): Finding;
 }
+
+/** Something that the kernel asks for, and that the machine does not have. */
+export interface Note {
+  readonly message: string;
+  readonly position?: SourcePosition;
+}

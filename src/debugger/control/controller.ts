@@ -4,6 +4,7 @@ import type { Core, Moment } from "../../machine/types";
 import type { KernelThread, Switch } from "../kernel/types";
 import type { Frame } from "../stack/types";
 import { immediately, type Work } from "../basics/work";
+import { goToDrawing, spotAt } from "./drawing";
 import type { FindingLog } from "./finding-log";
 import { ThreadFollower, NeverEnds } from "./thread-follower";
 import { backToInterrupt, type InterruptFilter, raiseInterrupt, runToInterrupt } from "./interrupts";
@@ -77,6 +78,8 @@ export class Controller {
       }
       case "racing-access":
         return this.racingAccess();
+      case "go-to-drawing":
+        return goToDrawing(this.debuggee, spotAt(this.debuggee.machine.screen(), command), pickFocus(this.focus));
       case "go-to-moment":
         return this.goToMoment(command.moment, this.coreWithId(command.core ?? this.focus.core));
     }

@@ -1,4 +1,4 @@
-import type { Core, Moment, RunLimits } from "../../machine/types";
+import type { Core, Dispose, Moment, RunLimits } from "../../machine/types";
 import type { Breakpoint, Hit } from "../breakpoints/types";
 import type { Finding } from "../checks/types";
 import type { RunResult } from "../history/history";
@@ -19,7 +19,9 @@ export class ForwardRun {
   whenIdle: Stop | undefined;
 
   private readonly startMoment: Moment;
-  private readonly startSteps: number | undefined;
+  /** The step that the user has seen coming. After an interrupt that comes first, it is made later. */
+  private shown: { readonly core: Core; readonly steps: number } | undefined;
+  private interrupted: { readonly pc: number; readonly sp: number } | undefined;
   private readonly passed = new Map<Breakpoint, number>();
   private hits: Hit[] = [];
 
@@ -32,7 +34,7 @@ export class ForwardRun {
   ) {
     const { machine, checks, history } = debuggee;
     this.startMoment = machine.moment;
-    this.startSteps = shownCore?.steps;
+    this.shown = shownCore && { core: shownCore, steps: shownCore.steps };
     if (history.isLive) pacer?.keepUpWith(machine.time);
     else pacer?.restartAt(machine.time);
     // Restoring drops the candidate findings of replays, which were reported in the original run.
@@ -42,13 +44,18 @@ export class ForwardRun {
   /** Runs one slice, or less. */
   *advance(limits: RunLimits = {}): Work {
     const result = this.runSlice(limits);
+    const { notes, history } = this.debuggee;
+    if (history.isLive) {
+      for (const { message, position } of notes.take(result.kind === "ended" || result.kind === "idle"))
+        this.debuggee.say({ kind: "note", text: message, position });
+    }
     this.reportFindings(result);
     if (this.hits.length > 0) throw new Interruption(stopForHits(this.debuggee.info, this.hits, "forwards"));
     if (result.kind === "ended") throw new Interruption({ reason: "ended", core: this.shownCore?.id ?? 0 });
     if (result.kind === "idle" && this.whenIdle) throw new Interruption(this.whenIdle);
     if (result.kind === "idle") yield "input";
     else if (result.kind === "time") yield "sleep";
-    // Keys may arrive whenever the work yields, and history cannot record them at a probe, so it does not yield there.
+    // Input may arrive whenever the work yields, and history cannot record it at a probe, so it does not yield there.
     else if (result.kind !== "probe") yield "poll";
   }
 
@@ -66,6 +73,7 @@ export class ForwardRun {
     this.hits = [];
     this.isAdvancing = true;
     breakpoints.listener = this.onHit;
+    const stopWatching = this.watchForInterrupt();
     try {
       const result = history.run({ ...limits, untilTime: isReplay ? undefined : this.pacer?.limit() });
       if (isReplay) this.pacer?.restartAt(machine.time);
@@ -74,7 +82,26 @@ export class ForwardRun {
     } finally {
       this.isAdvancing = false;
       breakpoints.listener = undefined;
+      stopWatching?.();
     }
+  }
+
+  private watchForInterrupt(): Dispose | undefined {
+    const { shown } = this;
+    if (!shown || shown.core.steps !== shown.steps) return undefined;
+    const { pc, sp } = shown.core;
+    return this.debuggee.machine.onInterrupt((core, _vector, _pc, { cause }) => {
+      if (core === shown.core && core.steps === shown.steps + 1 && cause === "external") this.interrupted = { pc, sp };
+      return false;
+    });
+  }
+
+  private isShownStep(core: Core): boolean {
+    if (core.pc === this.interrupted?.pc && core.sp === this.interrupted.sp) {
+      this.shown = { core, steps: core.steps };
+      this.interrupted = undefined;
+    }
+    return core === this.shown?.core && core.steps === this.shown.steps;
   }
 
   private readonly onHit = (hit: Hit): boolean => {
@@ -90,7 +117,7 @@ export class ForwardRun {
         return false;
       }
     }
-    if (!hit.access && core === this.shownCore && core.steps === this.startSteps) return false;
+    if (!hit.access && this.isShownStep(core)) return false;
     if (this.mayStop(core)) return this.hits.push(hit) > 0;
     this.passed.set(breakpoint, (this.passed.get(breakpoint) ?? 0) + 1);
     return false;

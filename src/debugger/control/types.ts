@@ -4,6 +4,7 @@ import type { RaceReplay } from "../../formats/race";
 import type { Moment } from "../../machine/types";
 import type { Breakpoints } from "../breakpoints/breakpoints";
 import type { Breakpoint } from "../breakpoints/types";
+import type { Notes } from "../checks";
 import type { Checks, Finding } from "../checks/types";
 import type { History } from "../history/history";
 import type { KernelModel } from "../kernel/types";
@@ -31,6 +32,8 @@ export type Command =
   /** Without a core, it is the one in focus. */
   | { readonly kind: "interrupt-here"; readonly core?: number; readonly vector: number }
   | { readonly kind: "run-until-thread"; readonly thread: number }
+  /** A pixel, or on the text screen a cell. */
+  | { readonly kind: "go-to-drawing"; readonly x: number; readonly y: number }
   | { readonly kind: "go-to-moment"; readonly moment: Moment; readonly core?: number };
 
 /** What the user is looking at. */
@@ -71,6 +74,7 @@ export interface Message {
 export interface Debuggee extends Target {
   readonly kernel: KernelModel;
   readonly checks: Checks;
+  readonly notes: Notes;
   readonly history: History;
   readonly breakpoints: Breakpoints;
   /** The race that this run replays. */

@@ -1,4 +1,5 @@
-import type { Core, Machine, MachineStop, Moment, RunLimits } from "../../machine/types";
+import type { Input } from "../../formats/input";
+import type { Core, Machine, MachineStop, Moment, RunLimits, Snapshot } from "../../machine/types";
 import type { Observer } from "../basics/observer";
 import { finish, type Work } from "../basics/work";
 import { type Checkpoint, Checkpoints } from "./checkpoints";
@@ -13,9 +14,9 @@ export interface HistoryOptions {
 /** "time" is a stop at `untilTime`; "limit" may also be the end of a slice. */
 export type RunResult = MachineStop | { readonly kind: "time" };
 
-interface KeyPress {
+interface RecordedInput {
   readonly moment: Moment;
-  readonly scancodes: readonly number[];
+  readonly input: Input;
 }
 
 const DEFAULT_MAX_BYTES = 160 * 2 ** 20;
@@ -33,7 +34,7 @@ const MIN_SLICE_STEPS = 200;
 const MAX_SLICE_STEPS = 250_000;
 
 /**
- * Runs the machine so that it can return to any earlier moment: by a checkpoint, and a replay of the key presses and
+ * Runs the machine so that it can return to any earlier moment: by a checkpoint, and a replay of the input and
  * edits since. The state at a moment includes the input given at that moment.
  */
 export class History {
@@ -50,8 +51,8 @@ export class History {
   private readonly checkpoints: Checkpoints;
   private readonly maxSpacing: number;
   private readonly futureListeners: ((moment: Moment) => void)[] = [];
-  private keyPresses: KeyPress[] = [];
-  private nextKeyPress = 0;
+  private inputs: RecordedInput[] = [];
+  private nextInput = 0;
   private nextEdit: Checkpoint | undefined;
   private isLookingAhead = false;
   private sliceSteps = MIN_SLICE_STEPS;
@@ -75,7 +76,7 @@ export class History {
   }
 
   /**
-   * Tells the listener when everything after a moment is discarded, as it is after an edit or a key press in the past.
+   * Tells the listener when everything after a moment is discarded, as it is after an edit or input in the past.
    */
   onNewFuture(listener: (moment: Moment) => void): void {
     this.futureListeners.push(listener);
@@ -90,7 +91,7 @@ export class History {
       limits.untilMoment ?? Infinity,
       sliceEnd,
       start < this.last ? this.last : Infinity,
-      this.keyPresses[this.nextKeyPress]?.moment ?? Infinity,
+      this.inputs[this.nextInput]?.moment ?? Infinity,
       this.nextEdit?.moment ?? Infinity,
     );
     this.isLive = start >= this.last && !this.isLookingAhead;
@@ -143,10 +144,14 @@ export class History {
     return true;
   }
 
-  /** Replays the stretch from a checkpoint up to `end`, and returns its start. If abandoned, the machine is at `end`. */
-  *replayStretchBefore(end: Moment): Work<Moment> {
+  /**
+   * Replays the stretch from a checkpoint up to `end`, unless its snapshots show that it is not needed, and returns its
+   * start. If abandoned, the machine is at `end`.
+   */
+  *replayStretchBefore(end: Moment, isNeeded?: (from: Snapshot, to: Snapshot) => boolean): Work<Moment> {
     const start = this.checkpoints.latest(({ moment }) => moment < end) ?? this.checkpoints.first;
     const atEnd = this.checkpoints.at(end);
+    if (atEnd && isNeeded?.(start.snapshot, atEnd.snapshot) === false) return start.moment;
     this.restore(start);
     try {
       yield* this.replayUntil(end);
@@ -200,12 +205,13 @@ export class History {
     }
   }
 
-  pressKeys(scancodes: readonly number[]): void {
+  send(input: Input): void {
     const { moment } = this.machine;
     finish(this.seek(moment));
     this.discardAfter(moment);
-    this.machine.sendScancodes(scancodes);
-    this.keyPresses = [...this.keyPresses.filter((press) => press.moment > this.first), { moment, scancodes }];
+    this.machine.send(input);
+    if (this.inputs[0]?.moment <= this.first) this.inputs = this.inputs.filter((old) => old.moment > this.first);
+    this.inputs.push({ moment, input });
     this.findNextInput();
     const outdated = this.checkpoints.at(moment);
     if (outdated) this.addCheckpoint(outdated.edited);
@@ -244,16 +250,16 @@ export class History {
       this.restore(this.nextEdit);
       return true;
     }
-    const before = this.nextKeyPress;
-    while (this.keyPresses[this.nextKeyPress]?.moment === moment) {
-      this.machine.sendScancodes(this.keyPresses[this.nextKeyPress++].scancodes);
+    const before = this.nextInput;
+    while (this.inputs[this.nextInput]?.moment === moment) {
+      this.machine.send(this.inputs[this.nextInput++].input);
     }
-    return this.nextKeyPress > before;
+    return this.nextInput > before;
   }
 
   private findNextInput(): void {
     const { moment } = this.machine;
-    this.nextKeyPress = this.keyPresses.findLastIndex((press) => press.moment <= moment) + 1;
+    this.nextInput = this.inputs.findLastIndex((recorded) => recorded.moment <= moment) + 1;
     this.nextEdit = this.checkpoints.editAfter(moment);
   }
 
@@ -300,7 +306,7 @@ export class History {
     if (this.last <= moment) return;
     this.last = moment;
     this.checkpoints.discardAfter(moment);
-    this.keyPresses = this.keyPresses.filter((press) => press.moment <= moment);
+    this.inputs = this.inputs.filter((recorded) => recorded.moment <= moment);
     this.findNextInput();
     for (const listener of this.futureListeners) listener(moment);
   }

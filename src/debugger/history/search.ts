@@ -1,10 +1,12 @@
-import type { Dispose, Moment } from "../../machine/types";
+import type { Dispose, Moment, Snapshot } from "../../machine/types";
 import type { Work } from "../basics/work";
 import type { History } from "./history";
 
 export interface Search<Event, Result> {
   /** Nothing before this moment matters. */
   readonly floor?: Moment;
+  /** False if nothing that matters can have happened between the two. */
+  readonly mayLieBetween?: (from: Snapshot, to: Snapshot) => boolean;
   /** Adds the probes that see events. */
   watch(record: (event: Event) => void): Dispose;
   /** Gets the events newest first, and ends the search with a result. */
@@ -30,7 +32,7 @@ export function* searchBackwards<Event, Result>(
   });
   try {
     for (let end = origin; end > Math.max(history.first, search.floor ?? 0); events = []) {
-      end = yield* history.replayStretchBefore(end);
+      end = yield* history.replayStretchBefore(end, search.mayLieBetween);
       for (const event of events.reverse()) {
         const result = search.decide(event);
         if (result !== undefined) return result;

@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
 import { basename } from "../../formats/paths";
 import type { Build } from "./make-tasks";
-import { targetThatBuilds, unoptimisedTarget } from "./makefile";
+import { targetThatBuilds, unoptimisedTarget } from "../../host/makefile";
 
 type Choice = "default" | "unoptimised" | "never";
 

@@ -10,7 +10,7 @@ import type { Projects } from "../project/projects";
 import { errorsAmong, showBuildFailure } from "./failure";
 import { failedOnlyAtBootImage, problemsIn } from "./make-output";
 import { type MakeResult, MakeTerminal } from "./make-terminal";
-import { makefileOf, unoptimisedTarget } from "./makefile";
+import { makefileOf, unoptimisedTarget } from "../../host/makefile";
 
 const TASK_TYPE = "stubs";
 

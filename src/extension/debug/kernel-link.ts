@@ -35,6 +35,10 @@ export class KernelLink implements vscode.Disposable {
   /** A kernel has ended by itself. It may have printed to the Debug Console. */
   readonly onDidFinish = this.finished.event;
 
+  private readonly printed = new vscode.EventEmitter<string>();
+  /** A kernel has sent this text to its serial port. */
+  readonly onDidPrint = this.printed.event;
+
   private readonly disassembled = new vscode.EventEmitter<void>();
   readonly onDidDisassemble = this.disassembled.event;
 
@@ -122,6 +126,7 @@ export class KernelLink implements vscode.Disposable {
     if (event === "continued") this.resume(kernel);
     if (event === "invalidated") this.changed.fire();
     if (event === "output") kernel.hasPrinted = true;
+    if (event === "output" && body.category === "stdout") this.printed.fire(body.output);
     if (event === "exited") this.finished.fire(kernel);
     if (event === "terminated") this.forget(kernel.session);
     if (event === "stopped") {
@@ -153,7 +158,7 @@ export class KernelLink implements vscode.Disposable {
   }
 
   dispose(): void {
-    const emitters = [this.changed, this.resumed, this.started, this.finished, this.disassembled, this.events];
-    vscode.Disposable.from(...emitters, ...this.subscriptions).dispose();
+    const emitters = [this.changed, this.resumed, this.started, this.finished, this.printed, this.disassembled];
+    vscode.Disposable.from(...emitters, this.events, ...this.subscriptions).dispose();
   }
 }

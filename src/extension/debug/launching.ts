@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
 import { isInside, relative, resolve } from "../../formats/paths";
 import { ENTRY_FILE, type Project } from "../../host/discovery";
+import { initrdOf } from "../../host/makefile";
 import { command, showFailure } from "../commands";
 import { pathOf } from "../places";
 import type { Programs } from "../project/choose-program";
@@ -97,7 +98,9 @@ async function withProgram(
 ): Promise<vscode.DebugConfiguration> {
   const { __askedFor: path, preLaunchTask } = configuration;
   if (!path) return configuration;
-  return { ...configuration, program: await programs.prepare(path, { mayBuild: !preLaunchTask, signal }) };
+  const program = await programs.prepare(path, { mayBuild: !preLaunchTask, signal });
+  const { initrd, modules, __findsInitrd = (initrd ?? modules) === undefined } = configuration;
+  return { ...configuration, program, __findsInitrd, initrd: __findsInitrd ? initrdOf(program) : initrd };
 }
 
 /** Not if the configuration asks for the Debug Console, which shares the panel with it. */

@@ -13,7 +13,7 @@ export class ViewRefresher implements vscode.Disposable {
   /** `refresh` shows its own failures and does not reject. */
   constructor(
     private readonly link: KernelLink,
-    private readonly intervalMs: number,
+    private readonly pace: { readonly intervalMs: number },
     private readonly refresh: () => Promise<void>,
   ) {
     this.subscriptions = vscode.Disposable.from(
@@ -40,7 +40,7 @@ export class ViewRefresher implements vscode.Disposable {
 
   private schedule(): void {
     clearTimeout(this.timer);
-    if (this.link.running) this.timer = setTimeout(() => this.update(), this.intervalMs);
+    if (this.link.running) this.timer = setTimeout(() => this.update(), this.pace.intervalMs);
   }
 
   dispose(): void {

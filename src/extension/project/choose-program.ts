@@ -6,7 +6,7 @@ import { ENTRY_FILE, findBuiltKernel, type Project } from "../../host/discovery"
 import { nodeHost } from "../../host/node-host";
 import type { BuildChoices } from "../build/build-choice";
 import type { Build, MakeTasks } from "../build/make-tasks";
-import { targetThatBuilds } from "../build/makefile";
+import { targetThatBuilds } from "../../host/makefile";
 import { pathOf } from "../places";
 import { plainText } from "../plain-text";
 import type { Projects } from "./projects";

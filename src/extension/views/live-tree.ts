@@ -23,7 +23,7 @@ export function registerLiveTree(link: KernelLink, name: string, load: () => Pro
       return link.session ? [{ id: "error", label: messageOf(error), icon: { name: "warning" } }] : [];
     }
   };
-  const refresher = new ViewRefresher(link, INTERVAL_MS, async () => {
+  const refresher = new ViewRefresher(link, { intervalMs: INTERVAL_MS }, async () => {
     if (tree.view.visible) tree.show(await loadRows());
   });
   return [tree, refresher, tree.view.onDidChangeVisibility(() => refresher.update())];

@@ -10,16 +10,17 @@ import { plainText } from "../plain-text";
 import type { FromWebview, ToWebview } from "../webviews/messages";
 import { keepFirstGroupForCode, SIDE_COLUMN } from "./side-group";
 
-/** The extension's half of a webview. The other half is src/extension/webviews/<name>.ts with media/<name>.css. */
+/** The extension's half of a webview. The other half is src/extension/webviews/<name> with media/<name>.css. */
 export interface ViewSource<Model, Action> {
   readonly name: string;
   readonly title: string;
   /** What the view is for, shown while there is nothing to draw. */
   readonly purpose: string;
+  /** The rest between two refreshes while the kernel runs. */
   readonly intervalMs: number;
   /** Undefined when there is nothing to draw. */
   load(): Promise<Model | undefined>;
-  act(action: Action): Promise<void> | void;
+  act(action: Action): Promise<void | "no refresh"> | void;
 }
 
 type AnySource = ViewSource<unknown, never>;
@@ -57,7 +58,7 @@ function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel 
   const { webview } = host;
   let shown: string | undefined;
   let isDisposed = false;
-  const refresher = new ViewRefresher(link, source.intervalMs, async () => {
+  const refresher = new ViewRefresher(link, source, async () => {
     if (!host.visible) return;
     const message = await nextMessage(link, source);
     const text = JSON.stringify(message);
@@ -69,7 +70,7 @@ function connect(link: KernelLink, source: AnySource, host: vscode.WebviewPanel 
     // A webview is loaded anew whenever it comes back into sight.
     if (message.type === "loaded") shown = undefined;
     if (message.type === "start") await vscode.commands.executeCommand("stubs.debug");
-    if (message.type === "action") await source.act(message.action);
+    if (message.type === "action" && (await source.act(message.action)) === "no refresh") return;
     refresher.update();
   }
 

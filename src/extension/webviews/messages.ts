@@ -1,5 +1,6 @@
 /** What passes between the extension and its webviews: models to draw, and the user's actions. */
 import type { Place, ScreenBody, StackPicture, StateBody, TimelineBody } from "../../adapter/protocol";
+import type { MouseReport } from "../../formats/input";
 
 export type ToWebview<Model> = { type: "model"; model: Model } | { type: "empty"; text: string; offerStart: boolean };
 
@@ -7,11 +8,17 @@ export type FromWebview<Action> = { type: "loaded" } | { type: "start" } | { typ
 
 export interface ScreenModel extends ScreenBody {
   status: "running" | "paused" | "ended";
+  isMuted?: boolean;
 }
 
-export interface ScreenAction {
-  scancodes: number[];
-}
+export type ScreenAction =
+  | { type: "keys"; scancodes: number[] }
+  | { type: "mouse"; report: MouseReport }
+  | { type: "goToDrawing"; x: number; y: number }
+  | { type: "mute"; isMuted: boolean }
+  | { type: "open"; place: Place }
+  /** "resend" asks for the whole picture, as the view lacks the frame that the changes are for. */
+  | { type: "resend" | "showSerial" };
 
 export interface StacksModel {
   /** In the order of their columns. */

@@ -1,5 +1,6 @@
 /** The MC146818 real-time clock and its CMOS memory. */
 
+import { storeInteger } from "../../formats/byte-writer";
 import {
   NANOSECONDS_PER_SECOND,
   OPEN_BUS,
@@ -30,6 +31,9 @@ const D_BATTERY_OK = 0x80;
 const HOUR_PM = 0x80;
 const ALARM_ANY = 0xc0;
 
+/** Words with sizes of memory: in KiB below 640 KiB and above 1 MiB, and in blocks of 64 KiB above 16 MiB. */
+const MEMORY_SIZE = { lower: 0x15, extended: 0x17, extendedCopy: 0x30, above16Mib: 0x34 };
+
 /** The host's date would make runs differ. */
 const BOOT_DATE = Date.UTC(2025, 0, 1, 12);
 const UPDATE_WARNING_NANOSECONDS = 244_000;
@@ -45,7 +49,13 @@ export class Cmos implements PortDevice, Timer {
   constructor(
     private readonly now: Clock,
     private readonly line: InterruptLine,
+    ramBytes: number,
   ) {
+    const kib = ramBytes / 1024;
+    const extended = Math.min(0xffff, kib - 1024);
+    const sizes = { lower: 640, extended, extendedCopy: extended, above16Mib: Math.max(0, kib / 64 - 256) };
+    for (const name of Object.keys(sizes) as (keyof typeof sizes)[])
+      storeInteger(this.state.memory, MEMORY_SIZE[name], sizes[name], 2);
     this.state.memory.set([A.afterBios, B.hours24, 0, D_BATTERY_OK], REGISTER.a);
     this.storeDate(new Date(BOOT_DATE));
   }

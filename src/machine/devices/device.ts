@@ -7,7 +7,7 @@ export interface Device {
 
 export interface PortDevice extends Device {
   readonly ports: readonly number[];
-  /** A wide write is usually split over neighbouring ports. If set, it reaches only the first, as its low byte. */
+  /** A wide access is usually split over neighbouring ports. If set, it reaches only the first, as a whole. */
   readonly takesWholeWords?: boolean;
   read(port: number): number;
   write(port: number, byte: number): void;

@@ -1,18 +1,22 @@
 /** The board: it routes port and memory accesses to the devices, and fires their timers. */
 
+import type { Input } from "../../formats/input";
 import type { Board, BoardWiring } from "../board-types";
-import { FIRST_FREE_VECTOR, type InterruptRoute, type InterruptSource, type Screen } from "../types";
+import { FIRST_FREE_VECTOR, type InterruptRoute, type InterruptSource, type Screen, type Shortfall, type Tone } from "../types";
+import { absentMemory, absentPort } from "./absent-devices";
 import { Cmos } from "./cmos";
 import { OPEN_BUS, copyState, type Device, type PortDevice, type Timer } from "./device";
+import { Display } from "./display";
 import { Interrupts } from "./interrupts";
 import { IO_APIC_ADDRESS, type IoApic } from "./io-apic";
 import { Keyboard } from "./keyboard";
 import { LOCAL_APIC_ADDRESS, type LocalApic } from "./local-apic";
+import { Mouse } from "./mouse";
 import { Pit } from "./pit";
+import { ResetPorts } from "./reset-ports";
 import { Serial } from "./serial";
-import { Traps } from "./traps";
+import { Terminal } from "./terminal";
 import { Typist } from "./typist";
-import { Vga } from "./vga";
 
 const IRQ = { timer: 0, keyboard: 1, com1: 4, clock: 8, mouse: 12 };
 const SOURCES = [
@@ -34,10 +38,14 @@ class PcBoard implements Board {
   private readonly typist: Typist;
   private readonly pit: Pit;
   private readonly cmos: Cmos;
-  private readonly vga: Vga;
+  private readonly mouse = new Mouse();
+  private readonly serial: Serial;
+  private readonly display: Display;
   private readonly devices: readonly Device[];
   private readonly timers: readonly Timer[];
   private readonly ports = new Map<number, PortDevice>();
+  /** A kernel may poll one of them, so each is described only once. */
+  private readonly absentPorts = new Map<number, Shortfall | undefined>();
   /** When the first timer is due, and the first of those that can interrupt. */
   private firstDue = Infinity;
   private firstInterrupt = Infinity;
@@ -45,48 +53,56 @@ class PcBoard implements Board {
   constructor(private readonly wiring: BoardWiring) {
     const now = (): number => wiring.now();
     const interrupts = (this.interrupts = new Interrupts(wiring));
-    const keyboard = (this.keyboard = new Keyboard(wiring, interrupts.line(IRQ.keyboard), interrupts.line(IRQ.mouse)));
-    const vga = (this.vga = new Vga(wiring));
+    const keyboard = (this.keyboard = new Keyboard(wiring, this.mouse, interrupts.line(IRQ.keyboard), interrupts.line(IRQ.mouse)));
+    const display = (this.display = new Display(wiring));
     const pit = (this.pit = new Pit(now, interrupts.line(IRQ.timer)));
     this.typist = new Typist(wiring, (codes) => keyboard.type(codes));
-    const cmos = (this.cmos = new Cmos(now, interrupts.line(IRQ.clock)));
-    const serial = new Serial((byte) => wiring.writeSerial(byte), interrupts.line(IRQ.com1));
-    const traps = new Traps((cause, message) => wiring.fail(cause, message));
+    const cmos = (this.cmos = new Cmos(now, interrupts.line(IRQ.clock), wiring.ram.length));
+    const terminal = new Terminal();
+    const serial = (this.serial = new Serial(wiring, terminal, interrupts.line(IRQ.com1)));
+    const resets = new ResetPorts((cause, message) => wiring.fail(cause, message));
 
-    const portDevices = [interrupts.pic, pit, keyboard, cmos, serial, vga, traps];
+    const portDevices = [interrupts.pic, pit, keyboard, cmos, serial, display.vga, display.vbe, resets];
     for (const device of portDevices) for (const port of device.ports) this.ports.set(port, device);
-    this.devices = [...portDevices, this.typist, interrupts.ioApic, ...interrupts.localApics];
-    this.timers = [pit, this.typist, keyboard, cmos, ...interrupts.localApics];
+    const others = [this.typist, this.mouse, terminal, display];
+    this.devices = [...portDevices, ...others, interrupts.ioApic, ...interrupts.localApics];
+    this.timers = [pit, this.typist, keyboard, serial, cmos, ...interrupts.localApics];
     this.reschedule();
   }
 
   readPort(port: number, size: 1 | 2 | 4): number {
     this.catchUp();
-    let value = 0;
-    for (let byte = 0; byte < size; byte++) {
-      value |= (this.ports.get(port + byte)?.read(port + byte) ?? OPEN_BUS) << (8 * byte);
+    const first = this.deviceAt(port);
+    let value = first?.read(port) ?? OPEN_BUS;
+    for (let byte = 1; byte < size && !first?.takesWholeWords; byte++) {
+      const device = this.ports.get(port + byte);
+      value |= (device && !device.takesWholeWords ? device.read(port + byte) : OPEN_BUS) << (8 * byte);
     }
-    this.rescheduleAfter(port);
-    return value >>> 0;
+    this.rescheduleAfter(first);
+    return (size === 1 ? value & 0xff : value) >>> 0;
   }
 
   writePort(port: number, size: 1 | 2 | 4, value: number): void {
     this.catchUp();
-    for (let byte = 0; byte < size; byte++) {
+    const first = this.deviceAt(port);
+    first?.write(port, first.takesWholeWords ? value : value & 0xff);
+    for (let byte = 1; byte < size && !first?.takesWholeWords; byte++) {
       const device = this.ports.get(port + byte);
-      if (byte === 0 || !device?.takesWholeWords) device?.write(port + byte, (value >>> (8 * byte)) & 0xff);
+      if (!device?.takesWholeWords) device?.write(port + byte, (value >>> (8 * byte)) & 0xff);
     }
-    this.rescheduleAfter(port);
+    this.rescheduleAfter(first);
   }
 
   readDevice(core: number, address: number): number {
     this.catchUp();
-    return this.peekDevice(core, address) ?? 0;
+    return this.peekDevice(core, address) ?? this.missMemory(address);
   }
 
   writeDevice(core: number, address: number, value: number): void {
     this.catchUp();
-    this.apicAt(core, address)?.write(address % DEVICE_PAGE_BYTES, value);
+    const apic = this.apicAt(core, address);
+    if (apic) apic.write(address % DEVICE_PAGE_BYTES, value);
+    else this.missMemory(address);
     this.reschedule();
   }
 
@@ -139,13 +155,23 @@ class PcBoard implements Board {
     return vector;
   }
 
-  sendScancodes(codes: readonly number[]): void {
-    this.keyboard.type(codes);
+  send(input: Input): void {
+    if (input.kind === "keys") this.keyboard.type(input.scancodes);
+    else if (input.kind === "mouse") this.keyboard.moveMouse(input);
+    else this.serial.type(input.bytes);
     this.reschedule();
   }
 
+  get listensTo(): Board["listensTo"] {
+    return { mouse: this.mouse.isOn, serial: this.serial.isListening };
+  }
+
+  get tones(): readonly Tone[] {
+    return this.pit.state.tones;
+  }
+
   screen(): Screen {
-    return this.vga.screen();
+    return this.display.screen();
   }
 
   save(): unknown {
@@ -155,7 +181,24 @@ class PcBoard implements Board {
   restore(saved: unknown): void {
     const states = saved as readonly object[];
     this.devices.forEach((device, index) => (device.state = copyState(states[index])));
+    this.display.followMode();
     this.reschedule();
+  }
+
+  private deviceAt(port: number): PortDevice | undefined {
+    const device = this.ports.get(port);
+    if (device) return device;
+    if (!this.absentPorts.has(port)) this.absentPorts.set(port, absentPort(port));
+    const shortfall = this.absentPorts.get(port);
+    if (shortfall) this.wiring.lack(shortfall);
+    return undefined;
+  }
+
+  /** Returns what such memory reads as. */
+  private missMemory(address: number): number {
+    const shortfall = absentMemory(address, this.wiring.ram.length);
+    if (shortfall) this.wiring.lack(shortfall);
+    return 0;
   }
 
   private apicAt(core: number, address: number): LocalApic | IoApic | undefined {
@@ -172,8 +215,8 @@ class PcBoard implements Board {
   }
 
   /** Kernels move the cursor after every character, and that concerns no timer. */
-  private rescheduleAfter(port: number): void {
-    if (this.ports.get(port) !== this.vga) this.reschedule();
+  private rescheduleAfter(device: PortDevice | undefined): void {
+    if (device !== this.display.vga) this.reschedule();
   }
 
   /** The BIOS leaves the keyboard unmasked, but at a vector that no kernel would choose. */

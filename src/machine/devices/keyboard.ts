@@ -1,7 +1,9 @@
-/** The 8042 controller with a PS/2 keyboard and a mouse that never moves. */
+/** The 8042 controller with its PS/2 keyboard, and the wire to the mouse. */
 
+import type { MouseReport } from "../../formats/input";
 import type { BoardWiring } from "../board-types";
 import { withBits, type InterruptLine, type PortDevice, type Timer } from "./device";
+import type { Mouse } from "./mouse";
 
 const DATA_PORT = 0x60;
 const COMMAND_PORT = 0x64;
@@ -19,7 +21,6 @@ const KEYBOARD = {
   setLeds: 0xed, echo: 0xee, scancodeSet: 0xf0, identify: 0xf2, setRepeatRate: 0xf3, enable: 0xf4, disable: 0xf5,
   reset: 0xff,
 }; // prettier-ignore
-const MOUSE = { status: 0xe9, identify: 0xf2, reset: 0xff };
 const REPLY = { ack: 0xfa, resend: 0xfe, controllerOk: 0x55, deviceOk: 0xaa };
 /** A standard keyboard's identity and scancode set, as the controller translates them. */
 const TRANSLATED = { identity: [0xab, 0x41], set2: 0x41 };
@@ -30,6 +31,8 @@ const MAX_QUEUED_SCANCODES = 16_384;
 const MAX_QUEUED_REPLIES = 16;
 /** A driver that only empties the buffer asks less often. */
 const POLLS_OF_A_READER = 1000;
+
+const OTHER_SCANCODES = "The kernel asks for other scancodes than those of set 1, which are all that the machine sends.";
 
 type Source = "key" | "keyboardReply" | "controller" | "mouse";
 
@@ -43,15 +46,17 @@ export class Keyboard implements PortDevice, Timer {
     /** How often the kernel has asked for a byte in vain, up to `POLLS_OF_A_READER`. */
     polls: 0,
     scancodes: [] as number[],
-    nextScancodeTime: 0,
+    nextByteTime: 0,
     scanning: true,
+    scancodeSet: 2,
     /** Commands that wait for their parameter. */
     controllerCommand: undefined as number | undefined,
     keyboardCommand: undefined as number | undefined,
   };
 
   constructor(
-    private readonly wiring: Pick<BoardWiring, "now" | "fail">,
+    private readonly wiring: Pick<BoardWiring, "now" | "fail" | "lack">,
+    private readonly mouse: Mouse,
     private readonly keyboardLine: InterruptLine,
     private readonly mouseLine: InterruptLine,
   ) {}
@@ -64,12 +69,17 @@ export class Keyboard implements PortDevice, Timer {
     const { state } = this;
     if (!state.scanning || state.scancodes.length + codes.length > MAX_QUEUED_SCANCODES) return;
     state.scancodes.push(...codes);
-    state.nextScancodeTime = Math.max(state.nextScancodeTime, this.wiring.now());
+    state.nextByteTime = Math.max(state.nextByteTime, this.wiring.now());
+  }
+
+  moveMouse(report: MouseReport): void {
+    this.mouse.move(report);
+    this.state.nextByteTime = Math.max(this.state.nextByteTime, this.wiring.now());
   }
 
   dueTime(): number {
-    const { scancodes, outputs, config, nextScancodeTime } = this.state;
-    return scancodes.length > 0 && outputs.length === 0 && !(config & CONFIG.keyboardOff) ? nextScancodeTime : Infinity;
+    const { outputs, nextByteTime } = this.state;
+    return outputs.length === 0 && (this.hasScancode || this.hasMouseByte) ? nextByteTime : Infinity;
   }
 
   canInterrupt(): boolean {
@@ -77,7 +87,10 @@ export class Keyboard implements PortDevice, Timer {
   }
 
   fire(): void {
-    this.send(this.state.scancodes.splice(0, 1), "key");
+    // Drivers that poll read the bytes of a packet in a row.
+    if (this.hasMouseByte && (!this.hasScancode || this.mouse.state.packet.length > 0))
+      this.send([this.mouse.takeByte()], "mouse");
+    else this.send(this.state.scancodes.splice(0, 1), "key");
   }
 
   read(port: number): number {
@@ -91,7 +104,7 @@ export class Keyboard implements PortDevice, Timer {
     if (!output) return state.lastRead;
     state.outputs.shift();
     state.lastRead = output.byte;
-    state.nextScancodeTime = this.wiring.now() + BYTE_NANOSECONDS;
+    state.nextByteTime = this.wiring.now() + BYTE_NANOSECONDS;
     // The lines fall between two bytes, so that each makes an edge.
     this.keyboardLine.set(false);
     this.mouseLine.set(false);
@@ -109,6 +122,21 @@ export class Keyboard implements PortDevice, Timer {
     if (port === COMMAND_PORT) this.commandController(byte);
     else if (command !== undefined) this.finishControllerCommand(command, byte);
     else this.send(this.commandKeyboard(byte), "keyboardReply");
+    if (!this.expectsSetOne)
+      this.wiring.lack({ topic: "scancodes", message: OTHER_SCANCODES, persists: () => !this.expectsSetOne });
+  }
+
+  private get hasScancode(): boolean {
+    return this.state.scancodes.length > 0 && !(this.state.config & CONFIG.keyboardOff);
+  }
+
+  private get hasMouseByte(): boolean {
+    return !(this.state.config & CONFIG.mouseOff) && this.mouse.hasByte;
+  }
+
+  /** The controller can translate set 2 to set 1. */
+  private get expectsSetOne(): boolean {
+    return this.state.scancodeSet === (this.state.config & CONFIG.translate ? 2 : 1);
   }
 
   private commandController(command: number): void {
@@ -139,8 +167,10 @@ export class Keyboard implements PortDevice, Timer {
 
   private finishControllerCommand(command: number, byte: number): void {
     if (command === CONTROLLER.writeConfig) this.configure(byte);
-    else if (command === CONTROLLER.writeMouse) this.send(mouseReply(byte), "mouse");
-    else if (command === CONTROLLER.fakeMouseByte) this.send([byte], "mouse");
+    else if (command === CONTROLLER.writeMouse) {
+      this.state.config &= ~CONFIG.mouseOff;
+      this.send(this.mouse.receive(byte), "mouse");
+    } else if (command === CONTROLLER.fakeMouseByte) this.send([byte], "mouse");
     else if (command === CONTROLLER.fakeKeyboardByte) this.send([byte], "key");
   }
 
@@ -152,6 +182,7 @@ export class Keyboard implements PortDevice, Timer {
     // Many kernels never read the acknowledgements. A new command takes the place of the last one's.
     state.outputs = state.outputs.filter(({ source }) => source !== "keyboardReply");
     if (command === KEYBOARD.scancodeSet && byte === 0) return [REPLY.ack, TRANSLATED.set2];
+    if (command === KEYBOARD.scancodeSet) state.scancodeSet = byte;
     if (command !== undefined) return [REPLY.ack];
     if (byte === KEYBOARD.echo) return [byte];
     if (byte === KEYBOARD.identify) return [REPLY.ack, ...TRANSLATED.identity];
@@ -178,12 +209,4 @@ export class Keyboard implements PortDevice, Timer {
     this.keyboardLine.set(source !== undefined && source !== "mouse" && (config & CONFIG.keyboardInterrupt) !== 0);
     this.mouseLine.set(source === "mouse" && (config & CONFIG.mouseInterrupt) !== 0);
   }
-}
-
-function mouseReply(command: number): number[] {
-  const standardMouse = 0;
-  const defaultStatus = [0, 2, 100];
-  if (command === MOUSE.reset) return [REPLY.ack, REPLY.deviceOk, standardMouse];
-  if (command === MOUSE.identify) return [REPLY.ack, standardMouse];
-  return command === MOUSE.status ? [REPLY.ack, ...defaultStatus] : [REPLY.ack];
 }

@@ -1,5 +1,6 @@
-/** The 8254 interval timer, with port 0x61, which holds the gate and the output of channel 2. */
+/** The 8254 interval timer, with port 0x61, which holds the gate of channel 2 and turns the speaker on. */
 
+import type { Tone } from "../types";
 import {
   NANOSECONDS_PER_SECOND,
   OPEN_BUS,
@@ -25,6 +26,9 @@ const ACCESS = { latch: 0, low: 1, high: 2, both: 3 };
 const READ_BACK = { select: 3, keepStatus: 0x10, keepCount: 0x20 };
 const STATUS_OUTPUT = 0x80;
 const SPEAKER = { gate: 0x01, enabled: 0x02, refresh: 0x10, output: 0x20 };
+
+/** Enough for the notes between two looks of a view. */
+const KEPT_TONES = 32;
 
 interface Channel {
   mode: number;
@@ -59,6 +63,7 @@ export class Pit implements PortDevice, Timer {
       newChannel(MODE.squareWave, false),
     ],
     speakerEnabled: false,
+    tones: [] as readonly Tone[],
     nextInterrupt: endOfPeriod(0, 0x10000 * TICK_NANOSECONDS, 0),
   };
 
@@ -100,6 +105,15 @@ export class Pit implements PortDevice, Timer {
     if (port === SPEAKER_PORT) this.writeSpeaker(byte);
     else if (port === CONTROL_PORT) this.writeControl(byte);
     else this.writeCount(this.state.channels[port - CHANNEL_PORT], byte);
+    this.noteTone();
+  }
+
+  private noteTone(): void {
+    const { channels, speakerEnabled, tones } = this.state;
+    const { mode, gate, period } = channels[2];
+    const sounds = speakerEnabled && gate && mode === MODE.squareWave;
+    const hertz = sounds ? NANOSECONDS_PER_SECOND / (period * TICK_NANOSECONDS) : 0;
+    if (hertz !== (tones.at(-1)?.[1] ?? 0)) this.state.tones = [...tones.slice(1 - KEPT_TONES), [this.now(), hertz]];
   }
 
   private readRunningCount(channel: Channel): number {

@@ -3,13 +3,20 @@
 import { ByteWriter, storeInteger } from "../../formats/byte-writer";
 import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import { COM1_PORT } from "../devices/serial";
-import { BIOS_CALL_PORT } from "../devices/traps";
-import { CRT_PORT, TEXT_MEMORY, TEXT_MEMORY_BYTES } from "../devices/vga";
+import { TEXT_MEMORY, TEXT_MEMORY_BYTES } from "../devices/display";
+import { VGA_PORT } from "../devices/display/vga-modes";
 import { KIB, LAYOUT } from "./layout";
+import { farPointer, MODE_LIST_ADDRESS, NAME_ADDRESS, VBE_MODES } from "./vbe-modes";
+
+/** Every real-mode interrupt vector leads to code that writes here, and so calls the host. No PC has a device there. */
+export const BIOS_CALL_PORT = 0xe7;
+export const VIDEO_MODE_ADDRESS = LAYOUT.biosDataArea + 0x49;
 
 const VECTORS = 256;
+const VIDEO_VECTOR = 0x10;
 const GREY_SPACE = 0x0720;
-const OPCODE = { moveToDx: 0xba, outToDx: 0xee, iret: 0xcf };
+const OPCODE = { out: 0xe6, iret: 0xcf };
+const END_OF_LIST = 0xffff;
 
 /** Offset, value and size of each field. */
 const DATA_AREA = {
@@ -18,21 +25,29 @@ const DATA_AREA = {
   // A floppy drive, an FPU, a mouse, a colour screen, a serial and a parallel port, as QEMU reports.
   equipment: [0x10, 0x4227, 2],
   lowerMemoryKib: [0x13, LAYOUT.extendedBiosDataArea / KIB, 2],
-  videoMode: [0x49, 3, 1],
+  videoMode: [VIDEO_MODE_ADDRESS - LAYOUT.biosDataArea, 3, 1],
   columns: [0x4a, SCREEN_COLUMNS, 2],
-  crtPort: [0x63, CRT_PORT, 2],
+  crtPort: [0x63, VGA_PORT.crt, 2],
   lastRow: [0x84, SCREEN_ROWS - 1, 1],
 };
 
 export function writeBiosMemory(ram: Uint8Array): void {
-  const handler = new ByteWriter().u8(OPCODE.moveToDx).u16(BIOS_CALL_PORT).u8(OPCODE.outToDx).u8(OPCODE.iret);
-  ram.set(handler.toBytes(), LAYOUT.defaultHandler);
-  const handlerPointer = (LAYOUT.biosArea >> 4) * 0x10000 + (LAYOUT.defaultHandler - LAYOUT.biosArea);
-  for (let vector = 0; vector < VECTORS; vector++) storeInteger(ram, 4 * vector, handlerPointer, 4);
+  for (const handler of [LAYOUT.defaultHandler, LAYOUT.videoBios])
+    ram.set([OPCODE.out, BIOS_CALL_PORT, OPCODE.iret], handler);
+  for (let vector = 0; vector < VECTORS; vector++)
+    storeInteger(ram, 4 * vector, farPointer(vector === VIDEO_VECTOR ? LAYOUT.videoBios : LAYOUT.defaultHandler), 4);
+
+  ram.set(new ByteWriter().cString("StuBS Debugger").toBytes(), NAME_ADDRESS);
+  const modeList = VBE_MODES.reduce((list, { number }) => list.u16(number), new ByteWriter());
+  ram.set(modeList.u16(END_OF_LIST).toBytes(), MODE_LIST_ADDRESS);
 
   for (const [offset, value, size] of Object.values(DATA_AREA))
     storeInteger(ram, LAYOUT.biosDataArea + offset, value, size);
   ram[LAYOUT.extendedBiosDataArea] = (LAYOUT.videoMemory - LAYOUT.extendedBiosDataArea) / KIB;
 
-  new Uint16Array(ram.buffer, ram.byteOffset + TEXT_MEMORY, TEXT_MEMORY_BYTES / 2).fill(GREY_SPACE);
+  ram.set(emptyTextScreen(), TEXT_MEMORY);
+}
+
+export function emptyTextScreen(): Uint8Array {
+  return new Uint8Array(new Uint16Array(TEXT_MEMORY_BYTES / 2).fill(GREY_SPACE).buffer);
 }

@@ -2,8 +2,11 @@
 
 import { ByteWriter } from "../../formats/byte-writer";
 import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
-import { TEXT_MEMORY } from "../devices/vga";
+import { TEXT_MEMORY } from "../devices/display";
+import { MODE_13H } from "../devices/display/vga-modes";
+import { FRAMEBUFFER } from "../state/layout";
 import { KIB, LAYOUT } from "./layout";
+import { COLOUR_FIELDS, controllerInfo, LINEAR, modeInfo, pitchOf, type VbeMode } from "./vbe-modes";
 
 const HAS = {
   memorySizes: 1 << 0,
@@ -13,59 +16,101 @@ const HAS = {
   loaderName: 1 << 9,
   framebuffer: 1 << 12,
 };
+const HAS_VBE_INFO = 1 << 11;
+/** The specification puts the colours at 110. GRUB has them at 112, and kernels are written for GRUB. */
 const FIELD = {
   flags: 0, lowerKib: 4, upperKib: 8, commandLine: 16, moduleCount: 20, modules: 24, mapBytes: 44, map: 48,
-  loaderName: 64, framebuffer: 88, pitch: 96, width: 100, height: 104, depthAndType: 108,
+  loaderName: 64, vbeController: 72, vbeModeInfo: 76, vbeMode: 80, framebuffer: 88, pitch: 96, width: 100, height: 104,
+  depthAndType: 108, colours: 112, paletteSize: 116,
 }; // prettier-ignore
-const STRUCTURE_BYTES = 116;
+const STRUCTURE_BYTES = 120;
 
 const REGION = { available: 1, reserved: 2 };
 /** The size field of a map entry does not count itself. */
 const MAP_ENTRY_BYTES = 20;
-const TEXT_FRAMEBUFFER = { bitsPerCell: 16, type: 2 };
+const FRAMEBUFFER_TYPE = { indexed: 0, rgb: 1, text: 2 };
+const BITS_PER_CELL = 16;
+/** GRUB describes only the first colours. */
+const LISTED_COLOURS = 16;
 
-export interface BootModule {
+export interface LoadedModule {
   readonly start: number;
   readonly end: number;
+  readonly commandLine: string;
 }
 
-/** The structure and all that it points at, for the address `LAYOUT.multibootInfo`. */
-export function bootInformation(ramBytes: number, modules: readonly BootModule[]): Uint8Array {
-  const info = new ByteWriter().fill(STRUCTURE_BYTES);
-  const here = (): number => LAYOUT.multibootInfo + info.length;
-  const set = (field: keyof typeof FIELD, value: number): void => info.patch(FIELD[field], value, 4);
-  const addString = (text: string): number => {
-    const address = here();
-    info.cString(text).align(4);
+export interface BootFacts {
+  readonly ramBytes: number;
+  readonly commandLine: string | undefined;
+  readonly modules: readonly LoadedModule[];
+  readonly videoMode: VbeMode | undefined;
+}
+
+/** The structure, followed by what it points at. */
+class Information {
+  readonly writer = new ByteWriter().fill(STRUCTURE_BYTES);
+
+  set(field: keyof typeof FIELD, value: number): void {
+    this.writer.patch(FIELD[field], value, 4);
+  }
+
+  /** Returns its address. */
+  add(part: Uint8Array | string): number {
+    const address = LAYOUT.multibootInfo + this.writer.length;
+    (typeof part === "string" ? this.writer.cString(part) : this.writer.bytes(part)).align(4);
     return address;
-  };
+  }
+}
 
-  set(
-    "flags",
-    Object.values(HAS).reduce((flags, flag) => flags | flag),
-  );
-  set("lowerKib", LAYOUT.extendedBiosDataArea / KIB);
-  set("upperKib", (ramBytes - LAYOUT.upperMemory) / KIB);
-  // Not the file's path, as in QEMU: a run must not depend on where the file lies.
-  set("commandLine", addString("kernel"));
-  set("loaderName", addString("StuBS Debugger"));
+/** The bytes for the address `LAYOUT.multibootInfo`. */
+export function bootInformation({ ramBytes, commandLine, modules, videoMode }: BootFacts): Uint8Array {
+  const info = new Information();
+  info.set("flags", Object.values(HAS).reduce((flags, flag) => flags | flag, videoMode ? HAS_VBE_INFO : 0));
+  info.set("lowerKib", LAYOUT.extendedBiosDataArea / KIB);
+  info.set("upperKib", (ramBytes - LAYOUT.upperMemory) / KIB);
+  // QEMU starts it with the file's path, but a run must not depend on where the file lies.
+  info.set("commandLine", info.add(commandLine ? `kernel ${commandLine}` : "kernel"));
+  info.set("loaderName", info.add("StuBS Debugger"));
 
-  const moduleName = addString("initrd");
-  set("moduleCount", modules.length);
-  set("modules", here());
-  for (const { start, end } of modules) info.u32(start).u32(end).u32(moduleName).u32(0);
+  const list = new ByteWriter();
+  for (const module of modules) list.u32(module.start).u32(module.end).u32(info.add(module.commandLine)).u32(0);
+  info.set("moduleCount", modules.length);
+  info.set("modules", info.add(list.toBytes()));
 
   const map = memoryMap(ramBytes);
-  set("map", here());
-  set("mapBytes", map.length);
-  info.bytes(map);
+  info.set("map", info.add(map));
+  info.set("mapBytes", map.length);
 
-  set("framebuffer", TEXT_MEMORY);
-  set("pitch", 2 * SCREEN_COLUMNS);
-  set("width", SCREEN_COLUMNS);
-  set("height", SCREEN_ROWS);
-  set("depthAndType", TEXT_FRAMEBUFFER.bitsPerCell | (TEXT_FRAMEBUFFER.type << 8));
-  return info.toBytes();
+  if (videoMode) describeGraphics(info, videoMode);
+  else describeText(info);
+  return info.writer.toBytes();
+}
+
+function describeText(info: Information): void {
+  info.set("framebuffer", TEXT_MEMORY);
+  info.set("pitch", 2 * SCREEN_COLUMNS);
+  info.set("width", SCREEN_COLUMNS);
+  info.set("height", SCREEN_ROWS);
+  info.set("depthAndType", BITS_PER_CELL | (FRAMEBUFFER_TYPE.text << 8));
+}
+
+function describeGraphics(info: Information, mode: VbeMode): void {
+  info.set("vbeController", info.add(controllerInfo()));
+  info.set("vbeModeInfo", info.add(modeInfo(mode)));
+  info.set("vbeMode", mode.number | LINEAR);
+  info.set("framebuffer", FRAMEBUFFER.address);
+  info.set("pitch", pitchOf(mode));
+  info.set("width", mode.width);
+  info.set("height", mode.height);
+  info.set("depthAndType", mode.depth | ((mode.depth === 8 ? FRAMEBUFFER_TYPE.indexed : FRAMEBUFFER_TYPE.rgb) << 8));
+  if (mode.depth === 8) {
+    const colours = MODE_13H.palette.subarray(0, 3 * LISTED_COLOURS);
+    info.set("colours", info.add(colours.map((value) => (value === 0x3f ? 0xfe : value << 2))));
+    info.set("paletteSize", LISTED_COLOURS);
+  } else {
+    // VBE has each size before its position, and Multiboot after it.
+    for (let at = 0; at < 6; at++) info.writer.patch(FIELD.colours + at, COLOUR_FIELDS[mode.depth][at ^ 1], 1);
+  }
 }
 
 function memoryMap(ramBytes: number): Uint8Array {

@@ -1,14 +1,14 @@
 /** Works out which bytes of a Multiboot kernel go where (Multiboot specification, section 3.1). */
 
 import { formatAddress } from "../../formats/addresses";
+import { MEMORY_MIB } from "../../formats/boot-setup";
 import { UserError } from "../../formats/diagnostic";
 import { SEGMENT_TYPE, type ElfFile } from "../../formats/elf";
 import { readElf } from "../../formats/elf-reader";
 import { findMultibootHeader, MULTIBOOT_FLAG, type MultibootHeader } from "../../formats/multiboot";
 import { LAYOUT, MIB } from "./layout";
 
-/** Well below the APICs, and what a 32-bit WebAssembly memory can hold on any host. */
-export const MAX_RAM_BYTES = 1024 * MIB;
+export const MAX_RAM_BYTES = MEMORY_MIB.max * MIB;
 
 /** A loader must refuse a kernel that sets any of these: they are requirements that it does not know. */
 const UNKNOWN_REQUIREMENTS = 0xfff8;
@@ -19,6 +19,9 @@ export interface KernelImage {
   readonly pieces: readonly Piece[];
   /** The first address above the kernel. */
   readonly end: number;
+  readonly header: MultibootHeader;
+  /** Where the header is loaded to, or 0 if it is not. */
+  readonly headerAddress: number;
 }
 
 /** `size` bytes of physical memory: the data, and then zeros. */
@@ -28,7 +31,7 @@ interface Piece {
   readonly data: Uint8Array;
 }
 
-type Placement = Omit<KernelImage, "end">;
+type Placement = Pick<KernelImage, "entry" | "pieces">;
 
 export function readKernelImage(bytes: Uint8Array, name: string): KernelImage {
   const elf = readElf(bytes, name);
@@ -56,7 +59,10 @@ export function readKernelImage(bytes: Uint8Array, name: string): KernelImage {
   if (!pieces.some(({ address, data }) => entry >= address && entry < address + data.length)) {
     refuse(`its entry point ${formatAddress(entry)} lies outside the code that it loads`);
   }
-  return { entry, pieces, end: pieces.reduce((end, { address, size }) => Math.max(end, address + size), 0) };
+  const end = pieces.reduce((last, { address, size }) => Math.max(last, address + size), 0);
+  const inPiece = ({ data }: Piece): number => bytes.byteOffset + header.offset - data.byteOffset;
+  const home = pieces.find((piece) => inPiece(piece) >= 0 && inPiece(piece) < piece.data.length);
+  return { entry, pieces, end, header, headerAddress: home ? home.address + inPiece(home) : 0 };
 }
 
 function placeBySegments(elf: ElfFile): Placement {

@@ -1,11 +1,12 @@
-import { APIC_ID_REGISTER, CORE, EVENT, RAM, READ_BUFFER, RUN, WRITE_BUFFER } from "../state/layout";
+import { APIC_ID_REGISTER, CORE, EVENT, FRAMEBUFFER, RAM, READ_BUFFER, RUN, shadowedBytes, shadowStart, VIDEO, WRITE_BUFFER } from "../state/layout";
 import type { Store } from "../state/store";
 import type { Dispose } from "../types";
 import { Mmu } from "./mmu";
 import { lengthInPage, pageOf } from "./pages";
 import { Ram } from "./ram";
-import { Shadow } from "./shadow";
+import { GUARD, Shadow } from "./shadow";
 import type { Access } from "./types";
+import { VideoMemory } from "./video-memory";
 import { Watches, type Watch } from "./watches";
 
 /** What lies at physical addresses outside RAM, in aligned 32-bit registers. */
@@ -23,37 +24,81 @@ export interface WatchHit {
   readonly kind: "read" | "write";
 }
 
+/** A byte of RAM or of video memory. */
+interface Cell {
+  readonly ram: Ram;
+  readonly offset: number;
+}
+
 const REGISTER_BYTES = 4;
 
 /** The slow path for memory: paging, devices, watches, and accesses that cross a page. */
 export class Bus {
   readonly shadow: Shadow;
   readonly ram: Ram;
+  readonly video: VideoMemory;
   readonly mmu: Mmu;
+  /** Connected before the first access. They need the video memory, so they are made later. */
+  devices!: Devices;
   /** The watches that the current instruction has touched, once each. */
   hits: WatchHit[] = [];
   private readonly watches = new Watches();
+  /** Their addresses are those that `canonical` gives. */
+  private physicalWatches: readonly Watch[] = [];
   /** A write that translated code has left in the buffer. */
   private buffered?: { readonly address: number; readonly size: number };
 
-  constructor(
-    private readonly store: Store,
-    public devices: Devices,
-  ) {
-    this.shadow = new Shadow(store, this.watches);
-    this.ram = new Ram(store, this.shadow);
-    this.mmu = new Mmu(store, this.ram, this.shadow);
+  constructor(private readonly store: Store) {
+    const start = shadowStart(store.ramBytes);
+    this.shadow = new Shadow(store.bytes.subarray(start, start + shadowedBytes(store.ramBytes)), this.watches);
+    this.ram = new Ram(store.ram, this.shadow);
+    this.video = new VideoMemory(store, this.watches, this.shadow);
+    this.mmu = new Mmu(store, this.ram, this.video.ram.shadow);
+  }
+
+  /** Undefined where there is a device, or nothing. */
+  cellAt(physical: number): Cell | undefined {
+    const offset = this.video.offsetOf(physical);
+    if (offset !== undefined) return { ram: this.video.ram, offset };
+    return physical < this.store.ramBytes ? { ram: this.ram, offset: physical } : undefined;
+  }
+
+  /** A byte in the video window has a second address in the framebuffer, which does not change. */
+  canonical(physical: number): number {
+    const offset = this.video.offsetOf(physical);
+    return offset === undefined ? physical : FRAMEBUFFER.address + offset;
+  }
+
+  /** The range must lie within a page. */
+  watchPhysical(watch: Watch): Dispose {
+    const guard = ({ start, end }: Watch): void => {
+      const cell = this.cellAt(start);
+      cell?.ram.shadow.guard(cell.offset, end - start, GUARD.watched);
+    };
+    const cell = this.cellAt(watch.start);
+    this.physicalWatches = [...this.physicalWatches, watch];
+    guard(watch);
+    return () => {
+      watch.active = false;
+      this.physicalWatches = this.physicalWatches.filter((other) => other !== watch);
+      cell?.ram.shadow.unguard(pageOf(cell.offset), GUARD.watched);
+      this.physicalWatches.forEach(guard);
+    };
   }
 
   watch(watch: Watch): Dispose {
+    const tellShadows = (): void => {
+      this.shadow.watchChanged(watch);
+      this.video.ram.shadow.watchChanged(watch);
+    };
     this.watches.add(watch);
-    this.shadow.watchChanged(watch);
+    tellShadows();
     if (watch.end > APIC_ID_REGISTER) this.store.setWord(RUN.apicIdReadable, 0);
     return () => {
       if (!watch.active) return;
       watch.active = false;
       this.watches.remove(watch);
-      this.shadow.watchChanged(watch);
+      tellShadows();
     };
   }
 
@@ -61,14 +106,17 @@ export class Bus {
   resolve(address: number, size: number, access: Access): number {
     const writes = access !== "read";
     const physical = this.mmu.translate(address, writes ? "write" : "read");
-    if (physical >= this.store.ramBytes || lengthInPage(address, size) < size) {
+    const inVideo = this.video.offsetOf(physical);
+    if ((inVideo === undefined && physical >= this.store.ramBytes) || lengthInPage(address, size) < size) {
       return this.resolveIndirectly(address, size, access, physical);
     }
-    if (writes) this.ram.willWrite(physical, size);
+    if (writes) (inVideo === undefined ? this.ram : this.video.ram).willWrite(inVideo ?? physical, size);
+    if (writes) this.notePhysicalWrite(physical, address, size);
     if (this.ram.tablesChanged) this.store.raise(EVENT.memory);
-    if (address - physical === this.shadow.base) this.shadow.open(pageOf(physical), writes);
+    if (inVideo !== undefined) this.video.open(address, physical, inVideo, writes);
+    else if (address - physical === this.shadow.base) this.shadow.open(pageOf(physical), writes);
     this.noteAccess(address, size, access);
-    return RAM + physical;
+    return inVideo === undefined ? RAM + physical : VIDEO + inVideo;
   }
 
   /** Completes the accesses of an instruction. */
@@ -89,7 +137,8 @@ export class Bus {
   read(address: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
     for (const { physical, start, end } of this.pieces(address, length, "read")) {
-      if (physical < this.store.ramBytes) bytes.set(this.ram.bytes.subarray(physical, physical + end - start), start);
+      const cell = this.cellAt(physical);
+      if (cell) bytes.set(cell.ram.bytes.subarray(cell.offset, cell.offset + end - start), start);
       else readRegisters(physical, bytes.subarray(start, end), (register) => this.devices.readDevice(register));
     }
     this.noteAccess(address, length, "read");
@@ -99,8 +148,10 @@ export class Bus {
   /** Writes all the bytes or, on a fault, none. */
   write(address: number, bytes: Uint8Array): void {
     for (const { physical, start, end } of this.pieces(address, bytes.length, "write")) {
-      if (physical < this.store.ramBytes) this.ram.write(physical, bytes.subarray(start, end));
+      const cell = this.cellAt(physical);
+      if (cell) cell.ram.write(cell.offset, bytes.subarray(start, end));
       else this.writeRegisters(physical, bytes.subarray(start, end));
+      this.notePhysicalWrite(physical, address + start, end - start);
     }
     this.noteAccess(address, bytes.length, "write");
     this.mmu.followTables();
@@ -146,6 +197,15 @@ export class Bus {
         register.setUint8(at - start, bytes[at]);
       }
       this.devices.writeDevice(physical + start, register.getUint32(0, true));
+    }
+  }
+
+  private notePhysicalWrite(physical: number, address: number, size: number): void {
+    for (const watch of this.physicalWatches) {
+      const start = this.canonical(physical);
+      if (start >= watch.end || start + size <= watch.start) continue;
+      this.hits.push({ watch, address, size, kind: "write" });
+      this.store.raise(EVENT.memory);
     }
   }
 

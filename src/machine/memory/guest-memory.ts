@@ -18,9 +18,9 @@ export class ObservedMemory implements GuestMemory {
     // No gap-free range is longer than RAM unless it maps the same pages again.
     const bytes = new Uint8Array(Math.max(0, Math.min(length, this.store.ramBytes)));
     const filled = this.forEachPiece(address, bytes, (physical, piece) => {
-      if (physical >= this.store.ramBytes)
-        return readRegisters(physical, piece, (at) => this.bus.devices.peekDevice(at));
-      piece.set(this.store.ram.subarray(physical, physical + piece.length));
+      const cell = this.bus.cellAt(physical);
+      if (!cell) return readRegisters(physical, piece, (at) => this.bus.devices.peekDevice(at));
+      piece.set(cell.ram.bytes.subarray(cell.offset, cell.offset + piece.length));
       return piece.length;
     });
     return filled === bytes.length ? bytes : bytes.slice(0, filled);
@@ -31,7 +31,7 @@ export class ObservedMemory implements GuestMemory {
     if ((address & (PAGE_BYTES - 1)) + size <= PAGE_BYTES) {
       const physical = this.bus.shadow.translate(address) ?? this.physical(address);
       if (physical === undefined) return undefined;
-      if (physical < store.ramBytes) return numberAt(store.view, RAM + physical, size);
+      if (physical < store.ramBytes && this.bus.video.offsetOf(physical) === undefined) return numberAt(store.view, RAM + physical, size);
     }
     const bytes = this.read(address, size);
     return bytes.length < size ? undefined : numberAt(new DataView(bytes.buffer), 0, size);
@@ -39,15 +39,15 @@ export class ObservedMemory implements GuestMemory {
 
   write(address: number, bytes: Uint8Array): number {
     const written = this.forEachPiece(address, bytes, (physical, piece) => {
-      if (physical >= this.store.ramBytes) return 0;
-      this.bus.ram.write(physical, piece);
-      return piece.length;
+      const cell = this.bus.cellAt(physical);
+      cell?.ram.write(cell.offset, piece);
+      return cell ? piece.length : 0;
     });
     this.bus.mmu.followTables();
     return written;
   }
 
-  private physical(address: number): number | undefined {
+  physical(address: number): number | undefined {
     if (!Number.isInteger(address)) return undefined;
     const page = pageOf(address);
     const isOutsideRam = address < 0 || address >= this.store.ramBytes;

@@ -32,7 +32,7 @@ export class Mmu {
   constructor(
     private readonly store: Store,
     private readonly ram: Ram,
-    private readonly shadow: Shadow,
+    private readonly videoShadow: Shadow,
   ) {}
 
   get isPaging(): boolean {
@@ -89,7 +89,7 @@ export class Mmu {
     if (cached) return cached;
     const found = walk(this.store, this.controls, page, (entry, bytes) => {
       this.tablePages.add(pageOf(entry));
-      this.shadow.guard(entry, bytes, GUARD.pageTable);
+      this.ram.shadow.guard(entry, bytes, GUARD.pageTable);
     });
     if (this.cache.size >= MAX_CACHED_PAGES) this.cache.clear();
     if (typeof found !== "string") this.cache.set(page, found);
@@ -119,8 +119,9 @@ export class Mmu {
   private flush(): void {
     this.ram.tablesChanged = false;
     this.cache.clear();
-    this.shadow.closeAll();
-    for (const page of this.tablePages) this.shadow.unguard(page, GUARD.pageTable);
+    this.ram.shadow.closeAll();
+    this.videoShadow.closeAll();
+    for (const page of this.tablePages) this.ram.shadow.unguard(page, GUARD.pageTable);
     this.tablePages.clear();
     this.store.setWord(RUN.apicIdReadable, 0);
     this.onRemapped();

@@ -1,3 +1,4 @@
+import { isZero } from "../../formats/byte-reader";
 import { PAGE_BYTES } from "./pages";
 
 /** RAM's contents in two levels, so that versions share what they have in common. Absent pages are as they were loaded. */
@@ -19,6 +20,10 @@ export class RamHistory {
 
   constructor(private readonly ram: Uint8Array) {
     this.base = new Array(Math.ceil(ram.length / PAGE_BYTES / CHUNK_PAGES)).fill(undefined);
+  }
+
+  get isAsLoaded(): boolean {
+    return this.dirty.size === 0 && this.base.every((chunk) => chunk === undefined);
   }
 
   /** Must come before the first write to a page since `save` or `restore`. */
@@ -50,10 +55,7 @@ export class RamHistory {
       }
     });
     for (const page of this.dirty) {
-      overwrite(
-        page,
-        version[Math.floor(page / CHUNK_PAGES)]?.[page % CHUNK_PAGES] ?? this.loaded.get(page) ?? ZERO_PAGE,
-      );
+      overwrite(page, pageIn(version, page) ?? this.loaded.get(page) ?? ZERO_PAGE);
     }
     this.dirty.clear();
     this.base = version;
@@ -64,10 +66,9 @@ export class RamHistory {
   }
 }
 
-function isZero(bytes: Uint8Array): boolean {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
-  for (let index = 0; index < words.length; index++) if (words[index] !== 0) return false;
-  return true;
+/** Two versions have the same object for a page unless it was written between them. */
+export function pageIn(version: RamVersion, page: number): Uint8Array | undefined {
+  return version[Math.floor(page / CHUNK_PAGES)]?.[page % CHUNK_PAGES];
 }
 
 /** Versions share pages mostly with their neighbours in time, so that order is the fastest. */

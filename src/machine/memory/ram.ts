@@ -1,11 +1,9 @@
-import type { Store } from "../state/store";
 import { PAGE_BYTES, pageOf } from "./pages";
 import { RamHistory, type RamVersion } from "./ram-history";
 import { GUARD, type Shadow } from "./shadow";
 
-/** Physical memory. Every write that does not take the fast path must call `willWrite` first. */
+/** RAM or video memory. Every write that does not take the fast path must call `willWrite` first. */
 export class Ram {
-  readonly bytes: Uint8Array;
   /** Set once a page table that was walked has been written to. */
   tablesChanged = false;
   onCodeOverwritten: (page: number) => void = () => undefined;
@@ -13,11 +11,14 @@ export class Ram {
   private undoLog?: { readonly address: number; readonly old: Uint8Array }[];
 
   constructor(
-    store: Store,
-    private readonly shadow: Shadow,
+    readonly bytes: Uint8Array,
+    readonly shadow: Shadow,
   ) {
-    this.bytes = store.ram;
-    this.history = new RamHistory(this.bytes);
+    this.history = new RamHistory(bytes);
+  }
+
+  get isAsLoaded(): boolean {
+    return this.history.isAsLoaded;
   }
 
   /**

@@ -1,5 +1,3 @@
-import { RUN, shadowStart } from "../state/layout";
-import type { Store } from "../state/store";
 import { lengthInPage, PAGE_BYTES, pageOf } from "./pages";
 import type { Access } from "./types";
 import { isWide, type Watch, type Watches } from "./watches";
@@ -10,8 +8,8 @@ const LONGEST_ACCESS = 8;
 /** For each distance before a forbidden byte, the bits of the access sizes that would reach that byte. */
 const SIZES_REACHING = [0xff, 0xee, 0xcc, 0xcc, 0x88, 0x88, 0x88, 0x88];
 
-/** A guard marks a byte of RAM from which something was cached, so that a write to the byte drops that. */
-export const GUARD = { code: 1, pageTable: 2 } as const;
+/** A guard marks a byte whose writes the host must see: something was cached from it, or a probe watches it. */
+export const GUARD = { code: 1, pageTable: 2, watched: 4 } as const;
 
 /** The bits of a shadow byte that must be set for an access of at most 8 bytes. */
 export function shadowBits(size: number, access: Access): number {
@@ -27,19 +25,16 @@ export function shadowBits(size: number, access: Access): number {
 export class Shadow {
   /** A linear address minus this is the physical one, on each page that is open. It is 0 unless the kernel runs high. */
   base = 0;
-  private readonly bytes: Uint8Array;
   private readonly levels: Uint8Array;
   private readonly openPages: number[] = [];
   private readonly writablePages: number[] = [];
   private readonly guards = new Map<number, Uint8Array>();
 
   constructor(
-    private readonly store: Store,
+    private readonly bytes: Uint8Array,
     private readonly watches: Watches,
   ) {
-    const start = shadowStart(store.ramBytes);
-    this.bytes = store.bytes.subarray(start, start + store.ramBytes);
-    this.levels = new Uint8Array(store.ramBytes / PAGE_BYTES);
+    this.levels = new Uint8Array(bytes.length / PAGE_BYTES);
   }
 
   /** The physical address, if its page is open. */
@@ -48,16 +43,14 @@ export class Shadow {
     return physical >= 0 && physical < this.bytes.length && this.levels[physical >>> 12] !== 0 ? physical : undefined;
   }
 
-  /** Regions have the base built in, so none may be left. */
   moveTo(base: number): void {
     this.closeAll();
     this.base = base;
-    this.store.setQuad(RUN.shadowBase, base);
   }
 
   open(page: number, writable: boolean): void {
     const level = writable ? READ_BITS | WRITE_BITS : READ_BITS;
-    if (this.levels[page] >= level) return;
+    if (page >= this.levels.length || this.levels[page] >= level) return;
     if (this.levels[page] === 0) this.openPages.push(page);
     if (writable) this.writablePages.push(page);
     this.setLevel(page, level);

@@ -233,7 +233,7 @@ export class CoreState implements Core {
     this.jumpFar({ selector: page << 8, base: page << 12, bits: 16 }, 0n);
   }
 
-  boot({ entry, eax, ebx, gdt }: BootState): void {
+  boot({ entry, eax, ebx, esp, gdt }: BootState): void {
     Object.assign(this.system, {
       activity: "running",
       gdt: { base: gdt.base, limit: gdt.limit },
@@ -244,6 +244,7 @@ export class CoreState implements Core {
     this.jumpFar({ selector: gdt.code, base: 0, bits: 32 }, BigInt(entry));
     this.setRegister(RAX, BigInt(eax));
     this.setRegister(RBX, BigInt(ebx));
+    this.setRegister(RSP, BigInt(esp));
   }
 
   /** Moves the block to address 0, where translated code expects it, or back to this core's own place. */

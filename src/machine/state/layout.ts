@@ -83,6 +83,10 @@ export const RUN = {
   portValue: 1096,
   /** 8 bytes: the linear address at which the fast path for memory expects RAM. */
   shadowBase: 1104,
+  /** 8 bytes each: a range of linear addresses that regions may take for video memory, and its offset in there. */
+  videoStart: 1112,
+  videoLength: 1120,
+  videoOffset: 1128,
 } as const;
 
 /** The reasons for which translated code returns to the host after an instruction. */
@@ -99,14 +103,31 @@ export const APIC_ID_REGISTER = LOCAL_APIC + 0x20;
 export const HASH_TABLE = 0x1_0000;
 export const HASH_SLOTS = 0x1_0000;
 export const RECORDS = 0x10_0000;
-export const RAM = 0x100_0000;
 
 /**
- * This many zeros lie on both sides of the shadow, so that one range check serves all small offsets from a register.
+ * This many zeros lie on both sides of a shadow, so that one range check serves all small offsets from a register.
  */
 export const SHADOW_MARGIN = 0x1_0000;
 
-/** A byte for each byte of RAM follows RAM: see memory/shadow.ts. */
-export function shadowStart(ramBytes: number): number {
+/** Where a kernel finds video memory: all of it in the framebuffer, which is where QEMU has it, and a part in the window. */
+export const FRAMEBUFFER = { address: 0xfd00_0000, bytes: 0x100_0000 } as const;
+export const VIDEO_WINDOW = { address: 0xa_0000, bytes: 0x1_0000 } as const;
+
+export const VIDEO = 0x100_0000;
+export const RAM = VIDEO + FRAMEBUFFER.bytes + SHADOW_MARGIN;
+
+/** WebAssembly has 4 GiB, which leaves no room for the shadow of more RAM than this. */
+const MAX_SHADOWED_BYTES = 1984 * 2 ** 20;
+
+export function shadowedBytes(ramBytes: number): number {
+  return Math.min(ramBytes, MAX_SHADOWED_BYTES);
+}
+
+/** Shadows follow RAM, and lie as far apart as video memory and RAM do: see memory/shadow.ts. */
+export function videoShadowStart(ramBytes: number): number {
   return RAM + ramBytes + SHADOW_MARGIN;
+}
+
+export function shadowStart(ramBytes: number): number {
+  return videoShadowStart(ramBytes) + (RAM - VIDEO);
 }

@@ -1,4 +1,4 @@
-import { RAM, RUN, SHADOW_MARGIN, shadowStart } from "./layout";
+import { RAM, RUN, SHADOW_MARGIN, shadowedBytes, shadowStart } from "./layout";
 
 const WASM_PAGE_BYTES = 0x1_0000;
 export const TWO_TO_32 = 2 ** 32;
@@ -13,7 +13,7 @@ export class Store {
   readonly ram: Uint8Array;
 
   constructor(readonly ramBytes: number) {
-    const pages = Math.ceil((shadowStart(ramBytes) + ramBytes + SHADOW_MARGIN) / WASM_PAGE_BYTES);
+    const pages = Math.ceil((shadowStart(ramBytes) + shadowedBytes(ramBytes) + SHADOW_MARGIN) / WASM_PAGE_BYTES);
     this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const { buffer } = this.memory;
     this.bytes = new Uint8Array(buffer);
@@ -24,7 +24,7 @@ export class Store {
   }
 
   word(at: number): number {
-    return this.words[at >> 2];
+    return this.words[at >>> 2];
   }
 
   setWord(at: number, value: number): void {

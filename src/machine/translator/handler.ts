@@ -4,7 +4,7 @@ import { storeFlags, STORED } from "../emitter/flags";
 import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
 import type { Access } from "../memory/types";
-import { CORE, EVENT, RAM, RSP, RUN, shadowStart } from "../state/layout";
+import { CORE, EVENT, RAM, RSP, RUN, shadowedBytes, shadowStart } from "../state/layout";
 import { Code, load, type Label, type Place } from "../wasm/code";
 import { callImport, compileModule } from "../wasm/module";
 import { i32, type Size, type Value } from "../wasm/value";
@@ -68,7 +68,7 @@ class HandlerEmitter extends Emitter {
     const pointer = code.copy(i32(0));
     code.block((found) => {
       const physical = code.keep(address.sub(load(8, RUN.shadowBase)));
-      code.if(physical.leU(this.frame.ramBytes - size), () => {
+      code.if(physical.leU(shadowedBytes(this.frame.ramBytes) - size), () => {
         code.set(pointer, physical.toI32().add(RAM));
         let missing = i32(0);
         for (let offset = 0; offset < size; offset += 8) {

@@ -24,7 +24,7 @@ export type Tiering = "adaptive" | "eager" | "never";
 interface CompiledRegion extends RegionOptions {
   readonly module: WebAssembly.Module;
   readonly entries: readonly number[];
-  readonly members: readonly { readonly pc: number; readonly instruction: Decoded }[];
+  readonly members: readonly { readonly pc: number; readonly instruction: Decoded; readonly usesVideo: boolean }[];
 }
 
 interface InstalledRegion {
@@ -113,7 +113,7 @@ export class Regions {
     const region: CompiledRegion = {
       module: compileRegion(plan, options),
       entries: plan.traces.map(({ first }) => first.site.pc),
-      members: plan.members.map(({ pc, instruction }) => ({ pc, instruction })),
+      members: plan.members.map(({ pc, instruction, usesVideo }) => ({ pc, instruction, usesVideo })),
       ...options,
     };
     keepForReuse(region);
@@ -125,9 +125,10 @@ export class Regions {
     if (ramBytes !== options.ramBytes || shadowBase !== options.shadowBase) return false;
     if (checksStackLimit !== options.checksStackLimit) return false;
     const sites: Site[] = [];
-    for (const { pc, instruction } of members) {
+    for (const { pc, instruction, usesVideo } of members) {
       const site = this.code.peek(pc, instruction.mode);
       if (!site || site.isProbed || !startsWith(site.instruction.bytes, instruction)) return false;
+      if (site.usesVideo && !usesVideo) return false;
       sites.push(site);
     }
     if (sites.some((site) => site.isDropped)) return false;

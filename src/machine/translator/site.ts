@@ -8,6 +8,7 @@ export class Site {
   /** How often it took the slow path for memory. */
   slowAccesses = 0;
   readsApicId = false;
+  usesVideo = false;
   isDropped = false;
 
   constructor(

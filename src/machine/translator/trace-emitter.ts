@@ -4,7 +4,7 @@ import { storeFlags, STORED, type Flags } from "../emitter/flags";
 import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
 import type { Access } from "../memory/types";
-import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowStart } from "../state/layout";
+import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowedBytes, shadowStart, VIDEO, videoShadowStart } from "../state/layout";
 import { TWO_TO_32 } from "../state/store";
 import { load, type Code, type Label, type Place } from "../wasm/code";
 import { callImport } from "../wasm/module";
@@ -138,6 +138,7 @@ export class TraceEmitter extends Emitter {
       this.leaveIf(address.ne(APIC_ID_REGISTER).or(load("i32", RUN.apicIdReadable).not()));
       return CORE.apicId;
     }
+    if (this.site.usesVideo) return this.accessVideoOrRam(address, size, access);
     const { base, offset } = this.split(address);
     const { shadowBase } = this.frame;
     const physicalBase = base === NO_BASE || shadowBase === 0 ? base : base.sub(shadowBase);
@@ -153,11 +154,8 @@ export class TraceEmitter extends Emitter {
             (old) => old.base === base && old.offset === test.offset && (old.bits & test.bits) === test.bits,
           ),
       )
-      .map(({ offset, bits }) => {
-        const found = load("i8", { pointer, offset: shadowStart(this.frame.ramBytes) + Number(offset) }).and(bits);
-        return access === "modify" ? found.ne(bits) : found.not();
-      });
-    if (!passed.some((old) => old.base === base)) tests.unshift(physicalBase.ltU(this.frame.ramBytes).not());
+      .map(({ offset, bits }) => forbids({ pointer, offset: shadowStart(this.frame.ramBytes) + Number(offset) }, bits, access));
+    if (!passed.some((old) => old.base === base)) tests.unshift(physicalBase.ltU(shadowedBytes(this.frame.ramBytes)).not());
     this.leaveIfAny(tests);
     this.state = { ...this.state, passed: [...passed, ...needed] };
     return { pointer, offset: RAM + Number(offset) };
@@ -241,11 +239,27 @@ export class TraceEmitter extends Emitter {
     return sum.add(displacement);
   }
 
+  /** One instruction, as in a `memcpy`, may serve both. */
+  private accessVideoOrRam(address: Value, size: number, access: Access): Place {
+    const { code, frame } = this;
+    const inRange = code.keep(address.sub(load(8, RUN.videoStart)));
+    const physical = code.keep(address.sub(frame.shadowBase));
+    const isVideo = code.keep(inRange.ltU(load(8, RUN.videoLength)));
+    const pointer = code.keep(isVideo.select(inRange.add(load(8, RUN.videoOffset)), physical.add(RAM - VIDEO)).toI32());
+    const tests = [isVideo.or(physical.ltU(shadowedBytes(frame.ramBytes))).not()];
+    for (let part = 0; part < size; part += 8) {
+      const shadow = { pointer, offset: videoShadowStart(frame.ramBytes) + part };
+      tests.push(forbids(shadow, shadowBits(size - part, access), access));
+    }
+    this.leaveIfAny(tests);
+    return { pointer, offset: VIDEO };
+  }
+
   /** A base that must lie in RAM, and an offset within the shadow's margins. With `NO_BASE`, the offset is physical. */
   private split(address: Value): Sum {
     const { ramBytes, shadowBase } = this.frame;
     const physical = address.constant === undefined ? undefined : address.sub(shadowBase).constant;
-    if (physical !== undefined && physical < ramBytes) return { base: NO_BASE, offset: physical };
+    if (physical !== undefined && physical < shadowedBytes(ramBytes)) return { base: NO_BASE, offset: physical };
     // The low half of a sum equals the sum only if that lies below 4 GiB.
     const sum = address.sum ?? (shadowBase >= 0 && shadowBase < TWO_TO_32 ? address.lowHalfOf : undefined);
     return sum && sum.offset > -NEAR && sum.offset < NEAR ? sum : { base: address, offset: 0n };
@@ -291,6 +305,11 @@ export class TraceEmitter extends Emitter {
 }
 
 const NO_BASE = i64(0);
+
+function forbids(shadow: Place, bits: number, access: Access): Value {
+  const found = load("i8", shadow).and(bits);
+  return access === "modify" ? found.ne(bits) : found.not();
+}
 
 function withRegister(registers: TraceState["registers"], index: number, value: Value): TraceState["registers"] {
   const changed = registers.slice();

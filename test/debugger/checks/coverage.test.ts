@@ -15,12 +15,11 @@ async function check(kernel: PatchedKernel, cores: number) {
     cores: [cores],
     seeds: { first: 0, step: 1, end: 2 },
     time: undefined,
-    initrd: undefined,
   });
   for (let run = search.next(undefined); run; run = search.next(undefined)) {
     search.record(run, {
       kind: "ran",
-      ...runKernel(program, { ...run, ...limitsOf(run), initrd: undefined, checks: "all" }),
+      ...runKernel(program, { ...run, ...limitsOf(run), boot: undefined, checks: "all" }),
     });
   }
   return { ...search.report().programs[0], text: formatText(search.report()) };

@@ -12,6 +12,7 @@ import { buildingSuite } from "./building";
 import { editorSuite } from "./editor";
 import { exampleSuite } from "./example";
 import { firstRunSuite } from "./first-run";
+import { graphicsSuite } from "./graphics";
 import { interruptsSuite } from "./interrupts";
 import { lifetimeSuite } from "./lifetime";
 import { navigationSuite } from "./navigation";
@@ -63,6 +64,7 @@ describe.skipIf(lacks("chromium", "g++", "nasm", "make"))("in the workbench", ()
     exampleSuite,
     backwardsSuite,
     interruptsSuite,
+    graphicsSuite,
     editorSuite,
     navigationSuite,
     buildingSuite,

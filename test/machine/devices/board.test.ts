@@ -12,7 +12,9 @@ function bench(cores = 2) {
   const board = createBoard({
     cores,
     ram: world.ram,
+    video: { bytes: new Uint8Array(1 << 24), isUsed: false, clear() {}, mapWindow() {} },
     now: () => world.time,
+    lack() {},
     sendInit: (core) => world.events.push(`init ${core}`),
     sendStartup: (core, page) => world.events.push(`startup ${core} ${page}`),
     sendNmi: (core) => world.events.push(`nmi ${core}`),
@@ -82,7 +84,7 @@ describe("timers", () => {
 it("delivers typed bytes one by one, a millisecond apart", () => {
   const { board, world, out } = bench();
   out(0x21, 0xfd);
-  board.sendScancodes([0x1e, 0x9e, 0x30]);
+  board.send({ kind: "keys", scancodes: [0x1e, 0x9e, 0x30] });
   const received = [];
   while (board.nextEvent() !== Infinity) {
     world.time = board.nextEvent();
@@ -125,14 +127,6 @@ it.each([
   ],
   [/^reset: .*port 0x92/, [[0x92, 1, 0x03]]],
   [/^reset: .*port 0xcf9/, [[0xcf9, 1, 0x06]]],
-  [/^unsupported: .*VGA graphics mode/, [[0x3ce, 2, 0x0506]]],
-  [
-    /^unsupported: .*VBE graphics mode/,
-    [
-      [0x1ce, 2, 4],
-      [0x1cf, 2, 0x41],
-    ],
-  ],
   [
     /^$/,
     [
@@ -181,7 +175,7 @@ describe("under random accesses", () => {
         read: () => board.readDevice(core, address),
         write: () => board.writeDevice(core, address, value),
         wait: () => (world.time += value),
-        key: () => board.sendScancodes([value & 0x7f]),
+        key: () => board.send({ kind: "keys", scancodes: [value & 0x7f] }),
         take: () => (board.hasInterrupt(core) ? board.acknowledgeInterrupt(core) : undefined),
       }[kind]();
       if (world.time >= board.nextEvent()) board.advance();

@@ -19,7 +19,7 @@ function link(source: string, layout = ". = 1M; .text : { *(.text) } .bss : { *(
 }
 
 function load(elf: string, cores = 1, initrd?: Uint8Array) {
-  const options = { image: readFileSync(elf), imageName: "k", cores, seed: 0, initrd };
+  const options = { image: readFileSync(elf), imageName: "k", cores, seed: 0, modules: initrd && [{ bytes: initrd, commandLine: "initrd" }] };
   const ram = Buffer.from(new ArrayBuffer(ramSizeFor(options)));
   return { ram, boot: loadKernel(options, ram) };
 }
@@ -32,7 +32,7 @@ describe.skipIf(lacks("nasm", "g++"))("the firmware", () => {
     async () => {
       const elf = link(readFileSync(join(PROJECT_ROOT, "test/kernels/cpp/programs/multiboot.asm"), "utf8"));
       const initrd = join(scratchFolder({ initrd: "the initrd's end" }), "initrd");
-      const { machine, serial } = bootElf(elf, { initrd: readFileSync(initrd) });
+      const { machine, serial } = bootElf(elf, { modules: [{ bytes: readFileSync(initrd), commandLine: "initrd" }] });
       expect(machine.run({}).kind).toBe("ended");
       expect(serial()).toMatch(/^2badb002 00000000 /);
       expect(serial()).toBe(
@@ -79,7 +79,7 @@ describe.skipIf(lacks("nasm", "g++"))("the firmware", () => {
   });
 
   it.each([
-    ["at most 1024 MiB", PLAIN_KERNEL, ". = 0xc0100000; .text : { *(.text) }"],
+    ["at most 2048 MiB", PLAIN_KERNEL, ". = 0xc0100000; .text : { *(.text) }"],
     ["over the screen and the BIOS", PLAIN_KERNEL, ". = 0xb8000; .text : { *(.text) }"],
     ["entry point 0x5 lies outside", "global startup\ndd 0x1badb002, 0, -0x1badb002\nstartup equ 5", undefined],
     ["unknown flags (0x100)", "global startup\ndd 0x1badb002, 256, -0x1badb102\nstartup: hlt", undefined],

@@ -42,7 +42,7 @@ export function examineIdle(analysis: Analysis, kernel: KernelModel): DraftFindi
   if (dropout) return dropout;
   analysis.goTo(analysis.origin);
   const waitsForKey = linesOf(machine).some(({ source, route }) => source.kind === "keyboard" && isSetUp(route));
-  return waitsForKey ? undefined : describeSleepers(analysis, kernel, "error", "no interrupt can come");
+  return waitsForKey || waitsForOtherInput(machine) ? undefined : describeSleepers(analysis, kernel, "error", "no interrupt can come");
 }
 
 /**
@@ -53,7 +53,7 @@ export function timeSleptAhead({ machine }: Target, kernel: KernelModel, history
   const isAsleep =
     machine.cores.every(({ state }) => state !== "running") && machine.cores.some(({ state }) => state === "halted");
   const sleepers = isAsleep ? sleepersOf(kernel).map(({ id }) => id) : [];
-  if (sleepers.length === 0) return undefined;
+  if (sleepers.length === 0 || waitsForOtherInput(machine)) return undefined;
   return history.branch(() => {
     const { time, moment } = machine;
     let hasWoken = false;
@@ -62,7 +62,7 @@ export function timeSleptAhead({ machine }: Target, kernel: KernelModel, history
     let kind = "limit";
     while (!hasWoken && machine.moment < moment + MAX_STEPS_AHEAD) {
       const key = keys.shift();
-      if (key) machine.sendScancodes(key);
+      if (key) machine.send({ kind: "keys", scancodes: key });
       const untilTime = key ? machine.time + TIME_PER_KEY : time + TIME_AHEAD;
       kind = history.run({ untilTime, untilMoment: moment + MAX_STEPS_AHEAD }).kind;
       // A key may also end the kernel, or restart it.
@@ -84,6 +84,14 @@ export function describeSleep(analysis: Analysis, kernel: KernelModel, timeSlept
         "warning",
         `neither any single key nor ${milliseconds(timeSlept)} more of the timer wake one`,
       );
+}
+
+/** There is no trying out every move of the mouse, or every line on the serial port. */
+function waitsForOtherInput(machine: Target["machine"]): boolean {
+  const { mouse, serial } = machine.listensTo;
+  return linesOf(machine).some(
+    ({ source: { kind }, route }) => isSetUp(route) && (kind === "mouse" ? mouse : kind === "serial port" && serial),
+  );
 }
 
 function describeSleepers(

@@ -1,7 +1,7 @@
 /** Reads a Makefile as text. Asking make itself would run the Makefile's commands before the user has agreed to that. */
-import { join, relative, resolve } from "../../formats/paths";
-import { nodeHost } from "../../host/node-host";
-import { filesUnder, readSource } from "../../host/project-files";
+import { basename, dirname, foldersAbove, join, relative, resolve } from "../formats/paths";
+import { nodeHost } from "./node-host";
+import { filesUnder, readSource } from "./project-files";
 
 /** In the order in which make looks for them. */
 const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
@@ -9,6 +9,10 @@ const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
 /** A target such as qemu-noopt would also start something. */
 const UNOPTIMISED = /^((all|build|kernel|system)[-_])?(no[-_]?opt|unopt\w*|O0)$/;
 const FLAVOUR_TARGET = /^(?:(?:all|build|kernel|system)[-_])?(?!all$)(\w+)$/;
+const VARIABLE = /\$[({](\w+)[)}]/;
+const MAX_EXPANSIONS = 200;
+/** A kernel lies beside its Makefile, or in a build folder at most this deep. */
+const MAX_BUILD_DEPTH = 4;
 
 export function makefileOf(folder: string): string {
   const names = nodeHost.listDirectory(folder);
@@ -24,6 +28,32 @@ export function unoptimisedTarget(folder: string): string | undefined {
 export function targetThatBuilds(folder: string, program: string): string | undefined {
   const flavour = /^\.?[a-z]+[-_](\w+)\//i.exec(relative(folder, program))?.[1];
   return flavour && targetsOf(folder).find((target) => FLAVOUR_TARGET.exec(target)?.[1] === flavour);
+}
+
+/** The file that the kernel's Makefile gives to QEMU's `-initrd`, if make has built it. */
+export function initrdOf(program: string): string | undefined {
+  const folder = foldersAbove(program)
+    .slice(0, MAX_BUILD_DEPTH + 1)
+    .find((above) => nodeHost.stat(makefileOf(above)));
+  if (folder === undefined || program.endsWith(".ts")) return undefined;
+  const text = withIncludes(folder).replace(/#.*/g, "");
+  const given = [...text.matchAll(/-initrd[ \t]+["']?([^\s"',]+)/g)].map(([, path]) => path);
+  // Each flavour has its own build folder, which only make can work out.
+  return expansionsOf([...given, "$(INITRD)"], text)
+    .flatMap((path) => [join(dirname(program), basename(path)), resolve(folder, path)])
+    .find((path) => nodeHost.stat(path)?.kind === "file");
+}
+
+/** Conditions may give a variable several values, and each of them counts. */
+function expansionsOf(words: readonly string[], text: string): string[] {
+  const all = new Set(words);
+  for (const word of all) {
+    const [use, name] = VARIABLE.exec(word) ?? [];
+    if (!use || all.size > MAX_EXPANSIONS) continue;
+    const definitions = text.matchAll(new RegExp(`^[ \\t]*(?:export +)?${name}[ \\t]*[:?]?=[ \\t]*(\\S+)`, "gm"));
+    for (const [, value] of definitions) all.add(word.replace(use, () => value));
+  }
+  return [...all];
 }
 
 /** A pattern rule counts as the target that it makes of the default goal. */

@@ -1,0 +1,61 @@
+import { describe, expect, it } from "vitest";
+import { graphicsKernel } from "../../support/graphics-kernels";
+import { scratchFolder } from "../../support/scratch";
+import { configure, copyOfExample, eventually, type Shared } from "./support";
+
+const PADDLE_LINE = 445;
+
+export function graphicsSuite(shared: Shared) {
+  describe("a graphical kernel", () => {
+    it("follows the mouse, goes back to an earlier picture, and leads from a pixel to its line", async () => {
+      const workbench = shared();
+      const { page } = workbench;
+      await workbench.openKernel(copyOfExample("graphics"));
+      await workbench.press("F5");
+      await workbench.choose("Run make");
+      const view = await workbench.webview("Screen");
+      const canvas = view.locator("canvas");
+      const paddle = () =>
+        canvas.evaluate((node: HTMLCanvasElement, line) => {
+          const { data } = node.getContext("2d")!.getImageData(0, line, node.width, 1);
+          return data.indexOf(0xe0) / 4;
+        }, PADDLE_LINE);
+      await eventually(paddle).toBe(272);
+
+      await view.locator(".wants-mouse").waitFor();
+      const box = (await canvas.boundingBox())!;
+      await page.mouse.click(box.x + 20, box.y + 20);
+      await view.getByText("Esc gives the mouse back").waitFor();
+      await page.mouse.move(box.x + 70, box.y + 20);
+      await eventually(paddle).toBeGreaterThan(300);
+
+      await workbench.press("F6");
+      await view.getByText("Paused").waitFor();
+      const moved = await paddle();
+      const position = { x: ((moved + 10) * box.width) / 640, y: (PADDLE_LINE * box.height) / 480 };
+      await canvas.click({ position });
+      await view.getByRole("button", { name: "Go to the Code That Drew This" }).click();
+      await workbench.stopAt(/rep stosl/);
+      await workbench.rowMatching(workbench.pane("Call Stack"), /Painter::action/);
+
+      await workbench.addBreakpoint("device/input.cc", /mouseMove \+=/);
+      await workbench.run("StuBS: Reverse Continue");
+      await workbench.stopAt(/mouseMove \+=/);
+      await eventually(paddle).toBeLessThan(moved);
+      await workbench.stopDebugging();
+    });
+
+    it.runIf(process.env.STUBS_SWEEP)("gets what is typed into the serial console", async () => {
+      const workbench = shared();
+      const launch = { type: "stubs", request: "launch", name: "K", program: graphicsKernel(), commandLine: "input=0" };
+      await workbench.openFolder(configure(scratchFolder({ "notes.txt": "" }), { launch: { configurations: [launch] } }));
+      await workbench.run("Debug: Start Debugging");
+      await (await workbench.webview("Screen")).getByRole("button", { name: "Show Serial Console" }).click();
+      await workbench.page.locator(".terminal-wrapper.active .xterm.focus").waitFor();
+      await workbench.page.keyboard.type("Z");
+      await workbench.run("Debug Console: Focus on Debug Console View");
+      await workbench.rowMatching(workbench.page.locator(".repl"), /serial 5a/);
+      await workbench.stopDebugging();
+    });
+  });
+}
