@@ -24,6 +24,12 @@ export function computeGuest(name: string): CppKernel {
   return buildCppKernel("example", { optimize: "-O2", files: { "main.cc": `#define WORKLOAD ${name}\n${source}` } });
 }
 
+/** A guest that draws pictures with one function of guests/frames.cc. */
+export function framesGuest(name: string): CppKernel {
+  const source = readFileSync(join(__dirname, "guests/frames.cc"), "utf8");
+  return buildCppKernel("example", { optimize: "-O2", files: { "main.cc": `#define DRAW ${name}\n${source}` } });
+}
+
 /** The entry of a new copy of the TypeScript example, which no cache has seen. */
 export function typeScriptExample({ folder }: Bench): string {
   const copy = mkdtempSync(join(folder, "example-"));

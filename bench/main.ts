@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { join, resolve } from "pathe";
 import { lacks } from "../test/support/judges";
 import { conditions, coldStart, steps } from "./debugging";
+import { frames, redrawing } from "./graphics";
 import { history, idle } from "./long-run";
 import { cacheFolder, ROOT, type Bench } from "./product";
 import { formatRow, TABLE_HEAD, type Row } from "./rows";
@@ -22,6 +23,8 @@ const GROUPS: Record<string, (bench: Bench) => AsyncGenerator<Row>> = {
   history,
   scaling,
   idle,
+  frames,
+  redrawing,
 };
 
 export async function main(args: string[]): Promise<void> {

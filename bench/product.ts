@@ -66,8 +66,16 @@ export async function startAndWarmUp(session: Session): Promise<void> {
   } while ((await session.state()).time < WARM_UP_MACHINE_MS * 1e6);
 }
 
-export function residentMegabytes({ pid }: Session): number {
-  return Number(/VmRSS:\s*(\d+) kB/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1000;
+function megabytes({ pid }: Session, field: string): number {
+  return Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1000;
+}
+
+export function residentMegabytes(session: Session): number {
+  return megabytes(session, "VmRSS");
+}
+
+export function peakMegabytes(session: Session): number {
+  return megabytes(session, "VmHWM");
 }
 
 /** User and system time of all threads. Linux counts it in hundredths of a second. */

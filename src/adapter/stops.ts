@@ -2,9 +2,8 @@
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { formatAddress } from "../formats/addresses";
 import { FINDING_KINDS } from "../debugger";
-import type { Finding, Session, Stop } from "../debugger/types";
+import type { Finding, Stop } from "../debugger/types";
 import type { Locations } from "./locations";
-import type { ScreenBody } from "./protocol";
 import { threadIdOf } from "./thread-ids";
 
 const BREAKPOINT_REASONS = {

@@ -22,6 +22,7 @@ export interface Spot {
   readonly offset: number;
   readonly pitch: number;
   readonly screenBytes: number;
+  readonly isInBuffer?: boolean;
 }
 
 interface Write {
@@ -41,6 +42,8 @@ const STEPS_PER_BYTE = 40;
 const FRAME_BYTES = 1024;
 /** A line scrolls over the whole screen in fewer copies than this. */
 const MAX_COPIES = 200;
+/** A whole number of pixels, at any depth. */
+const PATTERN_BYTES = 12;
 /** The fourth byte of a pixel is not shown. */
 const MAX_COLOUR_BYTES = 3;
 
@@ -116,16 +119,21 @@ function* sourceOf(debuggee: Debuggee, write: Write, spot: Spot): Work<Spot | un
     .map((read) => read.address - address)
     .filter((to) => to !== 0 && holdSame(address, to, size));
   // The line that a loop has just copied lies before the write, or after it if the loop counts down.
-  const hasLineAfter = (to: number): boolean => holdSame(address + size, to, spot.pitch);
-  const hasLineBefore = (to: number): boolean => holdSame(address - spot.pitch, to, spot.pitch);
+  const hasLineAt = (start: number, to: number): boolean =>
+    // A line of one colour proves little, so it only leads away from the screen itself.
+    holdSame(start, to, spot.pitch) && !(spot.isInBuffer && holdSame(start, PATTERN_BYTES, spot.pitch - PATTERN_BYTES));
+  const hasLineAfter = (to: number): boolean => hasLineAt(address + size, to);
+  const hasLineBefore = (to: number): boolean => hasLineAt(address - spot.pitch, to);
   let distance = distances.findLast((to) => isOnScreen(to) || hasLineBefore(to) || hasLineAfter(to));
   if (distance === undefined && distances.length > 0 && spot.offset < spot.pitch + size) {
     yield* history.seek(Math.min(history.last, write.moment + spot.pitch * STEPS_PER_BYTE));
     distance = distances.findLast(hasLineAfter);
   }
   if (distance === undefined) return undefined;
-  const addresses = spot.addresses.flatMap((_, byte) => machine.physicalAddressOf(write.spotAddress + distance + byte) ?? []);
-  return { ...spot, addresses, offset: spot.offset + (isOnScreen(distance) ? distance : 0) };
+  const addresses = spot.addresses.flatMap(
+    (_, byte) => machine.physicalAddressOf(write.spotAddress + distance + byte) ?? [],
+  );
+  return { ...spot, addresses, ...(isOnScreen(distance) ? { offset: spot.offset + distance } : { isInBuffer: true }) };
 }
 
 /** What the core has read lately, other than its stack. The machine ends just after the write. */

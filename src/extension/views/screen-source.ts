@@ -9,6 +9,7 @@ const TEXT_INTERVAL_MS = 60;
 const FRAME_MS = 1000 / 30;
 /** The kernel waits while its picture is sent, so a large one is sent less often. */
 const REST_PER_WORK = 2;
+const MAX_REST_MS = 500;
 const MUTE_SETTING = "muteSpeaker";
 
 export class ScreenSource implements ViewSource<ScreenModel, ScreenAction>, vscode.Disposable {
@@ -69,6 +70,8 @@ export class ScreenSource implements ViewSource<ScreenModel, ScreenAction>, vsco
     if (this.link.session) this.last = body;
     this.shown = body.picture && { session, frame: body.picture.frame };
     const took = performance.now() - startedAt;
-    this.intervalMs = body.picture ? Math.max(FRAME_MS - took, REST_PER_WORK * took) : TEXT_INTERVAL_MS;
+    this.intervalMs = body.picture
+      ? Math.max(FRAME_MS - took, Math.min(REST_PER_WORK * took, MAX_REST_MS))
+      : TEXT_INTERVAL_MS;
   }
 }

@@ -33,13 +33,18 @@ export function absentPort(port: number): Shortfall | undefined {
   if (HARMLESS_PORTS.some(within(port))) return undefined;
   const device = Object.keys(DEVICES).find((name) => DEVICES[name].some(within(port)));
   const name = `port 0x${port.toString(16)}`;
-  const what = device ? `${device} (${name}), which the machine does not have` : `${name}, where the machine has no device`;
+  const what = device
+    ? `${device} (${name}), which the machine does not have`
+    : `${name}, where the machine has no device`;
   return { topic: device ?? name, message: `The kernel uses ${what}. Reads give 0xff, and writes do nothing.` };
 }
 
-/** It says nothing of an address that no PC would serve, as that is a wild pointer and no request. */
+/**
+ * Only for writes, as kernels read at random when they search for tables. It says nothing of an address that no PC
+ * would serve, as that is a wild pointer and no request.
+ */
 export function absentMemory(address: number, ramBytes: number): Shortfall | undefined {
-  const uses = `The kernel uses the address ${formatAddress(address)}`;
+  const uses = `The kernel writes to the address ${formatAddress(address)}`;
   if (within(address)(HPET)) return { topic: "HPET", message: `${uses}, but the machine has no HPET.` };
   if (within(address)(OTHER_FRAMEBUFFER)) {
     const message = `${uses}, where other emulators have their framebuffer. Take its address from the Multiboot or VBE information.`;

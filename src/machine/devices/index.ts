@@ -2,7 +2,14 @@
 
 import type { Input } from "../../formats/input";
 import type { Board, BoardWiring } from "../board-types";
-import { FIRST_FREE_VECTOR, type InterruptRoute, type InterruptSource, type Screen, type Shortfall, type Tone } from "../types";
+import {
+  FIRST_FREE_VECTOR,
+  type InterruptRoute,
+  type InterruptSource,
+  type Screen,
+  type Shortfall,
+  type Tone,
+} from "../types";
 import { absentMemory, absentPort } from "./absent-devices";
 import { Cmos } from "./cmos";
 import { OPEN_BUS, copyState, type Device, type PortDevice, type Timer } from "./device";
@@ -53,7 +60,12 @@ class PcBoard implements Board {
   constructor(private readonly wiring: BoardWiring) {
     const now = (): number => wiring.now();
     const interrupts = (this.interrupts = new Interrupts(wiring));
-    const keyboard = (this.keyboard = new Keyboard(wiring, this.mouse, interrupts.line(IRQ.keyboard), interrupts.line(IRQ.mouse)));
+    const keyboard = (this.keyboard = new Keyboard(
+      wiring,
+      this.mouse,
+      interrupts.line(IRQ.keyboard),
+      interrupts.line(IRQ.mouse),
+    ));
     const display = (this.display = new Display(wiring));
     const pit = (this.pit = new Pit(now, interrupts.line(IRQ.timer)));
     this.typist = new Typist(wiring, (codes) => keyboard.type(codes));
@@ -95,14 +107,15 @@ class PcBoard implements Board {
 
   readDevice(core: number, address: number): number {
     this.catchUp();
-    return this.peekDevice(core, address) ?? this.missMemory(address);
+    return this.peekDevice(core, address) ?? 0;
   }
 
   writeDevice(core: number, address: number, value: number): void {
     this.catchUp();
     const apic = this.apicAt(core, address);
-    if (apic) apic.write(address % DEVICE_PAGE_BYTES, value);
-    else this.missMemory(address);
+    const shortfall = apic ? undefined : absentMemory(address, this.wiring.ram.length);
+    if (shortfall) this.wiring.lack(shortfall);
+    apic?.write(address % DEVICE_PAGE_BYTES, value);
     this.reschedule();
   }
 
@@ -192,13 +205,6 @@ class PcBoard implements Board {
     const shortfall = this.absentPorts.get(port);
     if (shortfall) this.wiring.lack(shortfall);
     return undefined;
-  }
-
-  /** Returns what such memory reads as. */
-  private missMemory(address: number): number {
-    const shortfall = absentMemory(address, this.wiring.ram.length);
-    if (shortfall) this.wiring.lack(shortfall);
-    return 0;
   }
 
   private apicAt(core: number, address: number): LocalApic | IoApic | undefined {

@@ -16,7 +16,8 @@ function runAssembly(lines: string) {
   return runKernel({ image, info, path: "/kernel" }, OPTIONS);
 }
 
-const out = (port: number, ...bytes: number[]) => `mov dx, ${port}; ${bytes.map((byte) => `mov al, ${byte}; out dx, al`).join("; ")}`;
+const out = (port: number, ...bytes: number[]) =>
+  `mov dx, ${port}; ${bytes.map((byte) => `mov al, ${byte}; out dx, al`).join("; ")}`;
 const outWord = (port: number, word: number) => `mov dx, ${port}; mov ax, ${word}; out dx, ax`;
 
 describe("what a kernel does not get", () => {
@@ -24,8 +25,8 @@ describe("what a kernel does not get", () => {
     [`${out(0x226, 1, 0)}; ${out(0x22c, 0xd1)}`, /a sound card \(port 0x226\)/],
     ["mov dx, 0xcf8; mov eax, 0x80000400; out dx, eax; add dx, 4; in eax, dx", /the PCI bus/],
     [out(0x1234, 0, 0), /port 0x1234, where the machine has no device/],
-    ["mov [0x10000000], eax; mov eax, [0x10001000]", /0x10000000, but the machine's memory ends at 128 MiB/],
-    ["mov eax, [0xfed00000]", /no HPET/],
+    ["mov [0x10000000], eax; mov [0x10001000], eax", /0x10000000, but the machine's memory ends at 128 MiB/],
+    ["mov [0xfed00010], eax", /no HPET/],
     [outWord(0x3d4, 0x4709), /text mode of 80×50/],
     [outWord(0x3c4, 0x0402), /font of its own/],
     [outWord(0x3ce, 0x0506), /VGA mode with planes/],
@@ -33,7 +34,9 @@ describe("what a kernel does not get", () => {
     [`${outWord(0x1ce, 4)}; ${outWord(0x1cf, 1)}`, /mode 0×0×0, which the machine cannot show/],
   ])("is said once, with a line: %s", (lines, message) => {
     const { notes, end } = runAssembly(lines);
-    expect(notes).toEqual([{ message: expect.stringMatching(message), position: expect.objectContaining({ file: "/kernel.asm" }) }]);
+    expect(notes).toEqual([
+      { message: expect.stringMatching(message), position: expect.objectContaining({ file: "/kernel.asm" }) },
+    ]);
     expect(end).toBe("ended");
   });
 
@@ -41,14 +44,19 @@ describe("what a kernel does not get", () => {
     out(0x80, 0),
     `${outWord(0x3ce, 0x0506)}; ${outWord(0x3ce, 0x0e06)}`,
     `${out(0x64, 0x60)}; ${out(0x60, 0x00)}; ${out(0x64, 0x60)}; ${out(0x60, 0x41)}`,
-    "mov eax, [0xf000ff53]",
+    "mov [0xf000ff53], eax; mov eax, [0x42279fc0]",
   ])("is not said of a delay, a state in passing or a wild pointer: %s", (lines) => {
     expect(runAssembly(lines).notes).toEqual([]);
   });
 });
 
 describe("a blank screen is explained", () => {
-  const MODE_13H = [outWord(0x3c4, 0x0e04), outWord(0x3ce, 0x4005), outWord(0x3ce, 0x0506), outWord(0x3d4, 0x4109)].join("; ");
+  const MODE_13H = [
+    outWord(0x3c4, 0x0e04),
+    outWord(0x3ce, 0x4005),
+    outWord(0x3ce, 0x0506),
+    outWord(0x3d4, 0x4109),
+  ].join("; ");
   it.each([
     ["nop", /is empty/],
     ["mov word [0xb8000], 0x0041", /colour of its background/],
@@ -60,9 +68,12 @@ describe("a blank screen is explained", () => {
     [`${MODE_13H}; mov byte [0xa0000], 200`, /palette has black for every colour/],
   ])("after %s", (lines, remark) => expect(runAssembly(lines).screen.remark).toMatch(remark));
 
-  it.each(["mov word [0xb8000], 0x0741", `${MODE_13H}; mov byte [0xa0000], 4`])("and nothing is said after %s", (lines) => {
-    expect(runAssembly(lines).screen.remark).toBeUndefined();
-  });
+  it.each(["mov word [0xb8000], 0x0741", `${MODE_13H}; mov byte [0xa0000], 4`])(
+    "and nothing is said after %s",
+    (lines) => {
+      expect(runAssembly(lines).screen.remark).toBeUndefined();
+    },
+  );
 });
 
 describe("the terminal at COM1", () => {
@@ -75,12 +86,15 @@ describe("the terminal at COM1", () => {
     ["x".repeat(81), "2;2"],
   ])("says where its cursor is after %j", (text, place) => {
     const query = out(0x3f8, ...Buffer.from(`${text}\x1b[6n`));
-    const echo = ".wait:; mov dx, 0x3fd; in al, dx; test al, 1; jz .wait; mov dx, 0x3f8; in al, dx; out 0xe9, al; cmp al, 'R'; jne .wait";
+    const echo =
+      ".wait:; mov dx, 0x3fd; in al, dx; test al, 1; jz .wait; mov dx, 0x3f8; in al, dx; out 0xe9, al; cmp al, 'R'; jne .wait";
     expect(runAssembly(`${query}; ${echo}`).serial).toBe(`${text}\x1b[6n\x1b[${place}R`);
   });
 
   it("shows a byte once that goes to port 0xE9 too", () => {
-    expect(runAssembly([0x61, 0x61, 0x62].map((byte) => `${out(0xe9, byte)}; ${out(0x3f8, byte)}`).join("; ")).serial).toBe("aab");
+    expect(
+      runAssembly([0x61, 0x61, 0x62].map((byte) => `${out(0xe9, byte)}; ${out(0x3f8, byte)}`).join("; ")).serial,
+    ).toBe("aab");
   });
 });
 
@@ -95,13 +109,18 @@ describe.skipIf(lacks("g++", "nasm"))("a request for graphics", () => {
     [[0, 1000, 700, 32], /1000×700×32, which is no VBE mode.*1280×800×32/, 1280],
   ])("%j gets a note", async (request, message, width) => {
     const { notes, screen } = await run("none", request);
-    expect([notes.map((note) => note.message), screen.picture?.width]).toEqual([[expect.stringMatching(message)], width]);
+    expect([notes.map((note) => note.message), screen.picture?.width]).toEqual([
+      [expect.stringMatching(message)],
+      width,
+    ]);
     expect(notes[0].position?.file).toBe(`${GRAPHICS_SOURCES}/boot.asm`);
   });
 
   it("for a mode with planes names the line that sets it", async () => {
     const { notes, screen } = await run("planar");
-    expect(notes.map(({ position }) => position?.line)).toEqual([lineOf(`${GRAPHICS_SOURCES}/graphics.cc`, "values[index] << 8")]);
+    expect(notes.map(({ position }) => position?.line)).toEqual([
+      lineOf(`${GRAPHICS_SOURCES}/graphics.cc`, "values[index] << 8"),
+    ]);
     expect(screen.remark).toBe(notes[0].message);
   });
 

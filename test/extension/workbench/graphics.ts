@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { graphicsKernel } from "../../support/graphics-kernels";
 import { scratchFolder } from "../../support/scratch";
 import { configure, copyOfExample, eventually, type Shared } from "./support";
@@ -48,7 +48,9 @@ export function graphicsSuite(shared: Shared) {
     it.runIf(process.env.STUBS_SWEEP)("gets what is typed into the serial console", async () => {
       const workbench = shared();
       const launch = { type: "stubs", request: "launch", name: "K", program: graphicsKernel(), commandLine: "input=0" };
-      await workbench.openFolder(configure(scratchFolder({ "notes.txt": "" }), { launch: { configurations: [launch] } }));
+      await workbench.openFolder(
+        configure(scratchFolder({ "notes.txt": "" }), { launch: { configurations: [launch] } }),
+      );
       await workbench.run("Debug: Start Debugging");
       await (await workbench.webview("Screen")).getByRole("button", { name: "Show Serial Console" }).click();
       await workbench.page.locator(".terminal-wrapper.active .xterm.focus").waitFor();

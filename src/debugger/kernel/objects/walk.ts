@@ -20,6 +20,8 @@ export type ObjectPlace = Place & GuestObject;
 
 /** No student's kernel has this much data. The limit ends a walk through corrupted memory. */
 const MAX_PLACES = 200_000;
+/** Threads and queues may consist of numbers alone, but no kernel has this many of them. */
+const MAX_PLAIN_ELEMENTS = 2048;
 const MAX_DEPTH_IN_NAME = 12;
 
 export function isObject(place: Place): place is ObjectPlace {
@@ -120,7 +122,7 @@ class Walker {
   }
 
   private addElements(parent: Place, { address, length, type }: Elements): void {
-    if (!holdsStructure(type)) return;
+    if (!holdsStructure(type) || isBulkData(type, length)) return;
     for (let index = 0; index < length && this.places.length < MAX_PLACES; index++) {
       this.add({ address: address + index * type.size, type, role: "element", label: String(index), parent });
     }
@@ -144,6 +146,18 @@ function rootOf(type: StructType): StructType {
 
 function holdsStructure(type: Type): boolean {
   return type.kind === "array" ? holdsStructure(type.element) : type.kind === "struct" || isReference(type);
+}
+
+/** Such as the pixels of an image. */
+function isBulkData(element: Type, count: number): boolean {
+  if (element.kind === "array") return isBulkData(element.element, count * (element.length ?? 0));
+  return count > MAX_PLAIN_ELEMENTS && isPlain(element);
+}
+
+function isPlain(type: Type): boolean {
+  if (type.kind === "array") return isPlain(type.element);
+  if (type.kind !== "struct") return type.kind !== "pointer";
+  return !type.hasVtable && type.language !== "typescript" && fieldsOf(type).every((field) => isPlain(field.type));
 }
 
 /** Whether the place, or something that it is part of, has this name. `::`, `.` and `->` count alike. */
