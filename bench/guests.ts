@@ -8,7 +8,7 @@ import { buildCppKernel, type CppChanges, type CppKernel } from "../test/support
 import { ROOT, stubs, type Bench } from "./product";
 
 const BOOT_PATIENCE_MS = 30_000;
-const POLL_MS = 50;
+const POLL_MS = 5;
 const WARM_UP_MS = 200;
 const WINDOW_MS = 800;
 
@@ -16,6 +16,11 @@ export const APPLICATION = { file: "user/application.cc", line: "counted(count);
 
 export function cppExample(changes: CppChanges = {}): CppKernel {
   return buildCppKernel("example", { optimize: "-O3", ...changes });
+}
+
+/** Two of its threads end soon. */
+export function cppWithThreads(threads: number): CppKernel {
+  return cppExample({ patches: [{ file: "main.cc", find: "COUNTERS = 10;", replace: `COUNTERS = ${threads};` }] });
 }
 
 /** A guest that runs one function of guests/compute.cc and halts. */
@@ -49,7 +54,7 @@ export function sumOfCounters(screen: string): number {
 }
 
 /** How fast the counters of a running kernel grow, per second. */
-export async function countingRate(screen: () => Promise<Uint8Array>): Promise<number> {
+export async function countingRate(screen: () => Promise<Uint8Array>, { warmUp = WARM_UP_MS, window = WINDOW_MS } = {}): Promise<number> {
   const sample = async (): Promise<{ count: number; time: number }> => {
     const text = screenText(await screen());
     return { count: sumOfCounters(text), time: performance.now() };
@@ -57,9 +62,9 @@ export async function countingRate(screen: () => Promise<Uint8Array>): Promise<n
   for (const deadline = performance.now() + BOOT_PATIENCE_MS; (await sample()).count === 0; await sleep(POLL_MS)) {
     if (performance.now() > deadline) throw new Error("The kernel does not count.");
   }
-  await sleep(WARM_UP_MS);
+  await sleep(warmUp);
   const first = await sample();
-  await sleep(WINDOW_MS);
+  await sleep(window);
   const last = await sample();
   return (1000 * (last.count - first.count)) / (last.time - first.time);
 }

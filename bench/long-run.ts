@@ -50,22 +50,20 @@ async function measureLongRun(session: Session): Promise<Row[]> {
   const latePace = await runUntil(session, 10 * BILLION);
   const memory = residentMegabytes(session);
   return [
-    { measure: "step back after 10⁹ instructions", unit: "ms", ours: median(stepsBack), target: { atMost: 50 } },
-    { measure: "`pause` to `stopped`", unit: "ms", ours: median(pauses), target: { atMost: 50 } },
-    { measure: "memory after 10¹⁰ instructions", unit: "MB", ours: memory, target: { atMost: 512 } },
+    { measure: "step back after 10⁹ instructions", unit: "ms", ours: median(stepsBack) },
+    { measure: "`pause` to `stopped`", unit: "ms", ours: median(pauses) },
+    { measure: "memory after 10¹⁰ instructions", unit: "MB", ours: memory },
     {
       measure: "its growth",
       unit: "MB",
       ours: memory,
       baseline: { name: "halfway", value: halfway },
-      target: { atMost: 1.1 },
     },
     {
       measure: "time for an instruction, up to 10¹⁰",
       unit: "ns",
       ours: latePace,
       baseline: { name: "up to 10⁹", value: earlyPace },
-      target: { atMost: 1.1 },
     },
   ];
 }
@@ -92,8 +90,8 @@ export async function* idle(bench: Bench): AsyncGenerator<Row> {
     const idling = await hostLoad(session);
     await session.move("pause");
     return [
-      { measure: "host load, 4 idle cores with a 1 kHz timer each", unit: "%", ours: idling, target: { atMost: 10 } },
-      { measure: "host load while paused", unit: "%", ours: await hostLoad(session), target: { atMost: 1 } },
+      { measure: "host load, 4 idle cores with a 1 kHz timer each", unit: "%", ours: idling },
+      { measure: "host load while paused", unit: "%", ours: await hostLoad(session) },
     ];
   });
 }

@@ -6,20 +6,23 @@ import { cpus, loadavg, tmpdir } from "node:os";
 import { parseArgs } from "node:util";
 import { join, resolve } from "pathe";
 import { lacks } from "../test/support/judges";
-import { conditions, coldStart, steps } from "./debugging";
+import { conditions, starts, steps, stops } from "./debugging";
 import { frames, redrawing } from "./graphics";
 import { history, idle } from "./long-run";
 import { cacheFolder, ROOT, type Bench } from "./product";
 import { formatRow, TABLE_HEAD, type Row } from "./rows";
 import { scaling } from "./scaling";
-import { compute, switches } from "./throughput";
+import { compute, delay, opening, switches } from "./throughput";
 
 const GROUPS: Record<string, (bench: Bench) => AsyncGenerator<Row>> = {
   switches,
+  opening,
   compute,
+  delay,
   conditions,
   steps,
-  start: coldStart,
+  stops,
+  start: starts,
   history,
   scaling,
   idle,

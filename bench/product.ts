@@ -40,14 +40,18 @@ export async function debug<Result>(
 ): Promise<Result> {
   const session = await DapClient.spawn(cli);
   try {
-    const { exceptionBreakpointFilters } = await session.request("initialize", FULL_CLIENT);
-    await session.request("launch", { pacing: false, ...launch });
-    const filters = exceptionBreakpointFilters.map(({ filter }: { filter: string }) => filter);
-    await session.request("setExceptionBreakpoints", { filters });
+    await launchIn(session, launch);
     return await body(session);
   } finally {
     await session.close();
   }
+}
+
+export async function launchIn(session: DapClient, launch: LaunchArguments): Promise<void> {
+  const { exceptionBreakpointFilters } = await session.request("initialize", FULL_CLIENT);
+  await session.request("launch", { pacing: false, ...launch });
+  const filters = exceptionBreakpointFilters.map(({ filter }: { filter: string }) => filter);
+  await session.request("setExceptionBreakpoints", { filters });
 }
 
 /** The screen of a kernel that should be running. */

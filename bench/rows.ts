@@ -4,28 +4,14 @@ export interface Row {
   readonly measure: string;
   readonly unit: string;
   readonly ours: number;
-  /** With a baseline, the target applies to the ratio. */
   readonly baseline?: { readonly name: string; readonly value: number };
-  readonly target?: { readonly atLeast: number } | { readonly atMost: number };
 }
 
-export const TABLE_HEAD = "| measure | ours | compared with | ratio | target | met |\n|---|---|---|---|---|---|";
+export const TABLE_HEAD = "| measure | ours | compared with | ratio |\n|---|---|---|---|";
 
-export function formatRow({ measure, unit, ours, baseline, target }: Row): string {
-  const judged = baseline ? ours / baseline.value : ours;
-  const cells = [measure, `${rounded(ours)} ${unit}`];
-  cells.push(
-    baseline ? `${baseline.name}: ${rounded(baseline.value)} ${unit}` : "",
-    baseline ? `${rounded(judged)}×` : "",
-  );
-  if (target) {
-    const [sign, limit, met] =
-      "atLeast" in target
-        ? ["≥", target.atLeast, judged >= target.atLeast]
-        : ["≤", target.atMost, judged <= target.atMost];
-    cells.push(`${sign} ${rounded(limit)}${baseline ? "×" : ` ${unit}`}`, met ? "yes" : "**no**");
-  } else cells.push("", "");
-  return `| ${cells.join(" | ")} |`;
+export function formatRow({ measure, unit, ours, baseline }: Row): string {
+  const peer = baseline ? `${baseline.name}: ${rounded(baseline.value)} ${unit}` : "";
+  return `| ${measure} | ${rounded(ours)} ${unit} | ${peer} | ${baseline ? `${rounded(ours / baseline.value)}×` : ""} |`;
 }
 
 function rounded(value: number): string {

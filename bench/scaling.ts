@@ -2,7 +2,7 @@
 
 import { appendFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { built, cppExample, typeScriptExample } from "./guests";
+import { built, cppWithThreads, typeScriptExample } from "./guests";
 import { debug, startAndWarmUp, type Bench } from "./product";
 import { medians, milliseconds, type Row } from "./rows";
 
@@ -11,13 +11,12 @@ const CLASSES = [100, 1000];
 const RUN_MS = 600;
 
 function row(measure: string, unit: string, [small, large]: number[], sizes: number[]): Row {
-  return { measure, unit, ours: large, baseline: { name: `${sizes[0]}`, value: small }, target: { atMost: 10 } };
+  return { measure, unit, ours: large, baseline: { name: `${sizes[0]}`, value: small } };
 }
 
 /** The time of a switch in microseconds, and the time from `pause` until the threads are known, in milliseconds. */
 function threadCosts(bench: Bench, threads: number): Promise<{ perSwitch: number; toShow: number }> {
-  const patches = [{ file: "main.cc", find: "COUNTERS = 10;", replace: `COUNTERS = ${threads};` }];
-  return debug(bench, { program: cppExample({ patches }).elf, cores: 4 }, async (session) => {
+  return debug(bench, { program: cppWithThreads(threads).elf, cores: 4 }, async (session) => {
     await startAndWarmUp(session);
     const [before, start] = [await session.state(), performance.now()];
     await sleep(RUN_MS);

@@ -1,12 +1,15 @@
 /** How fast guests run: context switches and plain computation. */
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { Qemu } from "../test/support/qemu";
 import { built, computeGuest, countingRate, cppExample, sumOfCounters, typeScriptExample } from "./guests";
 import { debug, runningScreen, startAndWarmUp, stubs, WARM_UP_MACHINE_MS, type Bench } from "./product";
-import { coresLabel, medians, milliseconds, type Row } from "./rows";
+import { coresLabel, median, medians, milliseconds, type Row } from "./rows";
 
 /** The long run takes at least this much longer on the host. */
 const WINDOW_MS = 1000;
+const OPENING = { warmUp: 0, window: 500 };
+const DELAY_LOOPS = 8;
 
 /** `stubs run` cannot be sampled as it goes, so this takes the difference between a long run and a short one. */
 async function plainSwitching(bench: Bench, elf: string, cores: number): Promise<() => Promise<number>> {
@@ -43,9 +46,9 @@ export async function* switches(bench: Bench): AsyncGenerator<Row> {
         () => debuggedSwitching(bench, elf, cores),
       );
       const measure = `switches, ${language}, ${coresLabel(cores)}`;
-      yield { measure, unit: "/s", ours: plain, baseline: { name: "QEMU", value: qemu }, target: { atLeast: 2 } };
+      yield { measure, unit: "/s", ours: plain, baseline: { name: "QEMU", value: qemu } };
       const baseline = { name: "plain", value: plain };
-      yield { measure: "the same under the debugger", unit: "/s", ours: debugged, baseline, target: { atLeast: 0.5 } };
+      yield { measure: "the same under the debugger", unit: "/s", ours: debugged, baseline };
     }
   }
 }
@@ -72,7 +75,51 @@ export async function* compute(bench: Bench): AsyncGenerator<Row> {
       unit: "runs/min",
       ours: 60_000 / (ours - ourStartUp),
       baseline,
-      target: { atLeast: 0.7 },
     };
   }
+}
+
+/** The switches in the first half second of wall time after the first one, while code is still being translated. */
+export async function* opening(bench: Bench): AsyncGenerator<Row> {
+  const guests = { TypeScript: built(bench, typeScriptExample(bench)), "C++ -O3": cppExample().elf32 };
+  for (const [language, elf] of Object.entries(guests)) {
+    const [ours, qemu] = await medians(
+      bench.runs,
+      () =>
+        debug(bench, { program: elf }, async (session) => {
+          await session.request("configurationDone");
+          return countingRate(() => runningScreen(session), OPENING);
+        }),
+      () => Qemu.run({ elf, cores: 4 }, (peer) => countingRate(() => peer.screen(), OPENING)),
+    );
+    const measure = `switches in the first half second under the debugger, ${language}`;
+    yield { measure, unit: "/s", ours, baseline: { name: "QEMU", value: qemu } };
+  }
+}
+
+/** With pacing, as after F5. */
+export async function* delay(bench: Bench): AsyncGenerator<Row> {
+  const { elf, elf32 } = computeGuest("delay");
+  const timeOfLoop = async (output: () => string): Promise<number> => {
+    const until = async (dots: number): Promise<void> => {
+      while (output().length < dots) await sleep(1);
+    };
+    await until(1);
+    return (await milliseconds(() => until(DELAY_LOOPS))) / (DELAY_LOOPS - 1);
+  };
+  const shares: number[] = [];
+  const [ours, qemu] = await medians(
+    bench.runs,
+    () =>
+      debug(bench, { program: elf, pacing: true }, async (session) => {
+        let loop = 0;
+        await session.request("configurationDone");
+        const wall = await milliseconds(async () => (loop = await timeOfLoop(() => session.output("stdout"))));
+        shares.push((await session.state()).time / 1e4 / wall);
+        return loop;
+      }),
+    () => Qemu.run({ elf: elf32 }, (peer) => timeOfLoop(() => peer.serial())),
+  );
+  yield { measure: "a delay loop of 84 million rounds", unit: "ms", ours, baseline: { name: "QEMU", value: qemu } };
+  yield { measure: "machine time meanwhile, of the wall clock's", unit: "%", ours: median(shares) };
 }

@@ -109,6 +109,15 @@ unsigned long branches() {
     return result;
 }
 
+// A delay loop as students write it, in a kernel that is built without optimisation.
+[[gnu::optimize("O0")]] unsigned long delay() {
+    for (unsigned dot = 0; dot < 8; dot++) {
+        for (int round = 0; round < 84'000'000; round++) {}
+        SerialStream() << '.';
+    }
+    return 0;
+}
+
 extern "C" int main() {
     SerialStream serial;
     serial << WORKLOAD() << '\n';

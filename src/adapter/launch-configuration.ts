@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { DEFAULT_CORES, MAX_CORES, MAX_SEED } from "../debugger/settings";
 import { MEMORY_MIB } from "../formats/boot-setup";
+import { RATE, type Rate } from "../formats/rate";
 import { findIntendedWord } from "../formats/spelling";
 import { COUNT, FLAG, INTEGER, integerBetween, listOf, TEXT, validate } from "./validation";
 
@@ -22,7 +23,13 @@ const RACE = v.object({
 const SETTINGS = {
   program: PATH,
   cores: v.optional(integerBetween(1, MAX_CORES), DEFAULT_CORES),
-  seed: v.optional(integerBetween(0, MAX_SEED), 0),
+  seed: v.optional(integerBetween(0, MAX_SEED)),
+  rate: v.optional(
+    v.custom<Rate>(
+      (rate) => rate === "auto" || v.is(integerBetween(RATE.min, RATE.max), rate),
+      `"auto" or a whole number from ${RATE.min} to ${RATE.max}`,
+    ),
+  ),
   race: v.optional(RACE),
   keys: v.optional(TEXT, ""),
   stopOnEntry: v.optional(FLAG, false),
@@ -45,7 +52,7 @@ const SETTINGS = {
 
 const CONFIGURATION = v.object(SETTINGS);
 
-export type LaunchConfiguration = v.InferOutput<typeof CONFIGURATION>;
+export type LaunchConfiguration = v.InferOutput<typeof CONFIGURATION> & { seed: number; rate: Rate };
 
 /** What other debuggers call our settings, in lower case. */
 const OTHER_NAMES = new Map([
@@ -61,7 +68,10 @@ const OTHER_NAMES = new Map([
 ]);
 
 export function readLaunchConfiguration(input: unknown): LaunchConfiguration {
-  return validate(CONFIGURATION, input, "the launch configuration");
+  const given = validate(CONFIGURATION, input, "the launch configuration");
+  // A replay configuration always has a seed, and those of the first release have no rate.
+  const isReplay = given.seed !== undefined || given.race !== undefined;
+  return { ...given, seed: given.seed ?? 0, rate: given.rate ?? (isReplay ? RATE.usual : "auto") };
 }
 
 /** Clients add keys of their own, so an unknown key only earns a warning if it looks like one of ours. */

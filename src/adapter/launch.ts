@@ -14,7 +14,7 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   const { client, environment, current } = adapter;
   for (const text of findMisspelledSettings(settings)) adapter.onMessage({ kind: "warning", text });
   const configuration = readLaunchConfiguration(settings);
-  const { cores, seed, pacing, kernel: hints, noDebug } = configuration;
+  const { cores, seed, rate, pacing, kernel: hints, noDebug } = configuration;
   const keys = typedKeys(configuration.keys, 'The launch setting "keys"');
   const folder = fromNative(configuration.cwd ?? ".");
   const boot = readBootSetup(configuration, environment.host, folder);
@@ -23,7 +23,7 @@ export async function prepareRun(adapter: Adapter, settings: object, requestId: 
   const stopsFor = (kind: string): boolean =>
     !noDebug && adapter.enabledFindings.has(kind) && !adapter.silencedFindings.has(kind);
   const race = noDebug ? undefined : configuration.race;
-  const options = { ...environment, program, cores, seed, race, keys, boot, pacing, hints, stopsFor };
+  const options = { ...environment, program, cores, seed, rate, race, keys, boot, pacing, hints, stopsFor };
   const session = adapter.debugger.createSession(options, adapter);
   const isSameImage = current !== undefined && Buffer.compare(current.image, program.image) === 0;
   const build = (current?.build ?? 0) + (isSameImage ? 0 : 1);

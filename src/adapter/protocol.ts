@@ -4,11 +4,14 @@ import type { BootSettings } from "../formats/boot-setup";
 import type { MouseReport } from "../formats/input";
 import type { Rectangle } from "../formats/picture";
 import type { RaceReplay } from "../formats/race";
+import type { Rate } from "../formats/rate";
 
 export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments, BootSettings {
   program: string;
   cores?: number;
   seed?: number;
+  /** The default is 100 with a `seed` or a `race`, and otherwise "auto". */
+  rate?: Rate;
   /** From a report of `stubs check`. */
   race?: RaceReplay;
   /** Typed once the kernel listens, as with `--keys`. */

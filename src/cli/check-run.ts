@@ -1,6 +1,7 @@
 /** One run of a race search. */
 import type { Patience, Program, RunResult } from "../debugger/types";
 import { type BootSettings, readBootSetup } from "../formats/boot-setup";
+import type { Rate } from "../formats/rate";
 import { formatDiagnostic, UserError } from "../formats/diagnostic";
 import { explainOutOfMemory } from "../formats/out-of-memory";
 import { typedKeys } from "../formats/scancodes";
@@ -17,6 +18,7 @@ export interface Run {
   readonly index: number;
   readonly keys?: string;
   readonly boot?: BootSettings;
+  readonly rate?: Rate;
 }
 
 export type Outcome =
@@ -52,7 +54,7 @@ export class KernelChecker {
   private previous = {};
 
   async run(run: Run): Promise<Outcome> {
-    const { program: path, cores, seed, boot = {} } = run;
+    const { program: path, cores, seed, rate, boot = {} } = run;
     try {
       const { runKernel } = await loadDebugger();
       if (this.loaded?.path !== path) this.previous = {};
@@ -61,6 +63,7 @@ export class KernelChecker {
       const options = {
         cores,
         seed,
+        rate,
         ...limitsOf(run),
         boot: readBootSetup(boot, ENVIRONMENT.host),
         keys: typedKeys(run.keys ?? "", "--keys"),

@@ -1,5 +1,6 @@
 /** Hands out the runs of a race search and collects their outcomes. The report does not depend on their order. */
 import type { BootSettings } from "../formats/boot-setup";
+import type { Rate } from "../formats/rate";
 import type { CheckProgress, CheckReport } from "../formats/check-report";
 import { settingsFor } from "./boot-options";
 import type { Outcome, Run } from "./check-run";
@@ -12,6 +13,7 @@ export interface Plan {
   readonly time: number | undefined;
   readonly keys?: string;
   readonly boot?: BootSettings;
+  readonly rate?: Rate;
 }
 
 /** The runs of one program on one number of cores. Their outcomes count in the order of their seeds. */
@@ -74,7 +76,7 @@ export class Search {
       this.programs.get(path)?.series.filter(({ begun, length }) => begun < length) ?? [];
     const isUntouched = (path: string): boolean =>
       this.programs.get(path)?.series.every(({ begun }) => begun === 0) ?? false;
-    const { programs, seeds, time, keys } = this.plan;
+    const { programs, seeds, time, keys, rate } = this.plan;
     const program =
       loaded !== undefined && open(loaded).length > 0
         ? loaded
@@ -86,7 +88,7 @@ export class Search {
     const index = series.begun++;
     const boot = this.boots.get(program) ?? settingsFor(program, this.plan.boot);
     this.boots.set(program, boot);
-    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, keys, boot };
+    return { program, cores: series.cores, seed: seeds.first + seeds.step * index, time, index, keys, boot, rate };
   }
 
   record(run: Run, outcome: Outcome): void {

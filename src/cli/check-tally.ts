@@ -176,7 +176,7 @@ export function placeOf(position: SourcePosition | undefined): ReportedPlace | u
 }
 
 function launchOf(
-  { program, cores, seed, keys, boot }: Run,
+  { program, cores, seed, keys, boot, rate }: Run,
   finding: Finding | undefined,
 ): ReportedFinding["launch"] {
   return {
@@ -186,6 +186,7 @@ function launchOf(
     program,
     cores,
     seed,
+    rate,
     keys,
     ...boot,
     race: finding?.race?.replay,

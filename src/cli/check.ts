@@ -21,6 +21,7 @@ import {
   parseCommandLine,
   parseDuration,
   parseInteger,
+  parseRate,
   UsageError,
 } from "./options";
 import { print } from "./output";
@@ -40,6 +41,7 @@ export async function checkCommand(args: string[]): Promise<number> {
     cores: [...new Set(values.cores.split(",").map((count) => parseInteger("--cores", count.trim(), 1, MAX_CORES)))],
     seeds: { first: 0, step: 1, end: parseInteger("--seeds", values.seeds, 1, MAX_SEED) },
     time: values.time === undefined ? undefined : parseDuration("--time", values.time),
+    rate: parseRate(values.rate),
     keys: values.keys,
     boot: parseBootSettings(values),
   });

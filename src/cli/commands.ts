@@ -1,5 +1,6 @@
 /** The commands with their options. The parser and the help both read them from here. */
 import { DEFAULT_CORES, MAX_CORES } from "../debugger/settings";
+import { RATE } from "../formats/rate";
 import type { Options } from "./options";
 import type { ClosedPipe } from "./output";
 
@@ -27,6 +28,7 @@ export const BOOT_OPTIONS = {
   "command-line": { type: "string", value: "TEXT", meaning: "The kernel's command line, as QEMU's -append gives it." },
 } as const satisfies Options;
 
+const rate = { type: "string", value: "N", default: `${RATE.usual}`, meaning: "Million instructions a second, or auto." } as const;
 const keys = { type: "string", value: "TEXT", meaning: 'Keys to type, such as "hello<Enter>".' } as const;
 
 export const BUILD_OPTIONS = {
@@ -51,6 +53,7 @@ export const RUN_OPTIONS = {
     value: "TIME",
     meaning: `The limit of machine time, such as 50ms. Default: ${DEFAULT_RUN_TIME}`,
   },
+  rate,
   screen: { type: "boolean", meaning: "Prints the text screen at the end." },
   screenshot: { type: "string", value: "FILE", meaning: "Saves the screen at the end as a PNG, text or pixels." },
   keys,
@@ -65,6 +68,7 @@ export const CHECK_OPTIONS = {
     value: "TIME",
     meaning: "A run's time after its first switch. Default: as needed",
   },
+  rate,
   format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text, json or junit." },
   shard: { type: "string", value: "I/N", default: "1/1", meaning: "Does only share I of N, for parallel CI." },
   jobs: { type: "string", value: "N", meaning: "How many runs at a time. Default: this computer's cores" },
@@ -86,6 +90,10 @@ export const TEST_OPTIONS = {
   stage: { type: "string", value: "STAGE", meaning: "Runs one stage, given by its number or name." },
   list: { type: "boolean", meaning: "Names the stages and runs none." },
   format: { type: "string", value: "FORMAT", default: "text", meaning: "The report as text or json." },
+} as const satisfies Options;
+
+export const DAP_OPTIONS = {
+  reusable: { type: "boolean", meaning: "Stays after a disconnect, for a quicker next start." },
 } as const satisfies Options;
 
 export const COMMANDS: ReadonlyMap<string, Command> = new Map(
@@ -128,7 +136,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
     dap: {
       operands: "",
       summary: "Speak the Debug Adapter Protocol on stdin and stdout.",
-      options: {},
+      options: DAP_OPTIONS,
       closedPipe: "normal end",
       addressSpace: ONE_MACHINE_KIB,
       run: async (args) => (await import("./dap")).dapCommand(args),

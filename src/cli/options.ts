@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { UserError } from "../formats/diagnostic";
+import { RATE, type Rate } from "../formats/rate";
 import { findIntendedWord } from "../formats/spelling";
 
 export const EXIT_FINE = 0;
@@ -58,6 +59,10 @@ export function parseInteger(option: string, text: string, min: number, max: num
   const value = Number(text);
   if (/^\d+$/.test(text) && value >= min && value <= max) return value;
   throw new UsageError(`${option} takes a whole number from ${min} to ${max}, not "${text}".`);
+}
+
+export function parseRate(text: string): Rate {
+  return text === "auto" ? text : parseInteger("--rate", text, RATE.min, RATE.max);
 }
 
 /** "50ms" or "1.5s", in nanoseconds. */

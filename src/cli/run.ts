@@ -19,6 +19,7 @@ import {
   parseCommandLine,
   parseDuration,
   parseInteger,
+  parseRate,
 } from "./options";
 import { isOutputLost, write } from "./output";
 import { refuseToOverwrite, writeOutputFile } from "./output-file";
@@ -35,6 +36,7 @@ export async function runCommand(args: string[]): Promise<number> {
   const settings = {
     cores: parseInteger("--cores", values.cores, 1, MAX_CORES),
     seed: parseInteger("--seed", values.seed, 0, MAX_SEED),
+    rate: parseRate(values.rate),
     time: parseDuration("--time", values.time ?? DEFAULT_RUN_TIME),
     keys: typedKeys(values.keys ?? "", "--keys"),
   };

@@ -69,8 +69,8 @@ export class DebugSession implements Session {
     options: SessionOptions & { readonly breakpoints: Breakpoints },
     private readonly listener: SessionListener,
   ) {
-    const { program, host, libraryFolder, cores, seed, race, keys, boot, breakpoints } = options;
-    const machine = createMachine({ ...boot, image: program.image, imageName: program.path, keys, cores, seed });
+    const { program, host, libraryFolder, cores, seed, rate, race, keys, boot, breakpoints } = options;
+    const machine = createMachine({ ...boot, image: program.image, imageName: program.path, keys, cores, seed, rate });
     machine.detour = race && detourOf(race);
     this.copies = new CodeCopies(machine, program.info);
     this.copies.onUnknownRealModeCode = (address) => this.warnOfUnknownCode(address);

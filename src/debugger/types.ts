@@ -67,6 +67,7 @@ export interface SessionOptions {
   readonly libraryFolder: string;
   readonly cores: number;
   readonly seed: number;
+  readonly rate?: MachineOptions["rate"];
   /** Forces the order that shows a race. The run then starts by going to the race's first access. */
   readonly race?: RaceReplay;
   readonly keys?: MachineOptions["keys"];

@@ -1,6 +1,7 @@
 /** What `stubs check --format json` prints. */
 import type { BootSettings } from "./boot-setup";
 import type { Race, RaceReplay } from "./race";
+import type { Rate } from "./rate";
 
 export interface CheckReport {
   readonly programs: readonly ProgramReport[];
@@ -64,6 +65,7 @@ export interface ReportedFinding {
     readonly program: string;
     readonly cores: number;
     readonly seed: number;
+    readonly rate?: Rate;
     readonly keys?: string;
     readonly race?: RaceReplay;
   };

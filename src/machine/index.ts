@@ -8,6 +8,7 @@ import { RunLoop } from "./run-loop";
 import type { ClockState } from "./scheduling/clock";
 import type { DetourState } from "./scheduling/detours";
 import { HostileTurns } from "./scheduling/hostile-turns";
+import type { PaceState } from "./scheduling/pace";
 import { firstTurn, Turns, type TurnState } from "./scheduling/turns";
 import type { SavedCore } from "./state/core";
 import { CORE_BYTES, FRAMEBUFFER } from "./state/layout";
@@ -44,6 +45,7 @@ interface FullSnapshot extends Snapshot {
   readonly clock: ClockState;
   readonly turns: TurnState;
   readonly detour: DetourState;
+  readonly pace: PaceState;
 }
 
 class EmulatedMachine implements Machine {
@@ -147,6 +149,7 @@ class EmulatedMachine implements Machine {
       clock: clock.save(),
       turns: turns.save(),
       detour: this.loop.detours.state,
+      pace: this.loop.pace.state,
     };
   }
 
@@ -159,6 +162,7 @@ class EmulatedMachine implements Machine {
     loop.board.restore(snapshot.board);
     loop.turns.restore(snapshot.turns);
     loop.detours.state = snapshot.detour;
+    loop.pace.state = snapshot.pace;
     engine.bus.ram.restore(snapshot.ram);
     engine.bus.video.ram.restore(snapshot.video);
     cores.forEach((core, id) => core.restore(snapshot.cores[id]));
@@ -195,7 +199,7 @@ export function createMachine(options: MachineOptions, tiering: Tiering = "adapt
   }
   const store = new Store(ramSizeFor(options));
   const kernel = loadKernel(options, store.ram);
-  const loop = new RunLoop(store, cores, turnsFor(cores, seed), tiering, options.keys ?? []);
+  const loop = new RunLoop(store, options, turnsFor(cores, seed), tiering);
   loop.seed = seed;
   for (const core of loop.cores) core.apicId = loop.board.apicIdRegister(core.id);
   loop.cores[0].boot(kernel);

@@ -1,4 +1,5 @@
 import { formatAddress } from "../formats/addresses";
+import { RATE } from "../formats/rate";
 import type { Board } from "./board-types";
 import { Chipset, type ChipsetHost } from "./chipset";
 import { deliver, type DeliveryHooks } from "./cpu/delivery";
@@ -10,6 +11,7 @@ import { ObservedMemory } from "./memory/guest-memory";
 import { ProbeRegistry } from "./probes";
 import { Clock } from "./scheduling/clock";
 import { type DetourHost, Detours } from "./scheduling/detours";
+import { Pace } from "./scheduling/pace";
 import type { Turns } from "./scheduling/turns";
 import type { CoreState } from "./state/core";
 import { Fatal, Fault, Unsupported, VECTOR } from "./state/faults";
@@ -19,7 +21,7 @@ import type { Store } from "./state/store";
 import { disassemble } from "./translator/decoder";
 import type { Tiering } from "./translator/regions";
 import type { Site } from "./translator/site";
-import type { MachineStop, RunLimits, Shortfall } from "./types";
+import type { MachineOptions, MachineStop, RunLimits, Shortfall } from "./types";
 
 /** Port I/O is as slow as on hardware, which keeps calibration loops short. */
 const PORT_COST = { nanoseconds: 1000, steps: 100 } as const;
@@ -41,17 +43,19 @@ export class RunLoop implements ChipsetHost, DetourHost {
   readonly board: Board;
   readonly memory: ObservedMemory;
   readonly detours: Detours;
+  readonly pace: Pace;
+  readonly keys: NonNullable<MachineOptions["keys"]>;
   private untilTime = Infinity;
   private readonly chipset: Chipset;
   private readonly hooks: DeliveryHooks;
 
   constructor(
     store: Store,
-    cores: number,
+    { cores, keys = [], rate = RATE.usual }: MachineOptions,
     public turns: Turns,
     tiering: Tiering,
-    readonly keys: readonly (readonly number[])[],
   ) {
+    this.keys = keys;
     const bus = new Bus(store);
     this.chipset = new Chipset(store, bus.video, cores, this);
     this.board = this.chipset.board;
@@ -59,6 +63,7 @@ export class RunLoop implements ChipsetHost, DetourHost {
     this.probes = new ProbeRegistry(this.engine);
     this.memory = new ObservedMemory(store, this.engine.bus, this.engine.cores);
     this.detours = new Detours(this);
+    this.pace = new Pace(rate, this.cores, (pc) => this.engine.code.peek(pc, this.activeCore.mode));
     this.hooks = {
       announce: (exception, position) => this.probes.fireException(exception, position),
       abandon: () => this.engine.abandon(),
@@ -124,6 +129,12 @@ export class RunLoop implements ChipsetHost, DetourHost {
   upcoming(): Site | undefined {
     const core = this.activeCore;
     return this.engine.code.peek(core.pc, core.mode);
+  }
+
+  handOver(next: number): number {
+    const core = this.activeCore;
+    this.pace.endTurn(core, this.turns.state.paused || core.system.activity !== "running");
+    return this.pace.speedUpOf(next);
   }
 
   run({ untilMoment = Infinity, untilTime = Infinity, stepCore }: RunLimits): MachineStop {
@@ -204,9 +215,7 @@ export class RunLoop implements ChipsetHost, DetourHost {
   private runSlice(maxSteps: number): MachineStop | undefined {
     const { engine, clock, turns } = this;
     const core = this.activeCore;
-    let running = 0;
-    for (const { system } of this.cores) if (system.activity === "running") running++;
-    clock.setPace(running, this.cores.length === 1 ? this.seed : 0);
+    clock.setPace(this.pace.stepNanoseconds(core.id), this.cores.length === 1 ? this.seed : 0);
     const steps = Math.min(maxSteps, this.stepsUntilDue());
     const isWaiting = this.board.hasInterrupt(core.id);
     const isDelayed = (isWaiting || core.system.nmiPending) && (core.inInterruptShadow || this.detours.isReleasing);

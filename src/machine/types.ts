@@ -2,6 +2,7 @@
 import type { BootSetup } from "../formats/boot-setup";
 import type { Input } from "../formats/input";
 import type { Picture } from "../formats/picture";
+import type { Rate } from "../formats/rate";
 import type { TextScreen } from "../formats/screen";
 
 /** In the order of their encoding. A 32-bit kernel uses the low halves of the first eight. */
@@ -27,6 +28,7 @@ export interface MachineOptions extends BootSetup {
   readonly cores: number;
   /** 0 gives the cores long, even turns. Every other seed gives its own hostile interleaving, or a single core its own speed. */
   readonly seed: number;
+  readonly rate?: Rate;
   /** The set-1 scancodes of each key that is typed, one after another, once the kernel listens to its keyboard. */
   readonly keys?: readonly (readonly number[])[];
 }

@@ -82,8 +82,8 @@ export class DapClient {
   }
 
   /** The built `stubs dap`. */
-  static spawn(cli = join(ROOT, "dist/cli.js")) {
-    return DapClient.spawnCommand(process.execPath, [cli, "dap"]);
+  static spawn(cli = join(ROOT, "dist/cli.js"), ...options: string[]) {
+    return DapClient.spawnCommand(process.execPath, [cli, "dap", ...options]);
   }
 
   static async spawnCommand(command: string, args: string[], options: SpawnOptions = {}) {
@@ -203,6 +203,13 @@ export class DapClient {
 
   state(): Promise<StateBody> {
     return this.request("stubs/state");
+  }
+
+  /** Ends the conversation with a reusable adapter, and gives the client of the next one. */
+  async next() {
+    await this.request("disconnect");
+    this.outputStream.removeAllListeners("data").removeAllListeners("end");
+    return new DapClient(this.input, this.outputStream, this.ended, await messageChecker());
   }
 
   async close() {

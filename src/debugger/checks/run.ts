@@ -21,6 +21,7 @@ import type { Finding, Note } from "./types";
 export interface RunOptions {
   readonly cores: number;
   readonly seed: number;
+  readonly rate?: MachineOptions["rate"];
   /** Nanoseconds of machine time; without it the run goes on until every core has halted. */
   readonly time?: number;
   /** Makes `time` count from the first switch between two threads, and may make the run longer. */
@@ -154,11 +155,11 @@ export function runKernel(program: Pick<Program, "path" | "image" | "info">, opt
 }
 
 function machineFor({ image, path }: Pick<Program, "path" | "image">, options: RunOptions): Machine {
-  const { cores, seed, boot, keys, race, races, previous = {} } = options;
+  const { cores, seed, rate, boot, keys, race, races, previous = {} } = options;
   // The search for races must hear of each instruction that is decoded.
   if (races || previous.machine?.cores.length !== cores) previous.machine = undefined;
   previous.machine?.restart(seed);
-  const machine = (previous.machine ??= createMachine({ ...boot, image, imageName: path, keys, cores, seed }));
+  const machine = (previous.machine ??= createMachine({ ...boot, image, imageName: path, keys, cores, seed, rate }));
   machine.detour = race && detourOf(race);
   return machine;
 }

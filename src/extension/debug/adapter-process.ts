@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import * as vscode from "vscode";
 import type { CustomEvents } from "../../adapter/protocol";
@@ -6,8 +5,8 @@ import { frameMessage, MessageReader } from "../../adapter/wire";
 import { errorsAmong, showBuildFailure } from "../build/failure";
 import { messageOf, showFailure } from "../commands";
 import type { Problem } from "../editor/problem-list";
-import { CLI, RUN_AS_NODE } from "../installation";
 import { plainText } from "../plain-text";
+import type { AdapterChild, WarmAdapter } from "./warm-adapter";
 
 /** The body of the answer to a restart that did not take place. */
 export const NOT_RESTARTED = { hasRestarted: false };
@@ -18,17 +17,17 @@ const SILENCED_SETTING = "stubs.silencedFindings";
 const MAX_KEPT_ERROR_OUTPUT = 500;
 
 /**
- * Runs `stubs dap` and passes messages between it and VS Code. Standing between them, it can build before a restart,
+ * Passes the messages of one session between `stubs dap` and VS Code. Standing between them, it can build before a restart,
  * and keep a failed restart from VS Code, whose buttons no longer work after one.
  */
 export class AdapterProcess implements vscode.DebugAdapter {
   private readonly sent = new vscode.EventEmitter<vscode.DebugProtocolMessage>();
   readonly onDidSendMessage = this.sent.event;
 
-  private readonly child = spawn(process.execPath, [CLI, "dap"], {
-    env: { ...process.env, ...RUN_AS_NODE },
-    windowsHide: true,
-  });
+  /** Undefined once it has ended, or has been given back. */
+  private child: AdapterChild | undefined;
+  private readonly stopListening: () => void;
+  private hasDisconnected = false;
 
   private readonly settingChanges = vscode.workspace.onDidChangeConfiguration(
     (event) => event.affectsConfiguration(SILENCED_SETTING) && this.sendSilencedFindings(),
@@ -41,11 +40,11 @@ export class AdapterProcess implements vscode.DebugAdapter {
   private cancelRestart?: () => void;
   private errorOutput = "";
   private isEnding = false;
-  private hasExited = false;
 
   /** `rebuild` gives the configuration with which to restart. */
   constructor(
     private readonly session: vscode.DebugSession,
+    private readonly processes: WarmAdapter,
     private readonly rebuild: (
       configuration: vscode.DebugConfiguration,
       signal: AbortSignal,
@@ -55,14 +54,22 @@ export class AdapterProcess implements vscode.DebugAdapter {
       (message) => this.receive(message as DebugProtocol.ProtocolMessage),
       (problem) => (this.errorOutput = problem),
     );
-    this.child.stdout.on("data", (chunk: Buffer) => reader.read(chunk));
-    this.child.stderr.on("data", (chunk: Buffer) => {
+    const child = (this.child = processes.take());
+    const onOutput = (chunk: Buffer): void => reader.read(chunk);
+    const onErrorOutput = (chunk: Buffer): void => {
       this.errorOutput = (this.errorOutput + chunk.toString()).slice(-MAX_KEPT_ERROR_OUTPUT);
-    });
-    // Writing fails only when the process has ended, which is reported below.
-    this.child.stdin.on("error", () => {});
-    this.child.on("error", (error) => this.onExit(messageOf(error)));
-    this.child.on("close", (status, signal) => this.onExit(this.errorOutput.trim() || `status ${signal ?? status}`));
+    };
+    const onError = (error: Error): void => this.onExit(messageOf(error));
+    const onClose = (status: number | null, signal: string | null): void =>
+      this.onExit(this.errorOutput.trim() || `status ${signal ?? status}`);
+    child.stdout.on("data", onOutput);
+    child.stderr.on("data", onErrorOutput);
+    child.on("error", onError).on("close", onClose);
+    this.stopListening = () => {
+      child.stdout.off("data", onOutput);
+      child.stderr.off("data", onErrorOutput);
+      child.off("error", onError).off("close", onClose);
+    };
   }
 
   handleMessage(message: vscode.DebugProtocolMessage): void {
@@ -72,9 +79,11 @@ export class AdapterProcess implements vscode.DebugAdapter {
     // VS Code never finishes ending a session while its restart is unanswered.
     if (this.isEnding || request.command === "restart") this.cancelRestart?.();
     if (request.command === "initialize") this.sendSilencedFindings();
-    if (this.hasExited) this.answerForAdapter(request);
+    if (!this.child || this.hasDisconnected) this.answerForAdapter(request);
     else if (request.command === "restart") void this.restart(request);
     else this.send(request);
+    // Whatever came after it would begin the next conversation.
+    if (request.command === "disconnect") this.hasDisconnected = true;
   }
 
   private async restart(request: DebugProtocol.Request): Promise<void> {
@@ -104,6 +113,11 @@ export class AdapterProcess implements vscode.DebugAdapter {
     const request = this.unanswered.get(response.request_seq);
     if (!request) return;
     const { command, success, message } = response;
+    if (command === "disconnect" && success && this.child) {
+      this.stopListening();
+      this.processes.giveBack(this.child);
+      this.child = undefined;
+    }
     if (success || (command !== "launch" && command !== "restart")) return this.answer(request, response);
 
     const errors = this.buildErrors.splice(0);
@@ -117,8 +131,8 @@ export class AdapterProcess implements vscode.DebugAdapter {
   }
 
   private onExit(reason: string): void {
-    if (this.hasExited) return;
-    this.hasExited = true;
+    if (!this.child) return;
+    this.child = undefined;
     this.cancelRestart?.();
     for (const request of this.unanswered.values()) this.answerForAdapter(request);
     if (this.isEnding) return;
@@ -143,12 +157,12 @@ export class AdapterProcess implements vscode.DebugAdapter {
   }
 
   private send(request: DebugProtocol.Request): void {
-    this.child.stdin.write(frameMessage(request));
+    if (!this.hasDisconnected) this.child?.stdin.write(frameMessage(request));
   }
 
   dispose(): void {
     this.isEnding = true;
-    this.child.kill();
+    this.child?.kill();
     vscode.Disposable.from(this.sent, this.settingChanges).dispose();
   }
 }

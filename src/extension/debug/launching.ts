@@ -10,16 +10,19 @@ import type { Programs } from "../project/choose-program";
 import type { Projects } from "../project/projects";
 import { AdapterProcess } from "./adapter-process";
 import { DEBUG_TYPE } from "./kernel-link";
+import { WarmAdapter } from "./warm-adapter";
 
 const BASE = { type: DEBUG_TYPE, request: "launch", name: "StuBS" };
 
 export function registerLaunching(projects: Projects, programs: Programs): vscode.Disposable[] {
   const rebuild = (configuration: vscode.DebugConfiguration, signal: AbortSignal): Promise<vscode.DebugConfiguration> =>
     withProgram(programs, configuration, signal);
+  const processes = new WarmAdapter(projects);
   return [
+    processes,
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, {
       createDebugAdapterDescriptor: (session) =>
-        new vscode.DebugAdapterInlineImplementation(new AdapterProcess(session, rebuild)),
+        new vscode.DebugAdapterInlineImplementation(new AdapterProcess(session, processes, rebuild)),
     }),
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, {
       provideDebugConfigurations: (folder) => {

@@ -4,7 +4,7 @@ import type { KernelLink } from "../debug/kernel-link";
 import { showsThreadsOnStart } from "../debug/launching";
 import { hasRoomBeside } from "./side-group";
 
-/** A kernel that has not reached a breakpoint by then is taken to be run for what it prints. */
+/** A kernel that runs this long without a stop is taken to be run for what it prints. */
 const SCREEN_DELAY_MS = 1000;
 
 export function showViewsOnStart(
@@ -13,37 +13,45 @@ export function showViewsOnStart(
 ): vscode.Disposable[] {
   /** Set while the screen waits to be shown over the code. */
   let timer: NodeJS.Timeout | undefined;
+  let isScreenOwed = false;
   const cancelScreen = (): void => {
     clearTimeout(timer);
     timer = undefined;
   };
   const showScreenOverCode = (): void => {
     cancelScreen();
+    isScreenOwed = false;
     void showScreen("over-code");
   };
-  let hasStopped = false;
+  const showScreenSoon = (): void => {
+    if (isScreenOwed && link.running) timer ??= setTimeout(showScreenOverCode, SCREEN_DELAY_MS);
+  };
 
   return [
     new vscode.Disposable(cancelScreen),
     link.onDidStart(async ({ configuration }) => {
       cancelScreen();
-      hasStopped = false;
+      isScreenOwed = false;
       if (showsThreadsOnStart(configuration))
         void vscode.commands.executeCommand("stubs.threads.focus", { preserveFocus: true });
       if (!vscode.workspace.getConfiguration("stubs").get("openScreenOnStart") || isWalkthroughBeside()) return;
-      if (await hasRoomBeside()) await showScreen("beside");
-      else if (!hasStopped) timer = setTimeout(showScreenOverCode, SCREEN_DELAY_MS);
+      if (await hasRoomBeside()) return showScreen("beside");
+      isScreenOwed = true;
+      showScreenSoon();
     }),
-    link.onDidChange(() => {
-      if (!link.session || link.running) return;
-      hasStopped = true;
-      cancelScreen();
-    }),
+    link.onDidResume(() => !isScreenInView() && showScreenSoon()),
+    link.onDidChange(() => link.session && !link.running && cancelScreen()),
     // Threads has nothing to show any more, and what the kernel printed is its result.
     link.onDidFinish(({ hasPrinted }) => {
       if (hasPrinted) void vscode.commands.executeCommand("workbench.panel.repl.view.focus", { preserveFocus: true });
     }),
   ];
+}
+
+function isScreenInView(): boolean {
+  return vscode.window.tabGroups.all.some(
+    ({ activeTab }) => activeTab?.input instanceof vscode.TabInputWebview && activeTab.input.viewType.endsWith("stubs.screen"),
+  );
 }
 
 /** The screen would cover it. Its tab is of a kind that the API does not describe. */

@@ -1,7 +1,7 @@
-/** Each running core makes 100 million steps a second. */
-const STEP_NANOSECONDS = 10;
-/** A step's share of time is a whole number of ticks for any number of cores up to 8. */
+/** At the usual rate, a step's share of time is a whole number of ticks for any number of cores up to 8. */
 const TICKS_PER_NANOSECOND = 84;
+/** A step of this length is made up to this many ticks longer. */
+const VARIED_NANOSECONDS = 10;
 const VARIATIONS = 61;
 
 export interface ClockState {
@@ -9,18 +9,18 @@ export interface ClockState {
   readonly ticks: number;
 }
 
-/** Machine time. The cores take turns, so with n of them running, each step stands for an nth of its duration. */
+/** Machine time. */
 export class Clock {
   /** Nanoseconds. */
   time = 0;
   /** The fraction of a nanosecond. */
   private ticks = 0;
-  private ticksPerStep = STEP_NANOSECONDS * TICKS_PER_NANOSECOND;
+  private ticksPerStep = TICKS_PER_NANOSECOND;
 
   /** Each `variation` but 0 makes the steps a little slower, so that interrupts land on other instructions. */
-  setPace(runningCores: number, variation: number): void {
-    const slower = variation === 0 ? 0 : 1 + (variation % VARIATIONS);
-    this.ticksPerStep = Math.round((STEP_NANOSECONDS * TICKS_PER_NANOSECOND) / Math.max(runningCores, 1)) + slower;
+  setPace(stepNanoseconds: number, variation: number): void {
+    const slower = variation === 0 ? 0 : ((1 + (variation % VARIATIONS)) * stepNanoseconds) / VARIED_NANOSECONDS;
+    this.ticksPerStep = Math.max(1, Math.round(stepNanoseconds * TICKS_PER_NANOSECOND + slower));
   }
 
   countSteps(steps: number): void {

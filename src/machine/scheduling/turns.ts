@@ -19,6 +19,8 @@ export interface TurnView {
   runnableCores(): number;
   /** The next instruction of the core whose turn it is; undefined if it cannot be fetched. */
   upcoming(): Upcoming | undefined;
+  /** Ends a turn for the pace, and returns how many times as long as usual the turn of the next core is to be. */
+  handOver(next: number): number;
 }
 
 /** It may hold only numbers, flags and arrays of numbers, as snapshots copy no deeper. */
@@ -92,12 +94,13 @@ export class Turns<State extends TurnState = TurnState> {
     return !this.awaitedUpcoming(view);
   }
 
-  protected passOn(_view: TurnView, runnable: number): void {
+  protected passOn(view: TurnView, runnable: number): void {
     const { state } = this;
     const own = 1 << state.core;
     state.waiting = state.paused && runnable !== own ? state.waiting | own : state.waiting & ~own;
     const next = this.nextAmong(runnable);
-    this.startTurn(next, state.waiting & (1 << next) ? 1 : TURN_STEPS + this.below(JITTER_STEPS));
+    const length = view.handOver(next);
+    this.startTurn(next, state.waiting & (1 << next) ? 1 : length * (TURN_STEPS + this.below(JITTER_STEPS)));
   }
 
   private nextAmong(cores: number): number {

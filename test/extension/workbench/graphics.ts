@@ -10,11 +10,11 @@ export function graphicsSuite(shared: Shared) {
     it("follows the mouse, goes back to an earlier picture, and leads from a pixel to its line", async () => {
       const workbench = shared();
       const { page } = workbench;
-      await workbench.openKernel(copyOfExample("graphics"));
-      await workbench.press("F5");
+      await workbench.openFolder(copyOfExample("graphics"));
+      await workbench.run("StuBS: Debug Kernel");
       await workbench.choose("Run make");
-      const view = await workbench.webview("Screen");
-      const canvas = view.locator("canvas");
+      let view = await workbench.webview("Screen");
+      let canvas = view.locator("canvas");
       const paddle = () =>
         canvas.evaluate((node: HTMLCanvasElement, line) => {
           const { data } = node.getContext("2d")!.getImageData(0, line, node.width, 1);
@@ -30,9 +30,15 @@ export function graphicsSuite(shared: Shared) {
       await eventually(paddle).toBeGreaterThan(300);
 
       await workbench.press("F6");
-      await view.getByText("Paused").waitFor();
+      await workbench.stopAt(/./);
+      // On a laptop the stop has covered the screen. This opens it beside the code.
+      await workbench.run("StuBS: Show Screen");
+      view = await workbench.webview("Screen");
+      canvas = view.locator("canvas");
+      await eventually(paddle).toBeGreaterThan(300);
       const moved = await paddle();
-      const position = { x: ((moved + 10) * box.width) / 640, y: (PADDLE_LINE * box.height) / 480 };
+      const { width, height } = (await canvas.boundingBox())!;
+      const position = { x: ((moved + 10) * width) / 640, y: (PADDLE_LINE * height) / 480 };
       await canvas.click({ position });
       await view.getByRole("button", { name: "Go to the Code That Drew This" }).click();
       await workbench.stopAt(/rep stosl/);
@@ -52,6 +58,7 @@ export function graphicsSuite(shared: Shared) {
         configure(scratchFolder({ "notes.txt": "" }), { launch: { configurations: [launch] } }),
       );
       await workbench.run("Debug: Start Debugging");
+      await workbench.toolbarButton("Pause").waitFor();
       await (await workbench.webview("Screen")).getByRole("button", { name: "Show Serial Console" }).click();
       await workbench.page.locator(".terminal-wrapper.active .xterm.focus").waitFor();
       await workbench.page.keyboard.type("Z");

@@ -17,7 +17,7 @@ export function lifetimeSuite(shared: Shared) {
     const adapters = () =>
       execFileSync("ps", ["-A", "-ww", "-o", "ppid=,pid=,args="], { encoding: "utf8" })
         .split("\n")
-        .filter((line) => line.includes(shared().profile) && line.endsWith("cli.js dap"))
+        .filter((line) => line.includes(shared().profile) && line.endsWith("cli.js dap --reusable"))
         .map((line) => line.trim().split(/\s+/).map(Number))
         .map(([extensionHost, pid]) => ({ extensionHost, pid }));
 
@@ -34,15 +34,21 @@ export function lifetimeSuite(shared: Shared) {
       expect(policy).not.toMatch(/unsafe/);
     });
 
-    it("ends its session with a message if the adapter dies, and leaves no adapter if VS Code is killed", async () => {
+    it("keeps its adapter for the next start, says so if that dies, and leaves none if VS Code is killed", async () => {
       const workbench = await startKeyboardKernel();
-      await eventually(adapters).toHaveLength(1);
+      const first = adapters();
+      await workbench.stopDebugging();
+      await workbench.press("F5");
+      await workbench.toolbarButton("Pause").waitFor();
+      await workbench.rowMatching(workbench.pane("Call Stack"), /Core 0/);
+      expect([first.length, adapters()]).toEqual([1, first]);
       process.kill(adapters()[0].pid, "SIGKILL");
       await workbench.notification("ended unexpectedly").waitFor();
       await workbench.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
 
       await workbench.press("F5");
       await workbench.toolbarButton("Pause").waitFor();
+      await workbench.stopDebugging();
       await eventually(adapters).toHaveLength(1);
       process.kill(adapters()[0].extensionHost, "SIGKILL");
       await eventually(adapters).toEqual([]);

@@ -82,9 +82,12 @@ function drawRemarks({ remarks: all = [] }: ScreenModel): void {
 }
 
 /** A drag selects text, and a click of a mouse that the kernel listens to is the kernel's. */
-function offerDrawing({ clientX, clientY }: MouseEvent): void {
-  const isKernels = screen.classList.contains("wants-mouse");
-  if (!model || model.status === "ended" || isKernels || !getSelection()?.isCollapsed) return;
+function offerDrawing(event: MouseEvent): void {
+  const { clientX, clientY, type } = event;
+  const isKernels = screen.classList.contains(type === "click" ? "wants-mouse" : "has-mouse");
+  if (!model || model.status === "ended" || !getSelection()?.isCollapsed) return;
+  event.preventDefault();
+  if (isKernels) return;
   const box = shownPart().getBoundingClientRect();
   const { width, height } = model.picture ?? { width: SCREEN_COLUMNS, height: SCREEN_ROWS };
   const within = (share: number, count: number): number => Math.max(0, Math.min(count - 1, Math.floor(share * count)));
@@ -97,7 +100,7 @@ function offerDrawing({ clientX, clientY }: MouseEvent): void {
 offer.hidden = true;
 listenToKeys(screen);
 screen.addEventListener("click", offerDrawing);
-screen.addEventListener("contextmenu", (event) => screen.classList.contains("has-mouse") && event.preventDefault());
+screen.addEventListener("contextmenu", offerDrawing);
 for (const name of ["keydown", "mousedown"]) screen.addEventListener(name, () => (offer.hidden = true));
 window.addEventListener("blur", () => (offer.hidden = true));
 window.addEventListener("focus", () => screen.focus());
