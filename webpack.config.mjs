@@ -73,9 +73,7 @@ const webviews = {
   ...common,
   name: "webviews",
   target: ["web", "es2022"],
-  entry: Object.fromEntries(
-    ["screen", "stacks", "timeline"].map((name) => [name, `./src/extension/webviews/${name}`]),
-  ),
+  entry: Object.fromEntries(["screen", "stacks", "timeline"].map((name) => [name, `./src/extension/webviews/${name}`])),
   output: { path: join(root, "dist", "webviews") },
 };
 

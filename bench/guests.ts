@@ -54,7 +54,10 @@ export function sumOfCounters(screen: string): number {
 }
 
 /** How fast the counters of a running kernel grow, per second. */
-export async function countingRate(screen: () => Promise<Uint8Array>, { warmUp = WARM_UP_MS, window = WINDOW_MS } = {}): Promise<number> {
+export async function countingRate(
+  screen: () => Promise<Uint8Array>,
+  { warmUp = WARM_UP_MS, window = WINDOW_MS } = {},
+): Promise<number> {
   const sample = async (): Promise<{ count: number; time: number }> => {
     const text = screenText(await screen());
     return { count: sumOfCounters(text), time: performance.now() };

@@ -1,6 +1,7 @@
 /** How fast guests run: context switches and plain computation. */
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { screenText } from "../src/formats/screen";
 import { Qemu } from "../test/support/qemu";
 import { built, computeGuest, countingRate, cppExample, sumOfCounters, typeScriptExample } from "./guests";
 import { debug, runningScreen, startAndWarmUp, stubs, WARM_UP_MACHINE_MS, type Bench } from "./product";
@@ -79,7 +80,7 @@ export async function* compute(bench: Bench): AsyncGenerator<Row> {
   }
 }
 
-/** The switches in the first half second of wall time after the first one, while code is still being translated. */
+/** The first half second of machine time, with all its translating. QEMU's is that of the wall clock, after its boot. */
 export async function* opening(bench: Bench): AsyncGenerator<Row> {
   const guests = { TypeScript: built(bench, typeScriptExample(bench)), "C++ -O3": cppExample().elf32 };
   for (const [language, elf] of Object.entries(guests)) {
@@ -87,8 +88,8 @@ export async function* opening(bench: Bench): AsyncGenerator<Row> {
       bench.runs,
       () =>
         debug(bench, { program: elf }, async (session) => {
-          await session.request("configurationDone");
-          return countingRate(() => runningScreen(session), OPENING);
+          const wall = await milliseconds(() => startAndWarmUp(session));
+          return (1000 * sumOfCounters(screenText(await runningScreen(session)))) / wall;
         }),
       () => Qemu.run({ elf, cores: 4 }, (peer) => countingRate(() => peer.screen(), OPENING)),
     );

@@ -10,7 +10,12 @@ const MAX_UNREAD_BYTES = 2 ** 20;
  * Serves one client until it disconnects or closes a stream. Nothing is left running afterwards. With `isReusable`, a
  * new conversation may follow each `disconnect`, and finds all code loaded and translated.
  */
-export async function runAdapter(input: Readable, output: Writable, environment: Environment, isReusable = false): Promise<void> {
+export async function runAdapter(
+  input: Readable,
+  output: Writable,
+  environment: Environment,
+  isReusable = false,
+): Promise<void> {
   let server: Server;
   let isOver = false;
   const reader = new MessageReader(

@@ -21,7 +21,10 @@ export class ScreenEncoder {
     return {
       cells: Buffer.from(cells).toString("base64"),
       cursor,
-      colours: Buffer.from(colours).toString("hex").match(/.{6}/g)?.map((digits) => `#${digits}`),
+      colours: Buffer.from(colours)
+        .toString("hex")
+        .match(/.{6}/g)
+        ?.map((digits) => `#${digits}`),
       blinks,
       picture: picture && this.encode(picture, since),
       remarks: [...(remark === undefined ? [] : [{ text: remark }]), ...notes.filter(({ text }) => text !== remark)],
@@ -35,7 +38,8 @@ export class ScreenEncoder {
     const old = since === this.frame && this.sent && looksAlike(this.sent, picture) ? this.sent : undefined;
     const areas = old ? changedAreas(old.bytes, picture) : [{ x: 0, y: 0, width, height }];
     if (areas.length > 0) {
-      const bytes = this.sent?.bytes.length === picture.bytes.length ? this.sent.bytes : new Uint8Array(picture.bytes.length);
+      const bytes =
+        this.sent?.bytes.length === picture.bytes.length ? this.sent.bytes : new Uint8Array(picture.bytes.length);
       bytes.set(picture.bytes);
       this.sent = { ...picture, bytes };
       this.frame++;

@@ -9,7 +9,11 @@ const STATUS_TEXT = { passed: "passed", failed: "FAILED", "not-started": "NOT ST
 
 export function formatText({ programs }: CheckReport): string {
   const sections = programs.map(({ program, status, summary, findings, notes = [] }) =>
-    [...notes.map(describeNote), ...findings.map(describeFinding), `${program}: ${verdictOf(status, findings)}. ${summary}`].join("\n\n"),
+    [
+      ...notes.map(describeNote),
+      ...findings.map(describeFinding),
+      `${program}: ${verdictOf(status, findings)}. ${summary}`,
+    ].join("\n\n"),
   );
   if (programs.length !== 1) {
     const count = (wanted: ProgramReport["status"]): number =>

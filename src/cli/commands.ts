@@ -23,12 +23,22 @@ const WITH_WORKER_KIB = 2_000_000;
 
 export const BOOT_OPTIONS = {
   initrd: { type: "string", value: "FILE", meaning: "The first Multiboot module. Default: the Makefile's" },
-  module: { type: "string", multiple: true, value: "FILE", meaning: "A further module. It may be given several times." },
+  module: {
+    type: "string",
+    multiple: true,
+    value: "FILE",
+    meaning: "A further module. It may be given several times.",
+  },
   memory: { type: "string", value: "SIZE", meaning: "The size of RAM, such as 512M or 2G. Default: 128M" },
   "command-line": { type: "string", value: "TEXT", meaning: "The kernel's command line, as QEMU's -append gives it." },
 } as const satisfies Options;
 
-const rate = { type: "string", value: "N", default: `${RATE.usual}`, meaning: "Million instructions a second, or auto." } as const;
+const rate = {
+  type: "string",
+  value: "N",
+  default: `${RATE.usual}`,
+  meaning: "Million instructions a second, or auto.",
+} as const;
 const keys = { type: "string", value: "TEXT", meaning: 'Keys to type, such as "hello<Enter>".' } as const;
 
 export const BUILD_OPTIONS = {

@@ -6,6 +6,8 @@ import { describeSystemError, replaceFile } from "../host/write-file";
 
 /** A slip such as `-o main.ts` must not cost a source file, so only a file that starts with `magic` may be replaced. */
 export function refuseToOverwrite(path: string, kind: string, magic: readonly number[]): void {
+  if (nodeHost.stat(path)?.kind === "directory")
+    throw new UserError(`${path} is a folder. Name the ${kind} file to write.`);
   const existing = nodeHost.readFile(path);
   if (existing?.length && magic.some((byte, index) => existing[index] !== byte)) {
     throw new UserError(`${path} exists and is no ${kind} file, so it was not overwritten.`);

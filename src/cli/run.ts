@@ -20,6 +20,7 @@ import {
   parseDuration,
   parseInteger,
   parseRate,
+  UsageError,
 } from "./options";
 import { isOutputLost, write } from "./output";
 import { refuseToOverwrite, writeOutputFile } from "./output-file";
@@ -43,6 +44,8 @@ export async function runCommand(args: string[]): Promise<number> {
   const bootSettings = parseBootSettings(values);
   const screenshot = values.screenshot === undefined ? undefined : fromNative(values.screenshot);
   if (screenshot !== undefined) refuseToOverwrite(screenshot, "PNG", PNG_MAGIC);
+  if (/\.(jpe?g|gif|bmp|ppm|webp)$/i.test(screenshot ?? ""))
+    throw new UsageError("--screenshot writes only PNG files.");
   const programPath = findProgram(path);
   const boot = readBootSetup(settingsFor(programPath, bootSettings), ENVIRONMENT.host);
   const program = await loadAndReport(programPath);

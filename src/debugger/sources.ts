@@ -32,6 +32,7 @@ const MAX_EDITED_LINES = 2000;
 /** The program's source files as they were at the start of the run, and how they have been edited since. */
 export class Sources {
   private readonly files = new Map<string, SourceFile>();
+  private readonly justChecked = new Set<string>();
   private readonly byRealPath = new Map<string, string>();
 
   constructor(
@@ -88,7 +89,9 @@ export class Sources {
 
   private editsOf(path: string): LineMap | undefined {
     const file = this.files.get(path);
-    if (!file) return undefined;
+    if (!file || this.justChecked.has(path)) return file?.edits;
+    // One answer names thousands of places, and each would ask the disk.
+    if (this.justChecked.add(path).size === 1) queueMicrotask(() => this.justChecked.clear());
     const status = this.host.stat(path);
     const stamp = `${status?.size}@${status?.modifiedMs}`;
     if (stamp === file.stamp) return file.edits;

@@ -20,6 +20,7 @@ import type { Sources } from "./sources";
 import type { Frame } from "./stack/types";
 import type { Format, Item, Value } from "./values/types";
 import type { InterruptsView } from "./views/interrupts";
+import type { OwnFrame } from "./views/scene";
 import type { FrameScope } from "./views/scopes";
 import type { StackPicture } from "./views/stack-pictures";
 import type { TimelineView } from "./views/timeline/timeline";
@@ -151,7 +152,7 @@ export interface Scene {
   /** The index of the innermost frame that is not the "stubs" library's; 0 if all are. */
   firstFrameOutsideLibrary(subject: Subject): number;
   /** The frame that best says what a thread is doing: its own code, not that which parked it. */
-  ownFrameOf(thread: KernelThread): Frame | undefined;
+  ownFrameOf(thread: KernelThread): OwnFrame | undefined;
   scopesOf(frame: FrameReference): FrameScope[];
   /** The stacks of every core, of these threads, and on the other side of each switch under way. */
   stackPictures(threadIds: readonly number[]): StackPicture[];

@@ -6,6 +6,7 @@
 
 import type { SourcePosition } from "../formats/diagnostic";
 import type { FunctionIndex } from "./functions";
+import { memoize } from "./lazy";
 import type { Lines } from "./lines";
 import type { FunctionInfo, LineRow } from "./types";
 
@@ -23,8 +24,11 @@ export class ConsistentLines {
     return this.reconciled(address)?.functions ?? this.functions.at(address);
   }
 
+  /** Each stack asks about the same few addresses. */
+  private readonly reconciled = memoize((address: number) => this.reconcile(address));
+
   /** Returns undefined where the line table and the functions' ranges agree already. */
-  private reconciled(address: number): { row: LineRow; functions: FunctionInfo[] } | undefined {
+  private reconcile(address: number): { row: LineRow; functions: FunctionInfo[] } | undefined {
     const rows = this.lines.rowsAt(address);
     const instruction = rows.at(-1);
     const statements = rows.filter(({ isStatement }) => isStatement);

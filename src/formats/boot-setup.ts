@@ -31,7 +31,8 @@ export function readBootSetup(settings: BootSettings, host: FileHost, folder?: s
   const { memory, commandLine, initrd, modules = [] } = settings;
   const read = (what: string, path: string, text: string): BootModule => {
     const bytes = host.readFile(path);
-    if (!bytes) throw new UserError(`The ${what} ${path} does not exist.`);
+    const problem = host.stat(path)?.kind === "directory" ? "is a folder" : "does not exist";
+    if (!bytes) throw new UserError(`The ${what} ${path} ${problem}.`);
     return { bytes, commandLine: text };
   };
   const first = initrd === undefined ? [] : [read("initrd", fromNative(initrd, folder), "initrd")];

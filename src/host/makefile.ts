@@ -1,4 +1,5 @@
 /** Reads a Makefile as text. Asking make itself would run the Makefile's commands before the user has agreed to that. */
+import type { BootSettings } from "../formats/boot-setup";
 import { basename, dirname, foldersAbove, join, relative, resolve } from "../formats/paths";
 import { nodeHost } from "./node-host";
 import { filesUnder, readSource } from "./project-files";
@@ -30,18 +31,37 @@ export function targetThatBuilds(folder: string, program: string): string | unde
   return flavour && targetsOf(folder).find((target) => FLAVOUR_TARGET.exec(target)?.[1] === flavour);
 }
 
-/** The file that the kernel's Makefile gives to QEMU's `-initrd`, if make has built it. */
-export function initrdOf(program: string): string | undefined {
+export interface MakefileModules extends Pick<BootSettings, "initrd" | "modules"> {
+  /** Set if the Makefile names an initrd that was not found. */
+  readonly warning?: string;
+}
+
+/** What the kernel's Makefile gives to QEMU's `-initrd`. */
+export function modulesOf(program: string): MakefileModules {
   const folder = foldersAbove(program)
     .slice(0, MAX_BUILD_DEPTH + 1)
     .find((above) => nodeHost.stat(makefileOf(above)));
-  if (folder === undefined || program.endsWith(".ts")) return undefined;
-  const text = withIncludes(folder).replace(/#.*/g, "");
-  const given = [...text.matchAll(/-initrd[ \t]+["']?([^\s"',]+)/g)].map(([, path]) => path);
+  if (folder === undefined || program.endsWith(".ts")) return {};
+  const text = `CURDIR = .\nPWD = .\n${withIncludes(folder).replace(/#.*/g, "")}`;
+  const given = [...text.matchAll(/-initrd[ \t]+(?:"(.*?)"|'(.*?)'|(\S+))/g)].map((match) => match.slice(1).join(""));
+  const lists = expansionsOf([...given, "$(INITRD)"], text);
   // Each flavour has its own build folder, which only make can work out.
-  return expansionsOf([...given, "$(INITRD)"], text)
-    .flatMap((path) => [join(dirname(program), basename(path)), resolve(folder, path)])
-    .find((path) => nodeHost.stat(path)?.kind === "file");
+  const locate = (path: string): string | undefined =>
+    [join(dirname(program), basename(path)), resolve(folder, path)].find(
+      (file) => nodeHost.stat(file)?.kind === "file",
+    );
+  for (const list of lists) {
+    const entries = list.split(",").map((entry) => entry.trim().split(/(?= )/));
+    const paths = entries.flatMap(([path]) => locate(path) ?? []);
+    if (paths.length < entries.length) continue;
+    if (!/[ ,]/.test(list)) return { initrd: paths[0] };
+    return { modules: entries.map(([, ...words], index) => paths[index] + words.join("")) };
+  }
+  // MPStuBS always passes one, which is /dev/null until assignment 7.
+  if (given.length === 0 || lists.includes("/dev/null")) return {};
+  return {
+    warning: `${makefileOf(folder)} gives QEMU the initrd ${given[0]}, but no such file was found, so the kernel gets none. Build it, or name it with "initrd" in launch.json or with --initrd.`,
+  };
 }
 
 /** Conditions may give a variable several values, and each of them counts. */

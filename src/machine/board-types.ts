@@ -14,6 +14,8 @@ export interface Board extends Pick<Machine, "tones" | "listensTo"> {
   apicIdRegister(core: number): number;
   /** When a timer next needs `advance`, in nanoseconds; Infinity if none can interrupt. */
   nextEvent(): number;
+  /** True only if that event is sure to give the core an interrupt. */
+  interruptsAtNextEvent(core: number): boolean;
   /** Fires the timers that are due at `wiring.now()`. */
   advance(): void;
   /** See `Machine.timerPeriodOf`. */

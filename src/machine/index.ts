@@ -3,7 +3,7 @@ import type { Input } from "../formats/input";
 import { loadKernel, ramSizeFor } from "./firmware";
 import { setVbeMode } from "./firmware/video-bios";
 import { pageOf } from "./memory/pages";
-import { bytesInVersions, pageIn, type RamVersion } from "./memory/ram-history";
+import { bytesInVersions, slabOf, type RamVersion } from "./memory/ram-history";
 import { RunLoop } from "./run-loop";
 import type { ClockState } from "./scheduling/clock";
 import type { DetourState } from "./scheduling/detours";
@@ -54,7 +54,8 @@ class EmulatedMachine implements Machine {
   private readonly start: FullSnapshot;
   readonly onExecute: Probes["onExecute"] = (address, probe) => this.loop.probes.onExecute(address, probe);
   readonly onAccess: Probes["onAccess"] = (range, probe) => this.loop.probes.onAccess(range, probe);
-  readonly onPhysicalWrite: Probes["onPhysicalWrite"] = (range, probe) => this.loop.probes.onPhysicalWrite(range, probe);
+  readonly onPhysicalWrite: Probes["onPhysicalWrite"] = (range, probe) =>
+    this.loop.probes.onPhysicalWrite(range, probe);
   readonly onStackLoad: Probes["onStackLoad"] = (probe) => this.loop.probes.onStackLoad(probe);
   readonly onStackLimit: Probes["onStackLimit"] = (probe) => this.loop.probes.onStackLimit(probe);
   readonly onHalt: Probes["onHalt"] = (probe) => this.loop.probes.onHalt(probe);
@@ -66,7 +67,10 @@ class EmulatedMachine implements Machine {
   readonly onShortfall: Probes["onShortfall"] = (listener) => this.loop.probes.onShortfall(listener);
   readonly onDecode: Probes["onDecode"] = (listener) => this.loop.probes.onDecode(listener);
 
-  constructor(private readonly loop: RunLoop, readonly bootShortfall: Machine["bootShortfall"]) {
+  constructor(
+    private readonly loop: RunLoop,
+    readonly bootShortfall: Machine["bootShortfall"],
+  ) {
     this.cores = loop.cores;
     this.memory = loop.memory;
     this.start = this.snapshot();
@@ -127,8 +131,9 @@ class EmulatedMachine implements Machine {
   }
 
   mayHaveWritten(address: number, from: FullSnapshot, to: FullSnapshot): boolean {
-    const [part, offset] = address < FRAMEBUFFER.address ? (["ram", address] as const) : (["video", address - FRAMEBUFFER.address] as const);
-    return pageIn(from[part], pageOf(offset)) !== pageIn(to[part], pageOf(offset));
+    const [part, offset] =
+      address < FRAMEBUFFER.address ? (["ram", address] as const) : (["video", address - FRAMEBUFFER.address] as const);
+    return slabOf(from[part], pageOf(offset)) !== slabOf(to[part], pageOf(offset));
   }
 
   send(input: Input): void {

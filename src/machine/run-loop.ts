@@ -190,7 +190,10 @@ export class RunLoop implements ChipsetHost, DetourHost {
       if (this.cores.every(({ state }) => state !== "halted")) return { kind: "ended" };
       if (board.nextEvent() === Infinity) return { kind: "idle" };
       if (board.nextEvent() > untilTime) return { kind: "limit" };
-      if (!this.skipTimeUntil(() => this.runnableCores() !== 0)) return { kind: "idle" };
+      // Saving the devices, in case no core wakes, would be the largest part of an idle kernel's cost.
+      if (this.cores.some((core) => core.state === "halted" && board.interruptsAtNextEvent(core.id)))
+        this.skipToNextEvent();
+      if (this.runnableCores() === 0 && !this.skipTimeUntil(() => this.runnableCores() !== 0)) return { kind: "idle" };
     }
     this.handleWhatIsDue();
     return undefined;
@@ -206,10 +209,14 @@ export class RunLoop implements ChipsetHost, DetourHost {
         clock.time = time;
         return false;
       }
-      clock.time = Math.max(clock.time, Math.ceil(board.nextEvent()));
-      board.advance();
+      this.skipToNextEvent();
     }
     return true;
+  }
+
+  private skipToNextEvent(): void {
+    this.clock.time = Math.max(this.clock.time, Math.ceil(this.board.nextEvent()));
+    this.board.advance();
   }
 
   private runSlice(maxSteps: number): MachineStop | undefined {

@@ -85,10 +85,15 @@ describe.skipIf(lacks("g++", "nasm", "make"))("the game", () => {
       [639, 479, "rep stosl", "0x102040"],
     ] as const) {
       await client.move("stubs/goToDrawing", { x, y });
-      expect((await topFrames(client)).slice(0, 2)).toEqual([place("device/screen.cc", routine), place("user/game.cc", call)]);
+      expect((await topFrames(client)).slice(0, 2)).toEqual([
+        place("device/screen.cc", routine),
+        place("user/game.cc", call),
+      ]);
       await client.move("continue");
     }
-    expect(client.output()).toContain(`the pixel at (320, 427). A copy at ${place("device/screen.cc", "rep movsq")} brings`);
+    expect(client.output()).toContain(
+      `the pixel at (320, 427). A copy at ${place("device/screen.cc", "rep movsq")} brings`,
+    );
     await expect(client.request("stubs/goToDrawing", { x: 640, y: 0 })).rejects.toThrow("The screen is 640×480");
 
     await client.move("stubs/goToMoment", { moment: 5 });
@@ -117,7 +122,11 @@ describe.skipIf(lacks("g++", "nasm", "make"))("a text screen", () => {
     const { elf, folder } = buildCppKernel("example", { optimize, files: { "main.cc": main } });
     const client = await DapClient.launch({ program: elf, cores: 1 });
     await client.request("configurationDone");
-    await expect.poll(async () => Buffer.from((await client.request("stubs/screen")).cells, "base64")[2 * 485], { timeout: 60_000 }).toBe(0x41);
+    await expect
+      .poll(async () => Buffer.from((await client.request("stubs/screen")).cells, "base64")[2 * 485], {
+        timeout: 60_000,
+      })
+      .toBe(0x41);
     await client.move("stubs/goToDrawing", { x: 5, y: 6 });
     expect((await topFrames(client))[0]).toBe(`main.cc:${lineOf(join(folder, "main.cc"), "9 + 5")}`);
     await client.request("disconnect");

@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync } from "node:fs";
 import { decode } from "fast-png";
 import { join } from "pathe";
 import { describe, expect, it } from "vitest";
-import { initrdOf } from "../../src/host/makefile";
+import { modulesOf } from "../../src/host/makefile";
 import { asmKernel } from "../support/asm-kernel";
 import { stubs } from "../support/command";
 import { buildGame, graphicsKernel } from "../support/graphics-kernels";
@@ -38,7 +38,9 @@ describe("--screenshot", () => {
       stubs(["run", "--time", "200ms", "--screenshot", "game.png"], cwd);
       const { data } = decode(readFileSync(join(cwd, "game.png")));
       const elf = grubImage(scratchFolder(), readFileSync(join(cwd, ".build/system")));
-      await Qemu.run({ elf }, (qemu) => qemu.waitUntil(async () => (await qemu.picture()).rgb.equals(data as Uint8Array)));
+      await Qemu.run({ elf }, (qemu) =>
+        qemu.waitUntil(async () => (await qemu.picture()).rgb.equals(data as Uint8Array)),
+      );
       const { status, stdout } = stubs(["check", "--cores", "1", "--seeds", "1", "--keys", " "], cwd);
       expect([status, stdout]).toEqual([0, expect.stringMatching(/^\S+: passed\. 1 run .* 3 threads/)]);
     },
@@ -52,12 +54,12 @@ describe.skipIf(lacks("g++", "nasm"))("booting from the command", () => {
     copyFileSync(graphicsKernel(), join(cwd, "out/kernel"));
     return cwd;
   };
-  const modulesOf = (...args: string[]) =>
-    (stubs(["run", "--command-line", "boot", ...args], project())).stdout.match(/module .*/g);
+  const printedModules = (...args: string[]) =>
+    stubs(["run", "--command-line", "boot", ...args], project()).stdout.match(/module .*/g);
 
   it("takes the Makefile's initrd, unless modules are named", () => {
-    expect(modulesOf()).toEqual(["module 1"]);
-    expect(modulesOf("--module", "a b with words", "--initrd", "c")).toEqual(["module 3", "module 2"]);
+    expect(printedModules()).toEqual(["module 1"]);
+    expect(printedModules("--module", "a b with words", "--initrd", "c")).toEqual(["module 3", "module 2"]);
   });
 
   it.each([
@@ -69,8 +71,20 @@ describe.skipIf(lacks("g++", "nasm"))("booting from the command", () => {
 
   it("puts the settings into a replay configuration", () => {
     const cwd = project();
-    const args = ["check", "--cores", "1", "--seeds", "1", "--format", "json", "--memory", "16", "--command-line", "planar"];
-    const [{ findings, notes }] = JSON.parse((stubs(args, cwd)).stdout).programs;
+    const args = [
+      "check",
+      "--cores",
+      "1",
+      "--seeds",
+      "1",
+      "--format",
+      "json",
+      "--memory",
+      "16",
+      "--command-line",
+      "planar",
+    ];
+    const [{ findings, notes }] = JSON.parse(stubs(args, cwd).stdout).programs;
     expect(findings[0].launch).toMatchObject({ memory: 16, commandLine: "planar", initrd: join(cwd, "out/disk.img") });
     expect(notes).toMatchObject([{ message: expect.stringContaining("planes") }]);
   });
@@ -85,6 +99,16 @@ describe("the initrd of a Makefile", () => {
     [{ "initrd/title.txt": "" }, undefined],
   ])("is found among %j", (files, expected) => {
     const folder = scratchFolder({ Makefile: makefile, "tools/qemu.mk": included, ...files });
-    expect(initrdOf(join(folder, ".build-noopt/system"))).toBe(expected && join(folder, expected));
+    expect(modulesOf(join(folder, ".build-noopt/system"))).toEqual({ initrd: expected && join(folder, expected) });
+  });
+
+  it("may be several files with arguments, and is missed aloud", () => {
+    const found = (flag: string) => {
+      const folder = scratchFolder({ Makefile: `R := $(CURDIR)/a\nqemu:\n\tqemu -initrd ${flag}\n`, a: "", b: "" });
+      return JSON.parse(JSON.stringify(modulesOf(join(folder, "kernel"))).replaceAll(folder, ""));
+    };
+    expect(found("${R}")).toEqual({ initrd: "/a" });
+    expect(found('"a x y,b"')).toEqual({ modules: ["/a x y", "/b"] });
+    expect(found("c.img").warning).toContain("the initrd c.img, but no such file");
   });
 });

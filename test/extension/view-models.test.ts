@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { TerminalText, withoutAnswers } from "../../src/extension/debug/terminal-text";
 import type { StateBody } from "../../src/adapter/protocol";
 import { hexDump } from "../../src/extension/debug/hex-dump";
 import { formatTime, momentAt, timeAt } from "../../src/extension/machine-clock";
@@ -183,4 +184,15 @@ it("keeps guest text from becoming a link or an icon", () => {
   const text = "[click](command:workbench.action.quit) $(bug)";
   expect(plainText(text)).not.toMatch(/\]\(|\$\(/);
   expect(plainText(text).replaceAll("\u200b", "")).toBe(text);
+});
+
+it("keeps a kernel's colours for the terminal, but no string that would steer it, however the output is cut", () => {
+  const output = "a\x1b[31mb\n\x1b]52;c;eA==\x07c\x1bP+q\x1b\\d\x9d\x1b\0]e";
+  for (let cut = 0; cut <= output.length; cut++) {
+    const terminal = new TerminalText();
+    expect(terminal.toShow(output.slice(0, cut)) + terminal.toShow(output.slice(cut))).toBe(
+      "a\x1b[31mb\r\nc\x1b\\d\0]e",
+    );
+  }
+  expect(withoutAnswers("x\x1b[12;3R\x1b[A")).toBe("x\x1b[A");
 });

@@ -14,7 +14,8 @@ function advance(machine: Machine, limit: number, more = {}) {
   const untilMoment = Math.min(moment + limit, ...KEY_MOMENTS.filter((key) => key > moment), END);
   const stop = machine.run({ untilMoment, ...more });
   expect(["limit", "probe", "stepped"]).toContain(stop.kind);
-  if (machine.moment > moment && KEY_MOMENTS.includes(machine.moment)) machine.send({ kind: "keys", scancodes: [0x1e] });
+  if (machine.moment > moment && KEY_MOMENTS.includes(machine.moment))
+    machine.send({ kind: "keys", scancodes: [0x1e] });
 }
 
 function runTo(machine: Machine, moment: number) {

@@ -41,7 +41,10 @@ export function graphicsKernel(request?: VideoRequest) {
 /** Builds a copy of examples/graphics, and returns its folder. */
 export function buildGame() {
   const folder = scratchFolder();
-  cpSync(join(PROJECT_ROOT, "examples/graphics"), folder, { recursive: true, filter: (path) => basename(path) !== ".build" });
+  cpSync(join(PROJECT_ROOT, "examples/graphics"), folder, {
+    recursive: true,
+    filter: (path) => basename(path) !== ".build",
+  });
   execFileSync("make", ["-s"], { cwd: folder, stdio: "pipe" });
   return folder;
 }

@@ -23,7 +23,14 @@ export const COUNTED_TIME = ["-icount", "shift=3,sleep=off", "-rtc", "base=2025-
 
 export function qemuArguments({ elf, cores = 1, accelerator = "tcg,thread=single", extraArguments = [] }: QemuOptions) {
   const machine = ["-accel", accelerator, "-smp", String(cores), "-nodefaults", "-vga", "std", "-display", "none"];
-  return [...machine, "-no-reboot", "-no-shutdown", elf.endsWith(".iso") ? "-cdrom" : "-kernel", elf, ...extraArguments];
+  return [
+    ...machine,
+    "-no-reboot",
+    "-no-shutdown",
+    elf.endsWith(".iso") ? "-cdrom" : "-kernel",
+    elf,
+    ...extraArguments,
+  ];
 }
 
 /** QEMU's own loader ignores a request for graphics, so such a kernel needs GRUB. The image is put into `folder`. */
@@ -33,7 +40,9 @@ export function grubImage(folder: string, kernel: Uint8Array, commandLine = "") 
   writeFileSync(join(folder, "iso/boot/grub/grub.cfg"), `multiboot /kernel ${commandLine}\nboot\n`);
   const lean = ["--fonts=", "--locales=", "--themes=", "--install-modules=multiboot normal"];
   const image = join(folder, "kernel.iso");
-  execFileSync("grub-mkrescue", ["-d", "/usr/lib/grub/i386-pc", ...lean, "-o", image, join(folder, "iso")], { stdio: "pipe" });
+  execFileSync("grub-mkrescue", ["-d", "/usr/lib/grub/i386-pc", ...lean, "-o", image, join(folder, "iso")], {
+    stdio: "pipe",
+  });
   return image;
 }
 

@@ -17,6 +17,6 @@ export const REQUESTS: ReadonlyMap<string, Handler> = new Map(
     ...VARIABLE_REQUESTS,
     ...MEMORY_REQUESTS,
     ...VIEW_REQUESTS,
-...INPUT_REQUESTS,
+    ...INPUT_REQUESTS,
   }),
 );

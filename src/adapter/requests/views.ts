@@ -12,7 +12,9 @@ const MOMENT = v.optional(v.number("a number"));
 export const VIEW_REQUESTS: Handlers = {
   "stubs/state": handler({}, ({ run }) => stateBody(run)),
 
-  "stubs/screen": handler({ since: v.optional(COUNT) }, ({ screen, run }, { since }) => screen.body(run.session, run.locations, since)),
+  "stubs/screen": handler({ since: v.optional(COUNT) }, ({ screen, run }, { since }) =>
+    screen.body(run.session, run.locations, since),
+  ),
 
   "stubs/interrupts": handler({}, ({ run }) => interruptsBody(run)),
 

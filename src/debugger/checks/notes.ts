@@ -1,4 +1,5 @@
 /** Says once, with its line, what a kernel asks for and does not get. That is no mistake of the kernel's. */
+import { findCopy } from "../../debuginfo/copies";
 import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, Shortfall } from "../../machine/types";
 import { isPortAccessor } from "../basics/kernel-names";
@@ -10,6 +11,7 @@ import type { Note } from "./types";
 const SETTLING_NANOSECONDS = 20e6;
 /** A kernel that scans all ports would get a note for each. */
 const MAX_NOTES = 12;
+const MAX_REAL_MODE_BYTES = 256;
 
 interface WaitingNote {
   readonly note: Note;
@@ -64,6 +66,17 @@ export class Notes {
     // In the BIOS, the stack has the offset and the segment behind the `int`.
     const top = 16 * Number(core.get("ss")) + (Number(core.get("rsp")) & 0xffff);
     const [offset = 0, segment = 0] = [memory.readNumber(top, 2), memory.readNumber(top + 2, 2)];
-    return (info.lineAt(core.pc) ?? info.lineAt(16 * segment + offset - 1))?.position;
+    const call = 16 * segment + offset - 1;
+    return (info.lineAt(core.pc) ?? info.lineAt(call) ?? info.lineAt(this.originalOf(call)))?.position;
+  }
+
+  /** Real-mode code is a copy, and only a session follows those. */
+  private originalOf(address: number): number {
+    const { info, memory } = this.target;
+    for (let start = address; start > address - MAX_REAL_MODE_BYTES; start--) {
+      const copy = findCopy(info, start, memory.read(start, 2 * MAX_REAL_MODE_BYTES));
+      if (copy && address < start + copy.size) return copy.origin + (address - start);
+    }
+    return address;
   }
 }

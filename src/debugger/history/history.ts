@@ -23,6 +23,9 @@ const DEFAULT_MAX_BYTES = 160 * 2 ** 20;
 const DEFAULT_MAX_SPACING = 2_000_000;
 /** A step back replays the latest stretch two or three times, and should still feel immediate. */
 const CHECKPOINT_INTERVAL_MS = 5;
+/** Dearer snapshots wait until the guest has run this many times as long as one takes. */
+const CHEAP_SNAPSHOT_MS = 0.3;
+const RUNNING_PER_SNAPSHOT = 12;
 /** Replaying this much is quick even with a probe on every line. */
 const NEARBY_STEPS = 30_000;
 /**
@@ -31,7 +34,7 @@ const NEARBY_STEPS = 30_000;
  */
 const SLICE_MS = 2;
 const MIN_SLICE_STEPS = 200;
-const MAX_SLICE_STEPS = 250_000;
+const MAX_SLICE_STEPS = 1_000_000;
 
 /**
  * Runs the machine so that it can return to any earlier moment: by a checkpoint, and a replay of the input and
@@ -56,16 +59,19 @@ export class History {
   private nextEdit: Checkpoint | undefined;
   private isLookingAhead = false;
   private sliceSteps = MIN_SLICE_STEPS;
-  private snapshotMs = 0;
+  /** The milliseconds that the last two snapshots took. */
+  private snapshotCosts = [0, 0];
+  private readonly isSpacingStrict: boolean;
   private sinceCheckpoint = { steps: 0, milliseconds: 0 };
 
   constructor(
     private readonly machine: Machine,
     private readonly observers: readonly Observer[],
-    { maxBytes = DEFAULT_MAX_BYTES, maxSpacing = DEFAULT_MAX_SPACING }: HistoryOptions = {},
+    { maxBytes = DEFAULT_MAX_BYTES, maxSpacing }: HistoryOptions = {},
   ) {
     this.last = machine.moment;
-    this.maxSpacing = maxSpacing;
+    this.maxSpacing = maxSpacing ?? DEFAULT_MAX_SPACING;
+    this.isSpacingStrict = maxSpacing !== undefined;
     this.checkpoints = new Checkpoints(machine, maxBytes);
     this.addCheckpoint(false);
   }
@@ -272,8 +278,10 @@ export class History {
     const since = this.sinceCheckpoint;
     since.steps += steps;
     since.milliseconds += milliseconds;
-    // Snapshots are slow if the guest rewrites megabytes. They may then take a third of the time, and no more.
-    const isAffordable = since.milliseconds >= 2 * this.snapshotMs || this.snapshotMs < CHECKPOINT_INTERVAL_MS;
+    // Snapshots are slow if the guest rewrites megabytes. A single slow one may only have met the garbage collector.
+    const cost = Math.min(...this.snapshotCosts);
+    const isAffordable =
+      this.isSpacingStrict || cost < CHEAP_SNAPSHOT_MS || since.milliseconds >= RUNNING_PER_SNAPSHOT * cost;
     const isDue = isAffordable && (since.steps >= this.maxSpacing || since.milliseconds >= CHECKPOINT_INTERVAL_MS);
     if (isDue && !this.isAtProbe && !this.checkpoints.at(this.machine.moment)) this.addCheckpoint(false);
   }
@@ -288,8 +296,8 @@ export class History {
       coreSteps: machine.cores.map((core) => core.steps),
       edited,
     };
-    this.snapshotMs = performance.now() - startedAt;
-    this.checkpoints.add(checkpoint, this.snapshotMs);
+    this.snapshotCosts = [this.snapshotCosts[1], performance.now() - startedAt];
+    this.checkpoints.add(checkpoint, this.snapshotCosts[1]);
     this.sinceCheckpoint = { steps: 0, milliseconds: 0 };
   }
 

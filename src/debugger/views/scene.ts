@@ -12,10 +12,15 @@ import { type FrameScope, frameScopes } from "./scopes";
 import { type StackPicture, stackPictures } from "./stack-pictures";
 import type { SwitchOrigins } from "./switch-origins";
 
+export type OwnFrame = Pick<Frame, "name" | "position">;
+
+const MAX_COMPARED_BYTES = 4096;
+
 /** The cores and threads at one moment, read once for all the requests about it. It is the contract's `Scene`. */
 export class CachedScene {
   private kernelState: KernelState | undefined;
   private threadsById: ReadonlyMap<number, KernelThread> | undefined;
+  private readonly ownFrames = new Map<string, OwnFrame | undefined>();
   private readonly frameLists = new Map<string, Frame[]>();
 
   constructor(
@@ -130,7 +135,29 @@ export class CachedScene {
     );
   }
 
-  ownFrameOf(thread: KernelThread): Frame | undefined {
+  /** Threads of one class with the same return addresses are at the same place, so only one of them is unwound. */
+  ownFrameOf(thread: KernelThread): OwnFrame | undefined {
+    const calls = this.returnAddressesOf(thread);
+    if (calls === undefined) return this.findOwnFrame(thread);
+    const key = `${thread.object?.type.name} ${thread.state === "new"} ${calls}`;
+    if (!this.ownFrames.has(key)) this.ownFrames.set(key, this.findOwnFrame(thread));
+    return this.ownFrames.get(key);
+  }
+
+  /** Each word on a parked thread's stack that points at code, with its place. Undefined if that cannot be told quickly. */
+  private returnAddressesOf({ core, sp, used, stackSize }: KernelThread): string | undefined {
+    const { memory, info } = this.debuggee;
+    if (core !== undefined || sp === undefined || stackSize === 0 || used <= 0 || used > MAX_COMPARED_BYTES)
+      return undefined;
+    let calls = "";
+    for (let offset = 0; offset < used; offset += info.pointerSize) {
+      const word = memory.readNumber(sp + offset, info.pointerSize) ?? 0;
+      if (info.isCode(word)) calls += `${offset}:${word} `;
+    }
+    return calls === "" ? undefined : calls;
+  }
+
+  private findOwnFrame(thread: KernelThread): Frame | undefined {
     const frames = this.framesOf({ kind: "thread", id: thread.id });
     const isMachinery = (frame: Frame): boolean =>
       frame.kind === "interrupt" ||

@@ -3,9 +3,10 @@ import * as vscode from "vscode";
 import type { LaunchArguments } from "../../adapter/protocol";
 import { isInside, relative, resolve } from "../../formats/paths";
 import { ENTRY_FILE, type Project } from "../../host/discovery";
-import { initrdOf } from "../../host/makefile";
+import { modulesOf } from "../../host/makefile";
 import { command, showFailure } from "../commands";
 import { pathOf } from "../places";
+import { plainText } from "../plain-text";
 import type { Programs } from "../project/choose-program";
 import type { Projects } from "../project/projects";
 import { AdapterProcess } from "./adapter-process";
@@ -102,8 +103,11 @@ async function withProgram(
   const { __askedFor: path, preLaunchTask } = configuration;
   if (!path) return configuration;
   const program = await programs.prepare(path, { mayBuild: !preLaunchTask, signal });
-  const { initrd, modules, __findsInitrd = (initrd ?? modules) === undefined } = configuration;
-  return { ...configuration, program, __findsInitrd, initrd: __findsInitrd ? initrdOf(program) : initrd };
+  const { initrd, modules, __findsModules = (initrd ?? modules) === undefined } = configuration;
+  if (!__findsModules) return { ...configuration, program };
+  const { warning, ...found } = modulesOf(program);
+  if (warning) void vscode.window.showWarningMessage(plainText(warning));
+  return { ...configuration, program, __findsModules, initrd: found.initrd, modules: found.modules };
 }
 
 /** Not if the configuration asks for the Debug Console, which shares the panel with it. */

@@ -1,24 +1,24 @@
 /** What passes between a kernel's serial port and a terminal of VS Code's. */
 /* eslint-disable no-control-regex */
 
-/** These start strings with which a program sets the clipboard, makes links or talks to the editor. */
-const STRING_START = /\x1b(?=[\]PX^_])|[\x80-\x9f]/g;
+/** With such strings a program sets the clipboard, makes links or talks to the editor. */
+const STRING = /\x1b[\]PX^_][^\x07\x1b]*\x07?/g;
+const UNFINISHED = /\x1b([\]PX^_])?[^\x07\x1b]*$/;
+/** Characters that could start a string in other ways. */
+const OTHER_STARTS = /[\x80-\x9f]|\x1b(?=[\0-\x1f\x7f-\x9f])/g;
 /** The machine's own terminal has answered already, at a repeatable moment. */
 const ANSWER = /\x1b\[(\d+;\d+R|0n)/g;
 
 export class TerminalText {
-  /** An escape character whose meaning the next piece of output decides. */
+  /** The start of an escape sequence that the next piece of output goes on with. */
   private held = "";
 
   /** It keeps colours and cursor moves. As in the machine's terminal, a line feed also returns to the first column. */
   toShow(output: string): string {
-    const text = this.held + output;
-    this.held = text.endsWith("\x1b") ? "\x1b" : "";
-    return text
-      .slice(0, text.length - this.held.length)
-      .replace(/\x1b(?=[\0-\x1f\x7f-\x9f])/g, "")
-      .replace(STRING_START, "␛")
-      .replaceAll("\n", "\r\n");
+    const text = (this.held + output).replace(OTHER_STARTS, "");
+    const [rest, opener] = UNFINISHED.exec(text) ?? [];
+    this.held = opener ? `\x1b${opener}` : rest === "\x1b" ? rest : "";
+    return text.replace(STRING, "").replace(/\x1b$/, "").replaceAll("\n", "\r\n");
   }
 }
 

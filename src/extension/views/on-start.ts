@@ -50,7 +50,8 @@ export function showViewsOnStart(
 
 function isScreenInView(): boolean {
   return vscode.window.tabGroups.all.some(
-    ({ activeTab }) => activeTab?.input instanceof vscode.TabInputWebview && activeTab.input.viewType.endsWith("stubs.screen"),
+    ({ activeTab }) =>
+      activeTab?.input instanceof vscode.TabInputWebview && activeTab.input.viewType.endsWith("stubs.screen"),
   );
 }
 

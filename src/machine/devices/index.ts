@@ -131,6 +131,11 @@ class PcBoard implements Board {
     return this.firstInterrupt;
   }
 
+  interruptsAtNextEvent(core: number): boolean {
+    const apic = this.interrupts.localApics[core];
+    return apic.dueTime() === this.firstInterrupt && apic.deliversTimer;
+  }
+
   advance(): void {
     // A timer that cannot interrupt is fired only at the kernel's next access, so a needless call changes no state.
     if (this.wiring.now() >= this.firstInterrupt) this.catchUp();
@@ -184,7 +189,8 @@ class PcBoard implements Board {
   }
 
   screen(): Screen {
-    return this.display.screen();
+    const screen = this.display.screen();
+    return { ...screen, remark: screen.remark ?? this.keyboard.remark };
   }
 
   save(): unknown {

@@ -32,7 +32,11 @@ const MAX_QUEUED_REPLIES = 16;
 /** A driver that only empties the buffer asks less often. */
 const POLLS_OF_A_READER = 1000;
 
-const OTHER_SCANCODES = "The kernel asks for other scancodes than those of set 1, which are all that the machine sends.";
+const MOVES_OF_A_DEAD_MOUSE = 20;
+const DEAD_MOUSE =
+  "The mouse has moved, but the kernel has not read its bytes. Its interrupt needs bit 1 of the controller's configuration, and with the PIC both IRQ 12 and IRQ 2 unmasked.";
+const OTHER_SCANCODES =
+  "The kernel asks for other scancodes than those of set 1, which are all that the machine sends.";
 
 type Source = "key" | "keyboardReply" | "controller" | "mouse";
 
@@ -49,6 +53,8 @@ export class Keyboard implements PortDevice, Timer {
     nextByteTime: 0,
     scanning: true,
     scancodeSet: 2,
+    /** How often the mouse has moved before the kernel has read a packet; undefined once it has. */
+    unheardMoves: 0 as number | undefined,
     /** Commands that wait for their parameter. */
     controllerCommand: undefined as number | undefined,
     keyboardCommand: undefined as number | undefined,
@@ -65,6 +71,10 @@ export class Keyboard implements PortDevice, Timer {
     return this.state.polls >= POLLS_OF_A_READER;
   }
 
+  get remark(): string | undefined {
+    return (this.state.unheardMoves ?? 0) >= MOVES_OF_A_DEAD_MOUSE ? DEAD_MOUSE : undefined;
+  }
+
   type(codes: readonly number[]): void {
     const { state } = this;
     if (!state.scanning || state.scancodes.length + codes.length > MAX_QUEUED_SCANCODES) return;
@@ -74,6 +84,7 @@ export class Keyboard implements PortDevice, Timer {
 
   moveMouse(report: MouseReport): void {
     this.mouse.move(report);
+    if (this.mouse.isOn && this.state.unheardMoves !== undefined) this.state.unheardMoves++;
     this.state.nextByteTime = Math.max(this.state.nextByteTime, this.wiring.now());
   }
 
@@ -103,6 +114,7 @@ export class Keyboard implements PortDevice, Timer {
     }
     if (!output) return state.lastRead;
     state.outputs.shift();
+    if (output.source === "mouse" && state.unheardMoves) state.unheardMoves = undefined;
     state.lastRead = output.byte;
     state.nextByteTime = this.wiring.now() + BYTE_NANOSECONDS;
     // The lines fall between two bytes, so that each makes an edge.

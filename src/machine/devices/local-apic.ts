@@ -162,6 +162,11 @@ export class LocalApic implements Device, Timer {
     return !(entry & APIC_BIT.masked) && vector >= FIRST_LEGAL_VECTOR && !this.isMarked(REGISTER.requested, vector);
   }
 
+  /** Whether the timer's next interrupt will be the core's to take at once. */
+  get deliversTimer(): boolean {
+    return this.canInterrupt() && (this.get(REGISTER.timerEntry) & 0xf0) > (this.processorPriority() & 0xf0);
+  }
+
   fire(): void {
     const entry = this.get(REGISTER.timerEntry);
     expireTimer(this.state.timer, this.isTimerPeriodic(), this.now());

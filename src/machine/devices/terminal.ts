@@ -4,6 +4,7 @@ import { TERMINAL } from "../../formats/terminal";
 import type { Device } from "./device";
 
 const ESCAPE = 0x1b;
+const BELL = 0x07;
 const TAB_WIDTH = 8;
 const MAX_SEQUENCE = 32;
 const REPORT = { status: 5, cursor: 6 };
@@ -22,7 +23,10 @@ export class Terminal implements Device {
   show(byte: number): string {
     const { state } = this;
     const character = String.fromCharCode(byte);
+    // A window's title is such a string, and moves no cursor.
+    const isInString = /^[\]PX^_]/.test(state.sequence ?? "");
     if (byte === ESCAPE) state.sequence = "";
+    else if (isInString) state.sequence = byte === BELL ? undefined : state.sequence;
     else if (byte < 0x20) this.control(character);
     else if (state.sequence !== undefined) return this.continueSequence(state.sequence + character);
     else if (byte < 0x7f || byte >= 0xc0) {
@@ -43,7 +47,7 @@ export class Terminal implements Device {
 
   private continueSequence(sequence: string): string {
     const { state } = this;
-    const isComplete = /^(\[.*[@-~]|[ -/]*[0-Z\\-~])$/.test(sequence);
+    const isComplete = /^(\[.*[@-~]|[ -/]+[0-~]|[^[\]PX^_ -/])$/.test(sequence);
     state.sequence = isComplete || sequence.length > MAX_SEQUENCE ? undefined : sequence;
     if (!isComplete) return "";
 

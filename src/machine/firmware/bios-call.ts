@@ -12,7 +12,11 @@ const KEYBOARD = { inService: 0x02, port: 0x60 };
 const INT_OPCODE = 0xcd;
 
 /** Returns false if the core is in no such handler. */
-export function answerBiosCall(cpu: Processor, ports: Ports, wiring: Pick<BoardWiring, "lack" | "fail" | "video">): boolean {
+export function answerBiosCall(
+  cpu: Processor,
+  ports: Ports,
+  wiring: Pick<BoardWiring, "lack" | "fail" | "video">,
+): boolean {
   const { pc } = cpu.core;
   if (pc === LAYOUT.videoBios) callVideoBios(cpu, ports, wiring);
   else if (pc !== LAYOUT.defaultHandler) return false;

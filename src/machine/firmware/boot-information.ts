@@ -65,7 +65,10 @@ class Information {
 /** The bytes for the address `LAYOUT.multibootInfo`. */
 export function bootInformation({ ramBytes, commandLine, modules, videoMode }: BootFacts): Uint8Array {
   const info = new Information();
-  info.set("flags", Object.values(HAS).reduce((flags, flag) => flags | flag, videoMode ? HAS_VBE_INFO : 0));
+  info.set(
+    "flags",
+    Object.values(HAS).reduce((flags, flag) => flags | flag, videoMode ? HAS_VBE_INFO : 0),
+  );
   info.set("lowerKib", LAYOUT.extendedBiosDataArea / KIB);
   info.set("upperKib", (ramBytes - LAYOUT.upperMemory) / KIB);
   // QEMU starts it with the file's path, but a run must not depend on where the file lies.

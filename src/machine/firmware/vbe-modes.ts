@@ -77,7 +77,15 @@ export function modeInfo(mode: VbeMode): Uint8Array {
   const info = new ByteWriter().u16(MODE_ATTRIBUTES).u8(WINDOW_ATTRIBUTES).u8(0).u16(windowKib).u16(windowKib);
   info.u16(VIDEO_WINDOW.address >> 4).fill(6);
   // The size of a character, one plane, the depth and one bank.
-  info.u16(pitch).u16(width).u16(height).u8(8).u8(mode.number === 0x13 ? 8 : 16).u8(1).u8(depth).u8(1);
+  info
+    .u16(pitch)
+    .u16(width)
+    .u16(height)
+    .u8(8)
+    .u8(mode.number === 0x13 ? 8 : 16)
+    .u8(1)
+    .u8(depth)
+    .u8(1);
   info.u8(depth === 8 ? MEMORY_MODEL.packed : MEMORY_MODEL.direct).u8(0).u8(Math.max(1, pages - 1)).u8(1); // prettier-ignore
   info.bytes(colours).u8(depth === 32 ? UNUSED_BITS_ARE_FREE : 0);
   return info.u32(FRAMEBUFFER.address).fill(6).u16(pitch).fill(2).bytes(colours).align(BLOCK_BYTES).toBytes();

@@ -26,6 +26,7 @@ const VBE = { controller: 0, modeInfo: 1, setMode: 2, getMode: 3, window: 5, lin
 const STATUS = { done: 0x004f, failed: 0x014f };
 const KEEP_MEMORY = { vga: 0x80, vbe: 0x8000 };
 const MODE_NUMBER = 0x1ff;
+const NO_VGA_MODE = 0xff;
 const VGA_MODES: Readonly<Record<number, VgaMode | undefined>> = { 0x02: TEXT_MODE, 0x03: TEXT_MODE, 0x13: MODE_13H };
 /** Where the BIOS data area has the number that a VBE mode was set with. */
 const VBE_MODE_ADDRESS = 0x4ba;
@@ -155,8 +156,10 @@ export class VideoBios {
       machine.write(VIDEO_MODE_ADDRESS, Uint8Array.of(number, vga === TEXT_MODE ? 80 : 40));
       if (!keepsMemory && vga === TEXT_MODE) machine.write(TEXT_MEMORY, emptyTextScreen());
       else if (!keepsMemory) machine.video.clear(VIDEO_WINDOW.bytes);
-    } else if (vbe) setVbeMode(machine.ports, vbe, keepsMemory);
-    else {
+    } else if (vbe) {
+      setVbeMode(machine.ports, vbe, keepsMemory);
+      machine.write(VIDEO_MODE_ADDRESS, Uint8Array.of(NO_VGA_MODE, vbe.width / 8));
+    } else {
       const message = `The kernel asks the BIOS for video mode 0x${number.toString(16)}, which the machine does not have. It has modes 3 and 0x13, and the VBE modes with 8 bits or more.`;
       machine.lack({ topic: message, message });
       return false;

@@ -34,14 +34,21 @@ export function answerVideoRequest(image: Uint8Array, header: MultibootHeader): 
   const fits = (wanted: number, given: number): boolean => wanted === 0 || wanted === given;
   if (type === TYPE.text) {
     if (fits(width, SCREEN_COLUMNS) && fits(height, SCREEN_ROWS)) return {};
-    return { note: `The Multiboot header asks for ${width}×${height} text cells. As with GRUB, the kernel gets 80×25.` };
+    return {
+      note: `The Multiboot header asks for ${width}×${height} text cells. As with GRUB, the kernel gets 80×25.`,
+    };
   }
 
   const deepestOf = (size: typeof DEFAULT_SIZE): VbeMode[] =>
-    VBE_MODES.filter((mode) => mode.width === size.width && mode.height === size.height).sort((a, b) => b.depth - a.depth);
+    VBE_MODES.filter((mode) => mode.width === size.width && mode.height === size.height).sort(
+      (a, b) => b.depth - a.depth,
+    );
   const ofSize = deepestOf({ width, height });
   const mode = ofSize.find((candidate) => candidate.depth === depth) ?? ofSize.at(0) ?? deepestOf(DEFAULT_SIZE)[0];
   if (fits(width, mode.width) && fits(height, mode.height) && fits(depth, mode.depth)) return { mode };
   const wanted = formatMode({ width, height, depth });
-  return { mode, note: `The Multiboot header asks for ${wanted}, which is no VBE mode. As with GRUB in QEMU, the kernel gets ${formatMode(mode)}.` };
+  return {
+    mode,
+    note: `The Multiboot header asks for ${wanted}, which is no VBE mode. As with GRUB in QEMU, the kernel gets ${formatMode(mode)}.`,
+  };
 }

@@ -1,4 +1,16 @@
-import { APIC_ID_REGISTER, CORE, EVENT, FRAMEBUFFER, RAM, READ_BUFFER, RUN, shadowedBytes, shadowStart, VIDEO, WRITE_BUFFER } from "../state/layout";
+import {
+  APIC_ID_REGISTER,
+  CORE,
+  EVENT,
+  FRAMEBUFFER,
+  RAM,
+  READ_BUFFER,
+  RUN,
+  shadowedBytes,
+  shadowStart,
+  VIDEO,
+  WRITE_BUFFER,
+} from "../state/layout";
 import type { Store } from "../state/store";
 import type { Dispose } from "../types";
 import { Mmu } from "./mmu";

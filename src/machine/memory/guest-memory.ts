@@ -31,7 +31,8 @@ export class ObservedMemory implements GuestMemory {
     if ((address & (PAGE_BYTES - 1)) + size <= PAGE_BYTES) {
       const physical = this.bus.shadow.translate(address) ?? this.physical(address);
       if (physical === undefined) return undefined;
-      if (physical < store.ramBytes && this.bus.video.offsetOf(physical) === undefined) return numberAt(store.view, RAM + physical, size);
+      if (physical < store.ramBytes && this.bus.video.offsetOf(physical) === undefined)
+        return numberAt(store.view, RAM + physical, size);
     }
     const bytes = this.read(address, size);
     return bytes.length < size ? undefined : numberAt(new DataView(bytes.buffer), 0, size);

@@ -4,8 +4,10 @@ import { TRAIT } from "../emitter/types";
 import type { CoreState } from "../state/core";
 import type { Site } from "../translator/site";
 
-/** In millions of steps a second, for all cores together. A laptop keeps up with both. */
-const FAST_RATES = { computing: 300, looping: 1500 } as const;
+/** In millions a second, for all cores together. A laptop just keeps up with them. */
+const COMPUTING_STEPS = 300;
+const LOOP = { rounds: 450, steps: 2250 } as const;
+const STRING_ROUNDS = 1000;
 const MAX_LOOP_INSTRUCTIONS = 16;
 /** A stack pointer that has moved this far is on another stack. */
 const SAME_STACK_BYTES = 2048;
@@ -50,9 +52,9 @@ export class Pace {
     const before = this.state[core.id];
     if (this.rate !== "auto" || (isWaiting && before.rate === 0)) return;
     const { sp, atomics } = core;
-    const loop = isWaiting ? "waits" : this.loopAt(core.pc);
-    const isComputing = loop === undefined && atomics === before.atomics && Math.abs(sp - before.sp) < SAME_STACK_BYTES;
-    const rate = loop === "counts" ? FAST_RATES.looping : isComputing ? FAST_RATES.computing : 0;
+    const loop = isWaiting ? 0 : this.rateOfLoopAt(core.pc);
+    const isComputing = atomics === before.atomics && Math.abs(sp - before.sp) < SAME_STACK_BYTES;
+    const rate = loop ?? (isComputing ? COMPUTING_STEPS : 0);
     this.state = this.state.with(core.id, { sp, atomics, rate });
   }
 
@@ -62,14 +64,14 @@ export class Pace {
     return (this.rate === "auto" ? RATE.usual : this.rate) * Math.max(running, 1);
   }
 
-  /** Undefined unless the address lies in a short loop of simple instructions. Without a counter, such a loop waits. */
-  private loopAt(pc: number): "counts" | "waits" | undefined {
+  /** Undefined unless the address lies in a short loop of simple instructions. Without a counter, such a loop waits, and gets 0. */
+  private rateOfLoopAt(pc: number): number | undefined {
     let counts = false;
-    for (let address = pc, length = 0; length < MAX_LOOP_INSTRUCTIONS; length++) {
+    for (let address = pc, length = 1; length <= MAX_LOOP_INSTRUCTIONS; length++) {
       const site = this.siteAt(address);
       if (!site) return undefined;
       const { flow, mnemonic, traits, definition, operands } = site.instruction;
-      if (flow === "repeat" && address === pc && definition.emit) return "counts";
+      if (flow === "repeat" && address === pc && definition.emit) return STRING_ROUNDS;
       const isSlow = !definition.emit || SLOW.has(mnemonic) || traits & (TRAIT.locked | TRAIT.loadsStack);
       if (isSlow || flow === "call" || flow === "return") return undefined;
       counts ||= COUNTING.has(mnemonic);
@@ -77,7 +79,7 @@ export class Pace {
       const distance = operands[0]?.kind === "relative" ? Number(BigInt.asIntN(32, operands[0].value)) : undefined;
       if (flow === "jump" && distance === undefined) return undefined;
       address = site.nextPc + (distance !== undefined && (flow === "jump" || distance < 0) ? distance : 0);
-      if (address === pc) return counts ? "counts" : "waits";
+      if (address === pc) return counts ? Math.min(LOOP.steps, LOOP.rounds * length) : 0;
     }
     return undefined;
   }

@@ -4,7 +4,18 @@ import { storeFlags, STORED, type Flags } from "../emitter/flags";
 import { TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
 import type { Access } from "../memory/types";
-import { APIC_ID_REGISTER, CORE, RAM, RSP, RUN, SHADOW_MARGIN, shadowedBytes, shadowStart, VIDEO, videoShadowStart } from "../state/layout";
+import {
+  APIC_ID_REGISTER,
+  CORE,
+  RAM,
+  RSP,
+  RUN,
+  SHADOW_MARGIN,
+  shadowedBytes,
+  shadowStart,
+  VIDEO,
+  videoShadowStart,
+} from "../state/layout";
 import { TWO_TO_32 } from "../state/store";
 import { load, type Code, type Label, type Place } from "../wasm/code";
 import { callImport } from "../wasm/module";
@@ -154,8 +165,11 @@ export class TraceEmitter extends Emitter {
             (old) => old.base === base && old.offset === test.offset && (old.bits & test.bits) === test.bits,
           ),
       )
-      .map(({ offset, bits }) => forbids({ pointer, offset: shadowStart(this.frame.ramBytes) + Number(offset) }, bits, access));
-    if (!passed.some((old) => old.base === base)) tests.unshift(physicalBase.ltU(shadowedBytes(this.frame.ramBytes)).not());
+      .map(({ offset, bits }) =>
+        forbids({ pointer, offset: shadowStart(this.frame.ramBytes) + Number(offset) }, bits, access),
+      );
+    if (!passed.some((old) => old.base === base))
+      tests.unshift(physicalBase.ltU(shadowedBytes(this.frame.ramBytes)).not());
     this.leaveIfAny(tests);
     this.state = { ...this.state, passed: [...passed, ...needed] };
     return { pointer, offset: RAM + Number(offset) };

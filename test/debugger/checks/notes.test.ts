@@ -64,6 +64,12 @@ describe("a blank screen is explained", () => {
     ["mov byte [0xfd000000], 4", /draws pixels, but the screen is in text mode/],
     [out(0x3c0, 0x10, 0x04), /turned the display off/],
     [MODE_13H, /320×200×8, and the kernel has not drawn/],
+    [`${MODE_13H}; mov word [0xb8000], 0x0741`, /text screen is not shown in this mode/],
+    [`${MODE_13H}; mov byte [0xaff00], 4`, /part of video memory that is not shown/],
+    [
+      `${[1, 320, 2, 200, 3, 32, 4, 1].map((word, index) => outWord(0x1ce + (index % 2), word)).join("; ")}; mov byte [0xfd000003], 255`,
+      /only its top byte/,
+    ],
     [`${MODE_13H}; mov byte [0xa0000], 0`, /every pixel is black/],
     [`${MODE_13H}; mov byte [0xa0000], 200`, /palette has black for every colour/],
   ])("after %s", (lines, remark) => expect(runAssembly(lines).screen.remark).toMatch(remark));
@@ -84,6 +90,7 @@ describe("the terminal at COM1", () => {
     ["\x1b[999;999H", "24;80"],
     ["\x1b[5;5H\x1b7\n\n\x1b8\t", "5;9"],
     ["x".repeat(81), "2;2"],
+    ["\x1b]0;title\x07a\x1b]0;other\x1b\\\x1b(Bb", "1;3"],
   ])("says where its cursor is after %j", (text, place) => {
     const query = out(0x3f8, ...Buffer.from(`${text}\x1b[6n`));
     const echo =

@@ -57,8 +57,8 @@ back_in_protected_mode:
     mov cx, DATA32
     mov ds, cx
     mov ss, cx
+    mov es, cx
     mov esp, [saved_esp]
-    call load_data_segments
     popad
     ret
 

@@ -56,27 +56,35 @@ describe.skipIf(lacks("nasm", "g++", "qemu-system-x86_64", "grub-mkrescue", "xor
     expect(machine.screen().remark).toBeUndefined();
   });
 
-  it.each<(typeof cases)[number]>([["modes"], ["multiboot", [1, 80, 25, 0]]])("%s %j stays in text", async (way, request) => {
-    const elf = graphicsKernel(request);
-    const { machine, serial } = bootElf(elf, { commandLine: way });
-    machine.run({});
-    expect(serial()).toBe(await Qemu.run(inQemu(elf, way, !!request), (qemu) => qemu.waitForSerial(/done/)));
-    expect([machine.screen().picture, machine.bootShortfall]).toEqual([undefined, undefined]);
-  });
+  it.each<(typeof cases)[number]>([["modes"], ["multiboot", [1, 80, 25, 0]]])(
+    "%s %j stays in text",
+    async (way, request) => {
+      const elf = graphicsKernel(request);
+      const { machine, serial } = bootElf(elf, { commandLine: way });
+      machine.run({});
+      expect(serial()).toBe(await Qemu.run(inQemu(elf, way, !!request), (qemu) => qemu.waitForSerial(/done/)));
+      expect([machine.screen().picture, machine.bootShortfall]).toEqual([undefined, undefined]);
+    },
+  );
 
-  it.each([8, 48, 2048])("a kernel with %i MiB finds its modules, the size in the CMOS and port 0xE9", async (memory) => {
-    const elf = graphicsKernel();
-    const folder = scratchFolder({ first: "one", second: "the other" });
-    const paths = ["first", "second"].map((name) => join(folder, name));
-    const modules = paths.map((path) => ({ bytes: readFileSync(path), commandLine: path }));
-    const { machine, serial } = bootElf(elf, { commandLine: "boot", memory, modules });
-    machine.run({});
-    const extraArguments = ["-append", "boot", "-m", `${memory}`, "-initrd", paths.join(), "-debugcon", "null"];
-    const theirs = await Qemu.run({ elf, extraArguments }, (qemu) => qemu.waitForSerial(/done/));
-    expect(serial()).toBe(theirs.replace("done", "!done"));
-    const last = memory * 2 ** 20 - 4;
-    expect([machine.memory.write(last, new Uint8Array(8).fill(7)), machine.memory.readNumber(last, 4)]).toEqual([4, 0x07070707]);
-  });
+  it.each([8, 48, 2048])(
+    "a kernel with %i MiB finds its modules, the size in the CMOS and port 0xE9",
+    async (memory) => {
+      const elf = graphicsKernel();
+      const folder = scratchFolder({ first: "one", second: "the other" });
+      const paths = ["first", "second"].map((name) => join(folder, name));
+      const modules = paths.map((path) => ({ bytes: readFileSync(path), commandLine: path }));
+      const { machine, serial } = bootElf(elf, { commandLine: "boot", memory, modules });
+      machine.run({});
+      const extraArguments = ["-append", "boot", "-m", `${memory}`, "-initrd", paths.join(), "-debugcon", "null"];
+      const theirs = await Qemu.run({ elf, extraArguments }, (qemu) => qemu.waitForSerial(/done/));
+      expect(serial()).toBe(theirs.replace("done", "!done"));
+      const last = memory * 2 ** 20 - 4;
+      expect([machine.memory.write(last, new Uint8Array(8).fill(7)), machine.memory.readNumber(last, 4)]).toEqual([
+        4, 0x07070707,
+      ]);
+    },
+  );
 
   it.each([0, 1])("the mouse sends the same packets, with %i wheels", async (wheels) => {
     const elf = graphicsKernel();
@@ -96,7 +104,10 @@ describe.skipIf(lacks("nasm", "g++", "qemu-system-x86_64", "grub-mkrescue", "xor
       for (const [report, ...buttons] of steps) {
         machine.send({ kind: "mouse", wheel: 0, ...report });
         settle();
-        const moves = Object.entries({ x: report.dx, y: report.dy }).map(([axis, value]) => ({ type: "rel", data: { axis, value } }));
+        const moves = Object.entries({ x: report.dx, y: report.dy }).map(([axis, value]) => ({
+          type: "rel",
+          data: { axis, value },
+        }));
         await qemu.command("input-send-event", { events: [...moves, ...buttons] });
         await qemu.waitUntil(() => qemu.serial().split("mouse\n").length >= serial().split("mouse\n").length);
       }
@@ -107,23 +118,32 @@ describe.skipIf(lacks("nasm", "g++", "qemu-system-x86_64", "grub-mkrescue", "xor
 });
 
 describe.skipIf(lacks("nasm", "g++"))("video memory", () => {
-  it.each([["multiboot"], ["window"], ["banked=640,400,8"]])("is the same for %s in each tier, and after going back", (way) => {
-    const options = { image: readFileSync(graphicsKernel([0, 320, 200, 8])), imageName: "k", cores: 1, seed: 0, commandLine: way };
-    const [plain, compiled] = [createMachine(options, "never"), createMachine(options, "eager")];
-    plain.run({});
-    const end = pixelsOf(plain)!.rgb;
-    const stops = [0, 0.3, 0.6, 0.9].map((share) => {
-      compiled.run({ untilMoment: Math.floor(share * plain.moment) });
-      return { snapshot: compiled.snapshot(), rgb: pixelsOf(compiled)!.rgb };
-    });
-    expect(stops[2].rgb.equals(stops[3].rgb)).toBe(false);
-    for (const { snapshot, rgb } of stops.reverse()) {
-      compiled.restore(snapshot);
-      expect(pixelsOf(compiled)!.rgb.equals(rgb)).toBe(true);
-      compiled.trial(0, (trial) => Array.from({ length: 200 }, () => trial.step()));
-      expect(pixelsOf(compiled)!.rgb.equals(rgb)).toBe(true);
-      compiled.run({});
-      expect([compiled.moment, pixelsOf(compiled)!.rgb.equals(end)]).toEqual([plain.moment, true]);
-    }
-  });
+  it.each([["multiboot"], ["window"], ["banked=640,400,8"]])(
+    "is the same for %s in each tier, and after going back",
+    (way) => {
+      const options = {
+        image: readFileSync(graphicsKernel([0, 320, 200, 8])),
+        imageName: "k",
+        cores: 1,
+        seed: 0,
+        commandLine: way,
+      };
+      const [plain, compiled] = [createMachine(options, "never"), createMachine(options, "eager")];
+      plain.run({});
+      const end = pixelsOf(plain)!.rgb;
+      const stops = [0, 0.3, 0.6, 0.9].map((share) => {
+        compiled.run({ untilMoment: Math.floor(share * plain.moment) });
+        return { snapshot: compiled.snapshot(), rgb: pixelsOf(compiled)!.rgb };
+      });
+      expect(stops[2].rgb.equals(stops[3].rgb)).toBe(false);
+      for (const { snapshot, rgb } of stops.reverse()) {
+        compiled.restore(snapshot);
+        expect(pixelsOf(compiled)!.rgb.equals(rgb)).toBe(true);
+        compiled.trial(0, (trial) => Array.from({ length: 200 }, () => trial.step()));
+        expect(pixelsOf(compiled)!.rgb.equals(rgb)).toBe(true);
+        compiled.run({});
+        expect([compiled.moment, pixelsOf(compiled)!.rgb.equals(end)]).toEqual([plain.moment, true]);
+      }
+    },
+  );
 });

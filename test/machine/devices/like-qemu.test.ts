@@ -29,7 +29,8 @@ describe.skipIf(lacks("qemu-system-x86_64", "g++", "clang++", "nasm", "make"))("
     const { elf, elf32, settings } = buildCppKernel(variant);
     const { machine, serial } = bootElf(elf, { cores: 4 });
     expect(machine.run({ untilTime: 50 * MILLISECOND }).kind).toBe("limit");
-    if (settings.preemptive) machine.send({ kind: "keys", scancodes: KEYS.scancodes.flatMap((code) => [code, code | 0x80]) });
+    if (settings.preemptive)
+      machine.send({ kind: "keys", scancodes: KEYS.scancodes.flatMap((code) => [code, code | 0x80]) });
     expect(machine.run({ untilTime: 100 * MILLISECOND }).kind).toBe("limit");
     expect(serial()).toMatch(settings.preemptive ? `Sum: 210\n${KEYS.text}` : /killed application/);
 

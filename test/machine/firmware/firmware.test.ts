@@ -19,7 +19,13 @@ function link(source: string, layout = ". = 1M; .text : { *(.text) } .bss : { *(
 }
 
 function load(elf: string, cores = 1, initrd?: Uint8Array) {
-  const options = { image: readFileSync(elf), imageName: "k", cores, seed: 0, modules: initrd && [{ bytes: initrd, commandLine: "initrd" }] };
+  const options = {
+    image: readFileSync(elf),
+    imageName: "k",
+    cores,
+    seed: 0,
+    modules: initrd && [{ bytes: initrd, commandLine: "initrd" }],
+  };
   const ram = Buffer.from(new ArrayBuffer(ramSizeFor(options)));
   return { ram, boot: loadKernel(options, ram) };
 }

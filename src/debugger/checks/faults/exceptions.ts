@@ -163,9 +163,11 @@ export class ExceptionCheck implements Check {
       ];
     }
     if (address !== undefined && vector === PAGE_FAULT) {
+      const { picture } = this.target.machine.screen();
+      const isPixel = picture && address >= picture.address && address < picture.address + picture.bytes.length;
       return [
         `${verb} ${analysis.describe(address)}, which is not mapped for that`,
-        "Check where the pointer comes from.",
+        isPixel ? "That is the framebuffer. The page tables must map it too." : "Check where the pointer comes from.",
       ];
     }
     const used = operand && operandAddress(operand, core);

@@ -18,6 +18,10 @@ const BIOS_BASE = 8;
 const REMAP_ADVICE =
   "The BIOS leaves the PIC's interrupts at vectors 8 to 15, which the CPU uses for its exceptions. Remap the PIC, or mask all its inputs, before interrupts are turned on.";
 
+const VIDEO_BIOS = 0x10;
+const BIOS_ADVICE =
+  "The BIOS's int 0x10 works only in real mode. It is easier to ask for a video mode in the Multiboot header.";
+
 /** The core could not pass the gate of an interrupt or an `int`. Undefined if the gate is not to blame. */
 export function examineGate(
   analysis: Analysis,
@@ -35,7 +39,7 @@ export function examineGate(
   return {
     kind: "interrupt",
     message: `Core ${core.id} takes ${name}, but ${problem.text}. That raises exception ${vector}, "${nameOfException(vector)}".`,
-    advice: problem.advice,
+    advice: during.cause === "software" && during.vector === VIDEO_BIOS ? BIOS_ADVICE : problem.advice,
     at: during.cause === "software" ? here : (setterOf(analysis, core, problem) ?? here),
     cause: problem.isMissing && during.cause === "external" ? enablingOf(analysis, entry) : undefined,
     fatal: true,

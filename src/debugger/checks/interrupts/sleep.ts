@@ -42,7 +42,9 @@ export function examineIdle(analysis: Analysis, kernel: KernelModel): DraftFindi
   if (dropout) return dropout;
   analysis.goTo(analysis.origin);
   const waitsForKey = linesOf(machine).some(({ source, route }) => source.kind === "keyboard" && isSetUp(route));
-  return waitsForKey || waitsForOtherInput(machine) ? undefined : describeSleepers(analysis, kernel, "error", "no interrupt can come");
+  return waitsForKey || waitsForOtherInput(machine)
+    ? undefined
+    : describeSleepers(analysis, kernel, "error", "no interrupt can come");
 }
 
 /**

@@ -1,5 +1,6 @@
 /** Follows each core from stack to stack. `stackLoaded` runs at every switch, so its usual path is kept short. */
 import type { Core, Dispose } from "../../../machine/types";
+import { instructionAt } from "../../basics/decoder";
 import { operandAddress } from "../../basics/instructions";
 import { isSameStackPointer } from "../../basics/pointers";
 import { Listeners, OptionalProbes } from "../../basics/probes";
@@ -21,6 +22,7 @@ export interface TrackerState {
   readonly firstSwitchAt: number;
   readonly stacksSetUp: number;
   readonly inspectsAllUntil: number;
+  readonly inRealMode: number;
 }
 
 interface Load {
@@ -58,6 +60,8 @@ export class ThreadTracker {
   latestSite: SwitchSite | undefined;
 
   private inspectsAllUntil = FIRST_SWITCHES;
+  /** A bit for each core that has left its stack for real mode, as a call of the BIOS does. */
+  private inRealMode = 0;
   /**
    * Parked threads by their stack pointers. This serves routines that are passed the new stack pointer, and not its
    * slot.
@@ -77,7 +81,8 @@ export class ThreadTracker {
     this.interrupts = machine.cores.map(() => 0);
     machine.onStackLoad((core, oldSp, pc) => this.stackLoaded(core, oldSp, pc));
     machine.onInterrupt((core) => {
-      this.interrupts[core.id]++;
+      if (core.bits === 16) this.noteRealMode(core.id);
+      else this.interrupts[core.id]++;
       return false;
     });
     this.entryProbes = new OptionalProbes(() => sites.handWritten().map(({ entry }) => this.noteLocalsAt(entry)));
@@ -108,6 +113,7 @@ export class ThreadTracker {
       firstSwitchAt: this.firstSwitchAt,
       stacksSetUp: this.stacksSetUp,
       inspectsAllUntil: this.inspectsAllUntil,
+      inRealMode: this.inRealMode,
     };
   }
 
@@ -121,6 +127,7 @@ export class ThreadTracker {
     this.firstSwitchAt = state.firstSwitchAt;
     this.stacksSetUp = state.stacksSetUp;
     this.inspectsAllUntil = state.inspectsAllUntil;
+    this.inRealMode = state.inRealMode;
     this.bySp.clear();
     this.entryProbes.want(this.switches < SWITCHES_WITH_LOCALS);
     this.growth.setAllLimits();
@@ -143,6 +150,7 @@ export class ThreadTracker {
     const site = latestSite?.pc === pc ? latestSite : this.siteAt(core, pc);
     if (!site) return this.noteLoadWithoutSwitch(core);
     const newSp = core.sp;
+    if (this.inRealMode !== 0 && this.returnsFromRealMode(core, site)) return this.noteLoadWithoutSwitch(core);
     if (site.mayStay && this.isOnOwnStack(core.id, newSp)) return false;
     const slot = site.slot && operandAddress(site.slot, core, oldSp);
     const known = slot === undefined ? this.takeBySp(newSp) : this.registry.withSlot(slot);
@@ -160,6 +168,17 @@ export class ThreadTracker {
     if (site.borrowsStack && owner?.turns !== 0 && this.boot.of(core.id)) return false;
     if (!owner && !site.isCertain && !this.boot.wasLeftAt(core.sp)) return this.noteLoadWithoutSwitch(core);
     return this.inspect(load, owner, threadEntered(this.registry, load, owner, this.running[core.id]));
+  }
+
+  private noteRealMode(core: number): void {
+    // A core that is only starting has no stack to come back to.
+    if (this.running[core] ?? this.boot.of(core)) this.inRealMode |= 1 << core;
+  }
+
+  private returnsFromRealMode({ id, sp }: Core, site: SwitchSite): boolean {
+    if (!(this.inRealMode & (1 << id))) return false;
+    this.inRealMode &= ~(1 << id);
+    return this.isOnOwnStack(id, sp) || (!site.slot && instructionAt(this.target, site.pc).reads !== undefined);
   }
 
   private siteAt(core: Core, pc: number): SwitchSite | undefined {
@@ -221,6 +240,7 @@ export class ThreadTracker {
 
   /** Handles a load that is no switch: it sets up a boot stack, or moves to a handler's stack or back. */
   private noteLoadWithoutSwitch({ id, bits, sp }: Core): boolean {
+    if (bits === 16) this.noteRealMode(id);
     const isBooting = bits !== 16 && !this.running[id] && !this.boot.hasLeft(id) && this.interrupts[id] === 0;
     if (isBooting && !this.boot.holds(id, sp)) {
       this.boot.setUp(id, sp);

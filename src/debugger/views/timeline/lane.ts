@@ -14,26 +14,26 @@ export interface Span {
 }
 
 const NO_THREAD = 0;
-/** This takes 2 MiB for each core, and a view of all of it takes a few milliseconds. */
-const MAX_ENTRIES = 2 ** 17;
+/** This takes 512 KiB for each core, and a view of all of it, which each stop asks for, takes half a millisecond. */
+const MAX_ENTRIES = 2 ** 15;
+/** Allocating it all at once would slow down each start. */
+const FIRST_ENTRIES = 256;
 
 export class Lane {
-  private readonly starts: Float64Array;
-  private readonly threads: Uint32Array;
-  private readonly turns: Uint32Array;
+  private starts = new Float64Array(FIRST_ENTRIES);
+  private threads = new Uint32Array(FIRST_ENTRIES);
+  private turns = new Uint32Array(FIRST_ENTRIES);
   /** The first entry is the boot code's. */
   private length = 1;
   private highestThread = NO_THREAD;
 
   constructor(private readonly maxEntries = MAX_ENTRIES) {
-    this.starts = new Float64Array(maxEntries);
-    this.threads = new Uint32Array(maxEntries);
-    this.turns = new Uint32Array(maxEntries);
     this.put(0, 0, NO_THREAD, 1);
   }
 
   add(start: Moment, thread = NO_THREAD): void {
     if (this.length === this.maxEntries) this.sumUpMiddle();
+    else if (this.length === this.starts.length) this.grow();
     if (thread > this.highestThread) this.highestThread = thread;
     this.put(this.length++, start, thread, 1);
   }
@@ -83,6 +83,13 @@ export class Lane {
       while (group < index) times[threads[group++]] = 0;
       emit(start, next, longest, count);
     }
+  }
+
+  private grow(): void {
+    const { starts, threads, turns, maxEntries } = this;
+    (this.starts = new Float64Array(maxEntries)).set(starts);
+    (this.threads = new Uint32Array(maxEntries)).set(threads);
+    (this.turns = new Uint32Array(maxEntries)).set(turns);
   }
 
   private sumUpMiddle(): void {

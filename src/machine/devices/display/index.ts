@@ -49,7 +49,7 @@ export class Display implements Device {
       return { ...text, remark };
     }
     const picture = this.pictureOf(scanout, palette);
-    return { ...text, picture, remark: dark ?? this.remarkOnPicture(picture) };
+    return { ...text, picture, remark: dark ?? this.remarkOnPicture(picture, text) };
   }
 
   private textScreen(palette: Uint8Array): Screen {
@@ -90,14 +90,30 @@ export class Display implements Device {
       : "Every character on the screen has the colour of its background. Check the attribute bytes.";
   }
 
-  private remarkOnPicture(picture: Picture): string | undefined {
+  private remarkOnPicture(picture: Picture, text: TextScreen): string | undefined {
+    const { video } = this.wiring;
     const { bytes, depth, palette } = picture;
     const mode = `The screen is in the mode ${formatMode(picture)}`;
-    if (!this.wiring.video.isUsed) return `${mode}, and the kernel has not drawn anything yet.`;
-    const isBlack = (value: number): boolean => (palette[3 * value] | palette[3 * value + 1] | palette[3 * value + 2]) === 0;
-    if (isZero(bytes)) return depth > 8 || isBlack(0) ? `${mode}, and every pixel is black.` : undefined;
+    if (!video.isUsed) {
+      const hidden = hasCharacters(text) ? " What it writes to the text screen is not shown in this mode." : "";
+      return `${mode}, and the kernel has not drawn anything yet.${hidden}`;
+    }
+    const isBlack = (value: number): boolean =>
+      (palette[3 * value] | palette[3 * value + 1] | palette[3 * value + 2]) === 0;
+    if (isZero(bytes)) {
+      if (depth === 8 && !isBlack(0)) return undefined;
+      const elsewhere = isZero(video.bytes)
+        ? ""
+        : " The kernel has drawn into a part of video memory that is not shown.";
+      return `${mode}, and every pixel is black.${elsewhere}`;
+    }
+    if (
+      depth === 32 &&
+      new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2).every((pixel) => pixel << 8 === 0)
+    )
+      return `${mode}, and every pixel is black. A pixel is 0x00RRGGBB, and the kernel has set only its top byte.`;
     return depth === 8 && bytes.every(isBlack)
-      ? `${mode}, and the palette has black for every colour that the kernel has drawn with. Ports 0x3C8 and 0x3C9 set it.`
+      ? `${mode}, and the palette has black for every colour that the kernel has drawn with. Port 0x3C9 takes red, green and blue from 0 to 63.`
       : undefined;
   }
 }

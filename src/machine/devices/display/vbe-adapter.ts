@@ -90,6 +90,7 @@ export class VbeAdapter implements PortDevice {
     state.registers[VBE_REGISTER.x] = state.registers[VBE_REGISTER.y] = 0;
     state.isSetByBootLoader = wiring.now() === 0;
     const { scanout } = this;
-    if (scanout && !(this.register("enable") & VBE_ENABLE.keepMemory)) wiring.video.clear(scanout.pitch * scanout.height);
+    if (scanout && !(this.register("enable") & VBE_ENABLE.keepMemory))
+      wiring.video.clear(scanout.pitch * scanout.height);
   }
 }

@@ -93,7 +93,8 @@ export class Vga implements PortDevice {
   /** Undefined unless the mode has one byte for each pixel, as mode 13h has. */
   get scanout(): Scanout | undefined {
     const isChained = this.register(PORT.sequencer, SEQUENCER.memoryMode) & CHAINED_PLANES;
-    if (!this.isGraphics || !isChained || !(this.register(PORT.graphics, GRAPHICS.mode) & BYTE_PIXELS)) return undefined;
+    if (!this.isGraphics || !isChained || !(this.register(PORT.graphics, GRAPHICS.mode) & BYTE_PIXELS))
+      return undefined;
     const pitch = 8 * this.register(PORT.crt, CRT.pitch);
     return { width: 4 * this.columns, height: Math.max(1, this.rows), depth: 8, pitch, offset: 4 * this.start };
   }
