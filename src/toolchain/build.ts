@@ -15,6 +15,8 @@ interface Translation {
   readonly parts?: { readonly objects: ObjectFile[]; readonly declarations: CompiledProgram["declarations"] };
 }
 
+const assembledLibrary = new Map<string, { readonly result: AssembleResult; readonly contents: string }>();
+
 /** Compiles, assembles and links a TypeScript kernel. */
 export function build(options: BuildOptions): BuildResult {
   return buildFrom(new FileJournal(options.host), options);
@@ -49,12 +51,27 @@ function translate(options: JournalOptions): Translation {
 
 /** The library's files come first, so that a name defined twice is reported in the user's file. */
 function assembleAll({ entry, libraryFolder, host }: JournalOptions): AssembleResult[] {
-  const paths = new Set([libraryFolder, dirname(entry)].flatMap((folder) => host.assemblyFiles(folder)));
-  const results = [...paths].map((path) => ({ path, ...assemble(path, host) }));
+  const library = host.assemblyFiles(libraryFolder);
+  const paths = new Set([...library, ...host.assemblyFiles(dirname(entry))]);
+  const results = [...paths].map((path) => ({
+    path,
+    ...(library.includes(path) ? assembleOnce(path, host) : assemble(path, host)),
+  }));
   // A file that another one includes is linked in through that one.
   const included = new Set(results.flatMap(({ includes }) => includes));
   const covered = new Set(results.flatMap(({ path, includes }) => (included.has(path) ? [] : includes)));
   return results.filter(({ path }) => !covered.has(path));
+}
+
+/** The library is the same in every build of a process, but its files are still read, so that the journal has them. */
+function assembleOnce(path: string, host: FileJournal): AssembleResult {
+  const contentsOf = ({ includes }: AssembleResult): string =>
+    [path, ...includes].map((file) => new TextDecoder().decode(host.readFile(file))).join("\0");
+  const known = assembledLibrary.get(path);
+  if (known && contentsOf(known.result) === known.contents) return known.result;
+  const result = assemble(path, host);
+  if (result.object) assembledLibrary.set(path, { result, contents: contentsOf(result) });
+  return result;
 }
 
 function assembleProgram({ assembly, debug }: CompiledProgram, { entry, host }: BuildOptions): ObjectFile {

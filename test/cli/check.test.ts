@@ -162,6 +162,7 @@ it("writes JUnit in which a guest's text stays text", () => {
   search.record(search.next(undefined)!, {
     kind: "ran",
     findings: [finding],
+    notes: [],
     exercised: { threads: 1, switches: 0, instructions: 1 },
     time: 1,
   });

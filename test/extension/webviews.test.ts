@@ -51,6 +51,21 @@ describe.skipIf(lacks("chromium"))("webviews", () => {
       expect(await page.evaluate(() => getSelection()!.toString())).toBe("count");
     });
 
+    it("plays the speaker's tones while the kernel runs, unless it is muted", async () => {
+      const { page, show, actions } = await open("screen", screen(""));
+      await page.evaluate(`
+        window.played = [];
+        AudioParam.prototype.setValueAtTime = function (value) { if (value > 1) played.push(value); return this; }; 0`);
+      const tones = [440, 880, 660, 550].map((hertz, index) => [1e8 * (index + 1), hertz]);
+      await show({ ...screen(""), tones: tones.slice(0, 1) });
+      await show({ ...screen(""), tones: tones.slice(0, 2) });
+      await page.getByRole("button", { name: "Mute" }).click();
+      expect(await actions()).toEqual([{ type: "mute", isMuted: true }]);
+      await show({ ...screen(""), tones: tones.slice(0, 3), isMuted: true });
+      await show({ ...screen(""), tones, status: "paused" });
+      expect(await page.evaluate("played")).toEqual([440, 880]);
+    });
+
     it("sends keys as scancode set 1, but leaves VS Code its shortcuts", async () => {
       const { page, actions } = await open("screen", screen(""));
       await page.locator(".screen").click();

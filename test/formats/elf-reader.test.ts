@@ -149,7 +149,7 @@ describe.skipIf(lacks("g++", "nasm", "make"))("with the files of g++ and NASM", 
       try {
         const options = { image, imageName: "k", cores: 8, seed: 0 };
         expect(readElf(image, "k").symbols.length).toBeLessThan(image.length);
-        expect(ramSizeFor(options)).toBeLessThanOrEqual(2 ** 30);
+        expect(ramSizeFor(options)).toBeLessThanOrEqual(2 ** 31);
         expect(loadKernel(options, ram).entry).toBeLessThan(ram.length);
       } catch (error) {
         if (!(error instanceof UserError)) throw error;

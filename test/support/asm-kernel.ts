@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "pathe";
 import { formatDiagnostic } from "../../src/formats/diagnostic";
 import { readElf } from "../../src/formats/elf-reader";
+import type { Rate } from "../../src/formats/rate";
 import { nodeHost } from "../../src/host/node-host";
 import { createMachine } from "../../src/machine";
 import type { Tiering } from "../../src/machine/translator/regions";
@@ -28,7 +29,7 @@ export function asmKernel(source: string, bits: 32 | 64 = 64) {
     return Number(symbol.value);
   }
 
-  const boot = ({ cores = 1, seed = 0, tiering = "adaptive" as Tiering } = {}) =>
-    createMachine({ image, imageName: "kernel", cores, seed }, tiering);
+  const boot = ({ cores = 1, seed = 0, tiering = "adaptive" as Tiering, rate = undefined as Rate | undefined } = {}) =>
+    createMachine({ image, imageName: "kernel", cores, seed, rate }, tiering);
   return { image, at, boot };
 }

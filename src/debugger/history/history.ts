@@ -20,7 +20,7 @@ interface RecordedInput {
 }
 
 const DEFAULT_MAX_BYTES = 160 * 2 ** 20;
-const DEFAULT_MAX_SPACING = 2_000_000;
+const DEFAULT_MAX_SPACING = 8_000_000;
 /** A step back replays the latest stretch two or three times, and should still feel immediate. */
 const CHECKPOINT_INTERVAL_MS = 5;
 /** Dearer snapshots wait until the guest has run this many times as long as one takes. */

@@ -55,6 +55,8 @@ export class Bus {
   /** The watches that the current instruction has touched, once each. */
   hits: WatchHit[] = [];
   private readonly watches = new Watches();
+  /** Every interrupt ends with a write to a register, and making a buffer for each would be slow. */
+  private readonly register = new DataView(new ArrayBuffer(REGISTER_BYTES));
   /** Their addresses are those that `canonical` gives. */
   private physicalWatches: readonly Watch[] = [];
   /** A write that translated code has left in the buffer. */
@@ -201,7 +203,7 @@ export class Bus {
   }
 
   private writeRegisters(physical: number, bytes: Uint8Array): void {
-    const register = new DataView(new ArrayBuffer(REGISTER_BYTES));
+    const { register } = this;
     for (let start = -(physical % REGISTER_BYTES); start < bytes.length; start += REGISTER_BYTES) {
       const isPartial = start < 0 || start + REGISTER_BYTES > bytes.length;
       if (isPartial) register.setUint32(0, this.devices.peekDevice(physical + start) ?? 0, true);

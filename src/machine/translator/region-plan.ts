@@ -5,6 +5,8 @@ import type { Site } from "./site";
 
 /** V8's optimiser takes more than linear time in the size of a function. */
 const MAX_REGION_INSTRUCTIONS = 1000;
+/** A region this small takes in the regions that it leads to, as going from one to another is slow. */
+const MAX_MERGED_INSTRUCTIONS = 120;
 /** Code after a join is copied into this many paths before it gets a trace of its own. */
 const MAX_COPIES = 2;
 /** A side of a branch that is taken more rarely than once in this many runs is kept out of the trace. */
@@ -68,14 +70,23 @@ class Planner {
     root: Site,
     private readonly siteAt: (pc: number) => Site | undefined,
     private readonly joins: Set<number>,
+    private readonly merges: boolean,
   ) {
     for (const start of this.starts.add(root.pc)) {
       const site = siteAt(start);
-      if (!site || this.size >= MAX_REGION_INSTRUCTIONS) continue;
+      if (!site || this.isFull) continue;
       this.current = { start, depth: 0, loops: false };
       const first = this.step(site, { visited: [], returns: [] });
       this.traces.push({ first, depth: this.current.depth, loops: this.current.loops });
     }
+  }
+
+  get isFull(): boolean {
+    return this.size >= (this.merges ? MAX_MERGED_INSTRUCTIONS : MAX_REGION_INSTRUCTIONS);
+  }
+
+  private hasOtherRegion(site: Site): boolean {
+    return site.region !== 0 && !this.merges;
   }
 
   /**
@@ -84,7 +95,7 @@ class Planner {
   private wantTrace(pc: number): void {
     let site = this.siteAt(pc);
     while (site?.runs && !canCompile(site) && site.instruction.flow === "next") site = this.siteAt(site.nextPc);
-    if (site?.runs && canCompile(site) && site.region === 0) this.starts.add(site.pc);
+    if (site?.runs && canCompile(site) && !this.hasOtherRegion(site)) this.starts.add(site.pc);
   }
 
   private endTrace(pc: number, { returns }: Path): Edge {
@@ -98,9 +109,15 @@ class Planner {
     const site = this.siteAt(pc);
     if (!site?.runs) return pc;
     const key = keyOf(pc, path);
-    if (path.visited.includes(key) || (this.copies.get(key) ?? 0) >= MAX_COPIES) this.joins.add(pc);
-    const startsTrace = (this.starts.has(pc) || site.region !== 0) && !arrival && path.returns.length === 0;
-    const isFull = path.visited.length >= MAX_TRACE_STEPS || this.size >= MAX_REGION_INSTRUCTIONS;
+    // What follows a join has been copied as often as the join, but is none itself.
+    const copiesBefore = this.copies.get(path.visited[path.visited.length - 1]) ?? 0;
+    const isCopiedEnough = (this.copies.get(key) ?? 0) >= Math.max(MAX_COPIES, copiesBefore);
+    if (key === path.visited[0]) return this.endTrace(pc, path);
+    if (path.visited.includes(key) || isCopiedEnough) this.joins.add(pc);
+    // The head of a loop takes in the loop's whole body, even if the region is also entered somewhere in it.
+    const isEntry = this.starts.has(pc) && (pc === this.current.start || !this.joins.has(this.current.start));
+    const startsTrace = (isEntry || this.hasOtherRegion(site)) && !arrival && path.returns.length === 0;
+    const isFull = path.visited.length >= MAX_TRACE_STEPS || this.isFull;
     return startsTrace || isFull || this.joins.has(pc) || !canCompile(site)
       ? this.endTrace(pc, path)
       : this.step(site, path);
@@ -147,11 +164,17 @@ function keyOf(pc: number, { returns }: Path): string {
   return `${pc} ${returns.join()}`;
 }
 
-export function planRegion(root: Site, siteAt: (pc: number) => Site | undefined): RegionPlan {
+function plan(root: Site, siteAt: (pc: number) => Site | undefined, merges: boolean): Planner {
   const joins = new Set<number>();
   for (let round = 1; ; round++) {
     const known = joins.size;
-    const { traces, members } = new Planner(root, siteAt, joins);
-    if (joins.size === known || round === MAX_ROUNDS) return { traces, members: [...members] };
+    const planner = new Planner(root, siteAt, joins, merges);
+    if (joins.size === known || round === MAX_ROUNDS) return planner;
   }
+}
+
+export function planRegion(root: Site, siteAt: (pc: number) => Site | undefined): RegionPlan {
+  const merged = plan(root, siteAt, true);
+  const { traces, members } = merged.isFull ? plan(root, siteAt, false) : merged;
+  return { traces, members: [...members] };
 }

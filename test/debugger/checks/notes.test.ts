@@ -82,6 +82,34 @@ describe("a blank screen is explained", () => {
   );
 });
 
+it("explains a mouse that moves and is never read", () => {
+  const lines = `mov word [0xb8000], 0x0741; ${out(0x64, 0xa8, 0xd4)}; ${out(0x60, 0xf4)}; in al, 0x60; jmp $`;
+  const machine = asmKernel(`main:\n${lines.replaceAll("; ", "\n")}`, 32).boot();
+  const remarkAfter = (moves: number) => {
+    for (let move = 0; move < moves; move++) {
+      machine.run({ untilTime: machine.time + 1e6 });
+      machine.send({ kind: "mouse", dx: 1, dy: 0, wheel: 0, buttons: 0 });
+    }
+    return machine.screen().remark;
+  };
+  expect(remarkAfter(2)).toBeUndefined();
+  expect(remarkAfter(30)).toMatch(/has not read its bytes/);
+});
+
+it("lists the speaker's tones, also after going back", () => {
+  const tone = (divisor: number) => `${out(0x43, 0xb6)}; ${out(0x42, divisor & 0xff, divisor >> 8)}`;
+  const wait = "mov ecx, 100000; loop $";
+  const lines = [tone(2712), out(0x61, 3), wait, tone(1356), wait, out(0x61, 0), "cli; hlt"].join("; ");
+  const machine = asmKernel(`main:\n${lines.replaceAll("; ", "\n")}`, 32).boot();
+  const heard = () => machine.tones.map(([, hertz]) => Math.round(hertz));
+  machine.run({ untilTime: 5e5 });
+  const snapshot = machine.snapshot();
+  machine.run({});
+  expect(heard()).toEqual([440, 880, 0]);
+  machine.restore(snapshot);
+  expect(heard()).toEqual([440]);
+});
+
 describe("the terminal at COM1", () => {
   it.each([
     ["", "1;1"],

@@ -41,6 +41,8 @@ export function graphicsSuite(shared: Shared) {
       const position = { x: ((moved + 10) * width) / 640, y: (PADDLE_LINE * height) / 480 };
       await canvas.click({ position });
       await view.getByRole("button", { name: "Go to the Code That Drew This" }).click();
+      // The pause has most likely stopped in the same line, so the test waits for the paddle's colour.
+      await workbench.rowMatching(workbench.pane("Variables"), new RegExp(`colour\\s*=\\s*${0xe0e0e0}`));
       await workbench.stopAt(/rep stosl/);
       await workbench.rowMatching(workbench.pane("Call Stack"), /Painter::action/);
 

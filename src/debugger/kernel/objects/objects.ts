@@ -60,7 +60,7 @@ export class Objects {
   /** The whole object that has a vtable pointer at the address. */
   withVtableAt(address: number): GuestObject | undefined {
     const pointer = this.read(address);
-    const found = this.vtables().find(pointer) && this.target.info.classOfVtable(pointer);
+    const found = pointer !== 0 && this.vtables().find(pointer) && this.target.info.classOfVtable(pointer);
     return found ? { address: address - found.offsetToTop, type: found.type } : undefined;
   }
 

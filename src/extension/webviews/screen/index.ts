@@ -30,6 +30,7 @@ const screen = Object.assign(element("div", "screen", text, canvas), {
 const status = element("span", "status");
 const hints = [
   element("span", "hint unfocused", "Click the screen to type"),
+  element("span", "hint paused", "Click to type, or to find what drew a spot"),
   element("span", "hint focused", "Keys go to the kernel; Tab leaves"),
   element("span", "hint mouse-wanted", "Click the screen for keys and mouse"),
   element("span", "hint mouse-taken", "Esc gives the mouse back"),
