@@ -133,7 +133,8 @@ class PcBoard implements Board {
 
   interruptsAtNextEvent(core: number): boolean {
     const apic = this.interrupts.localApics[core];
-    return apic.dueTime() === this.firstInterrupt && apic.deliversTimer;
+    if (apic.dueTime() === this.firstInterrupt && apic.deliversTimer) return true;
+    return this.pit.dueTime() === this.firstInterrupt && this.interrupts.deliversPulse(IRQ.timer, core);
   }
 
   advance(): void {

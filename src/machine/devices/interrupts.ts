@@ -30,6 +30,17 @@ export class Interrupts implements ApicBus {
     };
   }
 
+  /** True only if a pulse on this line, one of the first eight, is sure to give the core an interrupt. */
+  deliversPulse(irq: number, core: number): boolean {
+    const apic = this.localApics[core];
+    if (core === BOOT_CORE && apic.passesPicInterrupts && this.pic.passesPulse(irq)) return true;
+    if (!this.ioApic.hears(ioApicInput(irq))) return false;
+    const entry = this.ioApic.entryOf(ioApicInput(irq));
+    const isOwn = entry.delivery === DELIVERY.fixed || this.localApics.length === 1;
+    const isPlain = isOwn && entry.delivery <= DELIVERY.lowestPriority;
+    return isPlain && apic.isDestinationOf(entry) && apic.wouldDeliver(entry.vector);
+  }
+
   isPending(core: number): boolean {
     return this.localApics[core].hasInterrupt || this.isPendingAtPic(core);
   }

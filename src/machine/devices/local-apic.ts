@@ -164,7 +164,12 @@ export class LocalApic implements Device, Timer {
 
   /** Whether the timer's next interrupt will be the core's to take at once. */
   get deliversTimer(): boolean {
-    return this.canInterrupt() && (this.get(REGISTER.timerEntry) & 0xf0) > (this.processorPriority() & 0xf0);
+    return this.canInterrupt() && this.wouldDeliver(this.get(REGISTER.timerEntry) & 0xff);
+  }
+
+  wouldDeliver(vector: number): boolean {
+    const isEnabled = (this.get(REGISTER.spurious) & SPURIOUS_ENABLED) !== 0;
+    return isEnabled && vector >> 4 > this.processorPriority() >> 4;
   }
 
   fire(): void {
@@ -222,8 +227,7 @@ export class LocalApic implements Device, Timer {
 
   private updateDeliverable(): void {
     const vector = this.highest(REGISTER.requested);
-    const isEnabled = (this.get(REGISTER.spurious) & SPURIOUS_ENABLED) !== 0;
-    this.state.deliverable = isEnabled && vector >> 4 > this.processorPriority() >> 4 ? vector : NO_VECTOR;
+    this.state.deliverable = this.wouldDeliver(vector) ? vector : NO_VECTOR;
   }
 
   private get(offset: number): number {

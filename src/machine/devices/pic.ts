@@ -70,6 +70,12 @@ export class Pic implements PortDevice {
     return ((chip.masked | chip.requested) & (1 << (irq & 7))) === 0;
   }
 
+  /** Whether a pulse at an input of the first chip is sure to get through. */
+  passesPulse(irq: number): boolean {
+    const { masked, levelTriggered, inputs, inService } = this.state.master;
+    return inService === 0 && ((masked | levelTriggered | inputs) & (1 << irq)) === 0;
+  }
+
   /** An input of the second chip is masked, or in service, as well if the cascade is. */
   describe(irq: number): { vector: number; isMasked: boolean; isPending: boolean; isInService: boolean } {
     const [{ master, cascaded }, chip, bit] = [this.state, this.chipOfIrq(irq), 1 << (irq & 7)];
