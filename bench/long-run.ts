@@ -73,8 +73,8 @@ export async function* history(bench: Bench): AsyncGenerator<Row> {
 }
 
 async function hostLoad(session: Session): Promise<number> {
-  // The host's compiler and collector finish their work first.
-  await sleep(IDLE_MS / 2);
+  // The host's compiler and collector, and the checks that run once, finish their work first.
+  await sleep(3 * IDLE_MS);
   const before = processorMilliseconds(session);
   await sleep(IDLE_MS);
   return (100 * (processorMilliseconds(session) - before)) / IDLE_MS;

@@ -1,6 +1,7 @@
 import type { Code as Opcode, Mnemonic } from "iced-x86";
 import type { HostCpu, Operand } from "../cpu/types";
 import type { Size } from "../wasm/value";
+import type { Value } from "../wasm/value";
 import type { Emitter } from "./emitter";
 
 /** Where control goes after an instruction. With "repeat" that is the same instruction again, or the next one. */
@@ -46,9 +47,17 @@ export const TRAIT = {
  * host. Both must do all that can fault before they change a register or a flag.
  */
 export interface Definition<Cpu = HostCpu> {
+  readonly batch?: Batch;
   readonly emit?: (e: Emitter) => void;
   readonly run?: (cpu: Cpu, instruction: Instruction) => void;
 }
 
 /** Definitions by iced-x86's name for the mnemonic, or for one encoding of it, which takes precedence. */
 export type Family<Cpu = HostCpu> = Partial<Record<keyof typeof Mnemonic | keyof typeof Opcode, Definition<Cpu>>>;
+
+/** How a region makes several rounds of a `rep` instruction at once, with the same result. None is the last round. */
+export interface Batch {
+  rounds(e: Emitter): number;
+  applies(e: Emitter): Value;
+  emit(e: Emitter): void;
+}

@@ -107,6 +107,9 @@ class TraceCompiler {
   }
 
   private step({ site, next = site.nextPc, taken, target }: Step): void {
+    const { flow, definition } = site.instruction;
+    if (flow === "repeat" && definition.batch && site.pc === this.start && this.repeat)
+      this.emitter.emitBatch(site, definition.batch, this.repeat);
     const jump = this.emitter.emitInstruction(site);
     if (!jump) return this.follow(next);
     const known = jump.target.constant === undefined ? undefined : addressOf(jump.target.constant);

@@ -1,7 +1,7 @@
 import type { MemoryOperand, RegisterOperand } from "../cpu/types";
 import { Emitter } from "../emitter/emitter";
 import { storeFlags, STORED, type Flags } from "../emitter/flags";
-import { TRAIT, type Instruction } from "../emitter/types";
+import { type Batch, TRAIT, type Instruction } from "../emitter/types";
 import { shadowBits } from "../memory/shadow";
 import type { Access } from "../memory/types";
 import {
@@ -84,6 +84,8 @@ export class TraceEmitter extends Emitter {
   private before = FRESH_STATE;
   private jumped?: Jump;
   private hasCalledHost = false;
+  /** Inside a batch: where a single round is made instead. */
+  private singleRound?: Label;
 
   constructor(private readonly frame: RegionFrame) {
     super(frame.code);
@@ -116,6 +118,24 @@ export class TraceEmitter extends Emitter {
     if (oldSp && traits & TRAIT.loadsStack) this.reportStackLoad(oldSp);
     if (this.hasCalledHost) this.code.if(this.frame.budget.ltU(MAX_TRACE_STEPS), () => this.leave(site.nextPc));
     return this.jumped;
+  }
+
+  /** Makes several rounds of a `rep` and then runs `goOn`. If anything is in the way, it does neither. */
+  emitBatch(site: Site, batch: Batch, goOn: () => void): void {
+    const { code, frame, state } = this;
+    this.site = site;
+    const rounds = batch.rounds(this);
+    code.block((singleRound) =>
+      code.scope(() => {
+        code.branch(singleRound, frame.budget.leU(state.steps + rounds).or(batch.applies(this).not()));
+        this.singleRound = singleRound;
+        batch.emit(this);
+        this.singleRound = undefined;
+        this.state = { ...this.state, steps: state.steps + rounds };
+        goOn();
+      }),
+    );
+    this.state = state;
   }
 
   /** Brings memory up to date, except for the registers in `leftOut`. */
@@ -298,6 +318,7 @@ export class TraceEmitter extends Emitter {
   }
 
   private leaveIf(condition: Value): void {
+    if (this.singleRound) return this.code.branch(this.singleRound, condition);
     this.code.if(condition, () => this.leave(this.site.pc, this.before));
   }
 
