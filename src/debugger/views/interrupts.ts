@@ -21,10 +21,12 @@ export interface ShownRoute extends InterruptRoute {
   readonly problem?: string;
 }
 
+type ShownGates = readonly (Gate & { readonly vector: number } & Handler)[];
+
 export interface ShownTables {
   /** The cores that have loaded these two tables. */
   readonly cores: readonly number[];
-  readonly idt: Core["idt"] & { readonly gates: readonly (Gate & { readonly vector: number } & Handler)[] };
+  readonly idt: Core["idt"] & { readonly gates: ShownGates };
   readonly gdt: Core["gdt"] & { readonly segments: readonly Segment[] };
 }
 
@@ -43,6 +45,8 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
   private counts: number[][];
   /** The vectors that have come as IPIs. That holds at every moment, so it is no part of snapshots. */
   private readonly ipis = new Set<number>();
+  /** Each stop asks for all 256 gates, and they rarely change. */
+  private lastIdt?: { readonly base: number; readonly bytes: Uint8Array; readonly gates: ShownGates };
 
   constructor(private readonly target: Target) {
     this.counts = target.machine.cores.map(() => []);
@@ -74,7 +78,7 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
     return {
       cores: machine.cores.map((core) => ({ id: core.id, state: core.state, areInterruptsOn: hasInterruptsOn(core) })),
       sources: all.map((source) => ({ ...source, routes: source.routes.map((route) => this.shown(route, open)) })),
-      tables: tablesOf(this.target),
+      tables: tablesOf(this.target, (core) => this.gatesOf(core)),
     };
   }
 
@@ -87,6 +91,20 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
   }
 
   settle(): void {}
+
+  private gatesOf(core: Core): ShownGates {
+    const { target, lastIdt } = this;
+    const { base, limit } = core.idt;
+    const bytes = target.memory.read(base, Math.min(limit + 1, VECTORS * 2 * target.info.pointerSize));
+    const isAsBefore = lastIdt?.base === base && lastIdt.bytes.length === bytes.length;
+    if (isAsBefore && bytes.every((byte, at) => byte === lastIdt.bytes[at])) return lastIdt.gates;
+    const gates = Array.from({ length: VECTORS }, (_, vector) => {
+      const gate = gateOf(target, core, vector);
+      return gate && (gate.isPresent || gate.handler !== 0) ? [{ ...gate, vector, ...handlerOf(target, gate) }] : [];
+    }).flat();
+    this.lastIdt = { base, bytes, gates };
+    return gates;
+  }
 
   private shown(route: InterruptRoute, open: readonly InterruptRoute[]): ShownRoute {
     const { target } = this;
@@ -108,7 +126,7 @@ function handlerOf({ info }: Target, { handler }: Gate): Handler {
   return { name: describeAddress(info, handler), position: info.lineAt(handler)?.position };
 }
 
-function tablesOf(target: Target): ShownTables[] {
+function tablesOf(target: Target, gatesOf: (core: Core) => ShownGates): ShownTables[] {
   const cores = target.machine.cores.filter(
     ({ state, bits }) => state !== "off" && bits === target.info.pointerSize * 8,
   );
@@ -116,10 +134,6 @@ function tablesOf(target: Target): ShownTables[] {
   return cores
     .filter((core) => core === cores.find((other) => keyOf(other) === keyOf(core)))
     .map((core) => {
-      const gates = Array.from({ length: VECTORS }, (_, vector) => {
-        const gate = gateOf(target, core, vector);
-        return gate && (gate.isPresent || gate.handler !== 0) ? [{ ...gate, vector, ...handlerOf(target, gate) }] : [];
-      });
       const segments: Segment[] = [];
       for (let index = 1; index < MAX_SEGMENTS; index++) {
         const segment = segmentOf(target, core, index * SEGMENT_BYTES);
@@ -129,7 +143,7 @@ function tablesOf(target: Target): ShownTables[] {
       }
       return {
         cores: cores.filter((other) => keyOf(other) === keyOf(core)).map(({ id }) => id),
-        idt: { ...core.idt, gates: gates.flat() },
+        idt: { ...core.idt, gates: gatesOf(core) },
         gdt: { ...core.gdt, segments },
       };
     });

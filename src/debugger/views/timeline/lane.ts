@@ -48,8 +48,9 @@ export class Lane {
     const spans: Span[] = [];
     const last = this.indexAt(end) + 1;
     this.merge(this.indexAt(start), last, end, width, (from, to, thread, turns) => {
-      const span = { start: Math.max(start, from), end: to, thread: thread === NO_THREAD ? null : thread };
-      if (span.end > span.start) spans.push(turns > 1 ? { ...span, switches: turns } : span);
+      const span: Span = { start: Math.max(start, from), end: to, thread: thread === NO_THREAD ? null : thread };
+      if (turns > 1) span.switches = turns;
+      if (span.end > span.start) spans.push(span);
     });
     return spans;
   }
