@@ -37,7 +37,7 @@ const rate = {
   type: "string",
   value: "N",
   default: `${RATE.usual}`,
-  meaning: "Million instructions a second, or auto.",
+  meaning: "Million steps a second, or auto.",
 } as const;
 const keys = { type: "string", value: "TEXT", meaning: 'Keys to type, such as "hello<Enter>".' } as const;
 

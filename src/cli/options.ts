@@ -55,14 +55,14 @@ export function onePositional(positionals: string[], what: string): string | und
   return positionals.at(0);
 }
 
-export function parseInteger(option: string, text: string, min: number, max: number): number {
+export function parseInteger(option: string, text: string, min: number, max: number, others = ""): number {
   const value = Number(text);
   if (/^\d+$/.test(text) && value >= min && value <= max) return value;
-  throw new UsageError(`${option} takes a whole number from ${min} to ${max}, not "${text}".`);
+  throw new UsageError(`${option} takes ${others}a whole number from ${min} to ${max}, not "${text}".`);
 }
 
 export function parseRate(text: string): Rate {
-  return text === "auto" ? text : parseInteger("--rate", text, RATE.min, RATE.max);
+  return text === "auto" ? text : parseInteger("--rate", text, RATE.min, RATE.max, "auto or ");
 }
 
 /** "50ms" or "1.5s", in nanoseconds. */

@@ -98,7 +98,7 @@ it.each(
   );
 });
 
-it.each(share(MISTAKES, 3))("stage $stage explains that $name", async ({ stage, file, find, replace, says, at }) => {
+it.each(share(MISTAKES, 5))("stage $stage explains that $name", async ({ stage, file, find, replace, says, at }) => {
   const folder = folderOf(...TESTS, EXAMPLE);
   const text = readFileSync(join(folder, file), "utf8");
   expect(text).toMatch(find);

@@ -14,13 +14,14 @@ export function showViewsOnStart(
   /** Set while the screen waits to be shown over the code. */
   let timer: NodeJS.Timeout | undefined;
   let isScreenOwed = false;
+  let isScreenOverCode = false;
   const cancelScreen = (): void => {
     clearTimeout(timer);
     timer = undefined;
   };
   const showScreenOverCode = (): void => {
     cancelScreen();
-    isScreenOwed = false;
+    [isScreenOwed, isScreenOverCode] = [false, true];
     void showScreen("over-code");
   };
   const showScreenSoon = (): void => {
@@ -31,7 +32,7 @@ export function showViewsOnStart(
     new vscode.Disposable(cancelScreen),
     link.onDidStart(async ({ configuration }) => {
       cancelScreen();
-      isScreenOwed = false;
+      isScreenOwed = isScreenOverCode = false;
       if (showsThreadsOnStart(configuration))
         void vscode.commands.executeCommand("stubs.threads.focus", { preserveFocus: true });
       if (!vscode.workspace.getConfiguration("stubs").get("openScreenOnStart") || isWalkthroughBeside()) return;
@@ -39,7 +40,13 @@ export function showViewsOnStart(
       isScreenOwed = true;
       showScreenSoon();
     }),
-    link.onDidResume(() => !isScreenInView() && showScreenSoon()),
+    link.onDidResume(() => {
+      const tab = screenTab();
+      if (tab?.isActive) return;
+      // A stop has covered it with the code. If the user has closed it, it stays closed.
+      isScreenOwed ||= isScreenOverCode && tab !== undefined;
+      showScreenSoon();
+    }),
     link.onDidChange(() => link.session && !link.running && cancelScreen()),
     // Threads has nothing to show any more, and what the kernel printed is its result.
     link.onDidFinish(({ hasPrinted }) => {
@@ -48,11 +55,10 @@ export function showViewsOnStart(
   ];
 }
 
-function isScreenInView(): boolean {
-  return vscode.window.tabGroups.all.some(
-    ({ activeTab }) =>
-      activeTab?.input instanceof vscode.TabInputWebview && activeTab.input.viewType.endsWith("stubs.screen"),
-  );
+function screenTab(): vscode.Tab | undefined {
+  return vscode.window.tabGroups.all
+    .flatMap(({ tabs }) => tabs)
+    .find(({ input }) => input instanceof vscode.TabInputWebview && input.viewType.endsWith("stubs.screen"));
 }
 
 /** The screen would cover it. Its tab is of a kind that the API does not describe. */

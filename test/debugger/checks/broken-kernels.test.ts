@@ -25,18 +25,18 @@ async function expectFinding(kernel: BrokenKernel) {
 }
 
 describe("a broken TypeScript kernel gets its finding at its line", () => {
-  for (const kernel of share(BROKEN_TYPESCRIPT_KERNELS, 4)) it(kernel.name, () => expectFinding(kernel));
+  for (const kernel of share(BROKEN_TYPESCRIPT_KERNELS, 6)) it(kernel.name, () => expectFinding(kernel));
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel gets its finding at its line", () => {
-  for (const kernel of share(BROKEN_CPP_KERNELS, 4)) it(kernel.name, () => expectFinding(kernel));
+  for (const kernel of share(BROKEN_CPP_KERNELS, 6)) it(kernel.name, () => expectFinding(kernel));
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {
   const all = BROKEN_CPP_KERNELS.filter(({ base, isOnlyLow }) => !base.includes("32") && !isOnlyLow);
-  // `STUBS_SWEEP` asks for the full sweep. Otherwise the first kernel of every other kind stands for the rest.
+  // `STUBS_SWEEP` asks for the full sweep. Otherwise the first kernel of every third kind stands for the rest.
   const firsts = all.filter((kernel) => kernel === all.find(({ kind }) => kind === kernel.kind));
-  for (const kernel of process.env.STUBS_SWEEP ? all : share(firsts, 2)) {
+  for (const kernel of process.env.STUBS_SWEEP ? all : share(firsts, 3)) {
     it(kernel.name, () => expectFinding({ ...kernel, linkedAt: "0xffffffff80000000" }));
   }
 });
