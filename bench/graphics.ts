@@ -11,9 +11,8 @@ const WINDOW_MS = 2000;
 const LONG_RUN_MS = 5 * 60_000;
 const PAUSES = 30;
 
-/** Asks for the changes of the picture as the Screen view does, until the time is over. */
-async function watchScreen(session: Session, duration: number): Promise<void> {
-  let since: number | undefined;
+/** Asks for the changes of the picture as the Screen view does, until the time is over. Gives the last frame. */
+async function watchScreen(session: Session, duration: number, since?: number): Promise<number | undefined> {
   for (const end = performance.now() + duration; performance.now() < end;) {
     const took = await milliseconds(
       async () => (since = (await session.request("stubs/screen", { since })).picture?.frame),
@@ -22,6 +21,7 @@ async function watchScreen(session: Session, duration: number): Promise<void> {
     for (const message of session.messages.slice(-8)) if (message.command === "stubs/screen") message.body = undefined;
     await sleep(Math.max(FRAME_MS - took, 2 * took));
   }
+  return since;
 }
 
 async function framesPerSecond(count: () => number, wait: (duration: number) => Promise<unknown>): Promise<number> {
@@ -57,12 +57,12 @@ export async function* redrawing(bench: Bench): AsyncGenerator<Row> {
   yield* await debug(bench, { program: framesGuest("everything").elf, pacing: true }, async (session) => {
     await session.request("configurationDone");
     const pauses: number[] = [];
-    while (pauses.length < PAUSES) {
-      await watchScreen(session, LONG_RUN_MS / PAUSES);
-      // The worst case: the pause comes just after a request for a whole picture.
-      const picture = session.request("stubs/screen");
+    for (let since: number | undefined; pauses.length < PAUSES;) {
+      since = await watchScreen(session, LONG_RUN_MS / PAUSES, since);
+      // The worst case: the pause comes just after a request of the view.
+      const picture = session.request("stubs/screen", { since });
       pauses.push(await milliseconds(() => session.move("pause")));
-      await picture;
+      since = (await picture).picture?.frame;
       await session.request("continue", { threadId: session.threadId });
     }
     return [

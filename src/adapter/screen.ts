@@ -10,9 +10,13 @@ const BAND_LINES = 16;
 /** A line is compared in pieces of this many pixels. */
 const PIECE_PIXELS = 32;
 const SAMPLE_BYTES = 32_768;
+/** A larger change goes out in several answers, so that a pause need not wait for all of it. */
+const MAX_PIXELS_WHILE_RUNNING = 640 * 480;
 
 export class ScreenEncoder {
-  private sent: Picture | undefined;
+  /** What the client will show once it has the `unsent` areas too. */
+  private taken: Picture | undefined;
+  private unsent: Rectangle[] = [];
   private frame = 0;
 
   body(session: Session, locations: Locations, since?: number): ScreenBody {
@@ -26,27 +30,42 @@ export class ScreenEncoder {
         .match(/.{6}/g)
         ?.map((digits) => `#${digits}`),
       blinks,
-      picture: picture && this.encode(picture, since),
+      picture: picture && this.encode(picture, since, session.isRunning),
       remarks: [...(remark === undefined ? [] : [{ text: remark }]), ...notes.filter(({ text }) => text !== remark)],
       tones: tones.map((tone) => [...tone]),
       listensTo,
     };
   }
 
-  private encode(picture: Picture, since: number | undefined): PictureBody {
+  private encode(picture: Picture, since: number | undefined, isRunning: boolean): PictureBody {
     const { width, height, depth } = picture;
-    const old = since === this.frame && this.sent && looksAlike(this.sent, picture) ? this.sent : undefined;
-    const areas = old ? changedAreas(old.bytes, picture) : [{ x: 0, y: 0, width, height }];
-    if (areas.length > 0) {
-      const bytes =
-        this.sent?.bytes.length === picture.bytes.length ? this.sent.bytes : new Uint8Array(picture.bytes.length);
-      bytes.set(picture.bytes);
-      this.sent = { ...picture, bytes };
-      this.frame++;
+    const old = since === this.frame && this.taken && looksAlike(this.taken, picture) ? this.taken : undefined;
+    let taken: Picture;
+    if (old && isRunning && this.unsent.length > 0) taken = old;
+    else {
+      this.unsent = old ? [...this.unsent, ...changedAreas(old.bytes, picture)] : [{ x: 0, y: 0, width, height }];
+      taken = this.unsent.length > 0 ? this.take(picture) : picture;
     }
-    const rgb = compress(Buffer.concat(areas.map((area) => rgbOf(picture, area)))).toString("base64");
+    const areas = this.unsent.splice(0, isRunning ? countThatFits(this.unsent) : Infinity);
+    if (areas.length > 0) this.frame++;
+    const parts = areas.map((area) => rgbOf(taken, area));
+    const rgb = compress(parts.length === 1 ? parts[0] : Buffer.concat(parts)).toString("base64");
     return { width, height, depth, frame: this.frame, since: old && since, areas, rgb };
   }
+
+  private take(picture: Picture): Picture {
+    const { length } = picture.bytes;
+    const bytes = this.taken?.bytes.length === length ? this.taken.bytes : new Uint8Array(length);
+    bytes.set(picture.bytes);
+    return (this.taken = { ...picture, bytes });
+  }
+}
+
+/** At least one. */
+function countThatFits(areas: readonly Rectangle[]): number {
+  let pixels = 0;
+  const tooMany = areas.findIndex(({ width, height }) => (pixels += width * height) > MAX_PIXELS_WHILE_RUNNING);
+  return tooMany < 0 ? areas.length : Math.max(1, tooMany);
 }
 
 /** Whether the same bytes would give the same pixels. */
@@ -77,7 +96,7 @@ function changedAreas(old: Uint8Array, { bytes, width, height, depth, pitch }: P
 }
 
 /** Noise does not get smaller, and trying would keep a pause waiting. */
-function compress(bytes: Buffer): Buffer {
+function compress(bytes: Uint8Array): Buffer {
   const sample = bytes.subarray(bytes.length >> 1, (bytes.length >> 1) + SAMPLE_BYTES);
   const isNoise = deflateSync(sample, { level: 1 }).length > SAMPLE_BYTES / 3;
   return deflateSync(bytes, { level: isNoise ? 0 : 1, chunkSize: 2 ** 18 });

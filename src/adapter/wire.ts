@@ -1,13 +1,16 @@
 /** DAP's base protocol. The library's own reader never finds the next message after a damaged one. */
+import { isAscii } from "node:buffer";
 
 /** Far above the largest `writeMemory`. */
 const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
 const MAX_HEADER_BYTES = 4096;
 const HEADER_END = "\r\n\r\n";
 
-export function frameMessage(message: object): string {
+export function frameMessage(message: object): Buffer {
   const json = JSON.stringify(message);
-  return `Content-Length: ${Buffer.byteLength(json)}${HEADER_END}${json}`;
+  // A picture has megabytes, and Node is slow to encode and to count UTF-8.
+  const encoding = /[\u0080-\uffff]/.test(json) ? "utf8" : "latin1";
+  return Buffer.from(`Content-Length: ${Buffer.byteLength(json, encoding)}${HEADER_END}${json}`, encoding);
 }
 
 /** Cuts a stream into messages. What is no message is reported and skipped. */
@@ -51,7 +54,8 @@ export class MessageReader {
     this.bodyLength = undefined;
     let message: unknown;
     try {
-      message = JSON.parse(data.toString("utf8", 0, length));
+      const body = data.subarray(0, length);
+      message = JSON.parse(body.toString(isAscii(body) ? "latin1" : "utf8"));
     } catch (error) {
       this.onProblem(`a message is not JSON (${(error as Error).message})`);
       return length;

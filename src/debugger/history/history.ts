@@ -26,8 +26,8 @@ const CHECKPOINT_INTERVAL_MS = 5;
 /** Dearer snapshots wait until the guest has run this many times as long as one takes. */
 const CHEAP_SNAPSHOT_MS = 0.3;
 const RUNNING_PER_SNAPSHOT = 12;
-/** Replaying this much is quick even with a probe on every line. */
-const NEARBY_STEPS = 30_000;
+/** Replaying this much is quick even with a probe on every line. The first reaches across another core's turn. */
+const NEARBY_STEPS = [30_000, 1500];
 /**
  * The length of a slice adapts to the guest's speed, so that Pause works quickly even while much code has to be
  * translated.
@@ -126,12 +126,14 @@ export class History {
     yield* this.replayUntil(moment);
   }
 
-  /** Puts a checkpoint shortly before the moment, as most searches backwards end there. It may move the machine. */
+  /** Puts checkpoints shortly before the moment, as most searches backwards end there. It may move the machine. */
   prepareSearch(moment: Moment): void {
-    const distance = moment - this.checkpointFor(moment - 1).moment;
-    if (distance < 2 * NEARBY_STEPS || distance > 2 * this.maxSpacing) return;
-    finish(this.seek(moment - NEARBY_STEPS));
-    if (!this.checkpoints.at(this.machine.moment)) this.addCheckpoint(false);
+    for (const steps of NEARBY_STEPS) {
+      const distance = moment - this.checkpointFor(moment - 1).moment;
+      if (distance < 2 * steps || distance > 2 * this.maxSpacing) continue;
+      finish(this.seek(moment - steps));
+      if (!this.checkpoints.at(this.machine.moment)) this.addCheckpoint(false);
+    }
   }
 
   /** Goes to just before the core's latest step. False, without moving, if that step is not in history. */
