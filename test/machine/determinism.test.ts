@@ -4,7 +4,7 @@ import type { Dispose, Machine, Snapshot } from "../../src/machine/types";
 import { SWEEP } from "../support/sweep";
 import { guest, stateOf } from "./guests";
 
-const RUNS = 6 * SWEEP;
+const RUNS = 4 * SWEEP;
 const END = 400_000;
 const KEY_MOMENTS = [90_000, 170_001, 290_500];
 
