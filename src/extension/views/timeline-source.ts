@@ -36,7 +36,8 @@ export class TimelineSource implements ViewSource<TimelineModel, TimelineAction>
     const window = this.window;
     const { body, range } = await this.fetch(window);
     const names = Object.fromEntries(threads.map(({ id, name }) => [id, name]));
-    return { ...body, range, window, names, running };
+    // A command may have set the kernel going between the two requests.
+    return { ...body, range, window, names, running: running || body.now !== moment };
   }
 
   async act(action: TimelineAction): Promise<void> {

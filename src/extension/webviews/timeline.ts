@@ -59,6 +59,8 @@ const toolbar = element(
 function receive(next: TimelineModel): void {
   if (model?.now !== next.now) selection = undefined;
   model = next;
+  // A screen reader would otherwise read out every step number on the way.
+  readout.ariaBusy = String(next.running);
   if (awaited === JSON.stringify(next.window) || next.running) awaited = undefined;
   if (awaited === undefined) shown = next.window;
   paint();

@@ -23,8 +23,13 @@ export function exampleSuite(shared: Shared) {
         })),
       );
     };
+    /** Of a stop. The moments that the timeline shows on the way there are skipped. */
     const moment = async () => {
-      const readout = await (await shared().webview("Timeline")).getByRole("status").textContent();
+      const readout = await (
+        await shared().webview("Timeline")
+      )
+        .locator("[role=status][aria-busy=false]")
+        .textContent();
       return Number(/^Step ([\d,]+)/.exec(readout)?.[1].replaceAll(",", ""));
     };
 
