@@ -35,7 +35,8 @@ function readDescriptor(cpu: Processor, selector: number): Descriptor {
   const { gdt } = cpu.core.system;
   if (isNull(selector) || selector & SELECTOR.local || (selector | 7) > gdt.limit) throw selectorFault(selector);
   const address = gdt.base + (selector & ~7);
-  const [low, flags] = [Number(cpu.load(address, 4)), Number(cpu.load(address + 4, 4))];
+  const low = cpu.loadWord(address);
+  const flags = cpu.loadWord(address + 4);
   const base = ((low >>> 16) | ((flags & 0xff) << 16) | (flags & 0xff00_0000)) >>> 0;
   return { address, base, limit: (low & 0xffff) | (flags & 0xf_0000), flags };
 }

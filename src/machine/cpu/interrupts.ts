@@ -1,6 +1,6 @@
 import { addressOf } from "../../formats/addresses";
 import { Fault, protectionFault, Unsupported, VECTOR } from "../state/faults";
-import { CS, EVENT, RSP, RUN, SS } from "../state/layout";
+import { CORE, CS, EVENT, RSP, RUN, SS } from "../state/layout";
 import { FLAG, TRAP_FLAG_FEATURE } from "../state/rflags";
 import type { CpuException, HandlerCause } from "../types";
 import { codeSegment, dataSegment, DESCRIPTOR } from "./descriptors";
@@ -37,16 +37,19 @@ function readGate(cpu: Processor, vector: number, source: HandlerCause): Gate {
   const errorCode = 8 * vector + ERROR_CODE.fromIdt + (source === "software" ? 0 : ERROR_CODE.external);
   if (size * (vector + 1) - 1 > system.idt.limit) throw protectionFault(errorCode);
   const address = system.idt.base + size * vector;
-  const gate = cpu.load(address, 8) | (inLongMode ? cpu.load(address + 8, 4) << 64n : 0n);
-  const flags = Number((gate >> 32n) & 0xffffn);
+  const low = cpu.loadWord(address);
+  const high = cpu.loadWord(address + 4);
+  const upperHalf = inLongMode ? cpu.loadWord(address + 8) : 0;
+  const flags = high & 0xffff;
   const type = flags & DESCRIPTOR.type;
   const isLegacy = !inLongMode && LEGACY_GATES.includes(type);
   if (type !== GATE.interrupt && type !== GATE.trap && !isLegacy) throw protectionFault(errorCode);
   if (!(flags & DESCRIPTOR.present)) throw new Fault({ vector: VECTOR.segmentNotPresent, errorCode });
   if (isLegacy) throw new Unsupported("a task gate or a 16-bit gate", vector);
+  const lowerHalf = BigInt(((high & 0xffff_0000) | (low & 0xffff)) >>> 0);
   return {
-    selector: Number((gate >> 16n) & 0xffffn),
-    offset: BigInt.asUintN(64, ((gate >> 48n) << 16n) | (gate & 0xffffn)),
+    selector: low >>> 16,
+    offset: upperHalf === 0 ? lowerHalf : (BigInt(upperHalf) << 32n) | lowerHalf,
     stack: inLongMode ? flags & 7 : 0,
     keepsInterruptsOn: type === GATE.trap,
   };
@@ -62,7 +65,7 @@ function interruptStack(cpu: Processor, number: number): bigint {
 
 function pushLongFrame(cpu: Processor, gate: Gate, frame: readonly bigint[]): void {
   const { core } = cpu;
-  const values = [core.get("ss"), core.register(RSP), ...frame];
+  const values = [BigInt(core.system.selectors[SS]), core.register(RSP), ...frame];
   const top = (gate.stack ? interruptStack(cpu, gate.stack) : core.register(RSP)) & ~0xfn;
   const sp = top - BigInt(8 * values.length);
   cpu.storeDownwards(addressOf(sp), values, 8);
@@ -85,7 +88,7 @@ function passGate(cpu: Processor, { vector, errorCode }: CpuException, source: H
   const gate = inRealMode ? readRealModeGate(cpu, vector) : readGate(cpu, vector, source);
   const segment = codeSegment(cpu, gate.selector, gate.offset, "gate");
   if (inLongMode && segment.bits !== 64) throw protectionFault(gate.selector & ~3);
-  const frame = [BigInt(rflags), core.get("cs"), core.get("rip")];
+  const frame = [BigInt(rflags), BigInt(core.system.selectors[CS]), core.register(CORE.rip / 8)];
   if (errorCode !== undefined && !inRealMode) frame.push(BigInt(errorCode));
   if (inLongMode) pushLongFrame(cpu, gate, frame);
   else cpu.push(frame, inRealMode ? 2 : 4);
@@ -116,8 +119,7 @@ export function returnFromHandler(cpu: Processor, size: number): void {
     core.setRegister(RSP, sp);
     core.setSegment(SS, stack);
   } else cpu.moveStack(3 * size);
-  core.setSegment(CS, segment);
-  core.set("rip", offset);
+  core.jumpFar(segment, offset);
   core.rflags = flags;
   core.system.nmiBlocked = false;
   cpu.returnedBy = frame;

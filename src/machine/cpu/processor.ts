@@ -3,7 +3,7 @@ import type { HandlerEntry } from "../types";
 import type { Bus, Devices } from "../memory/bus";
 import type { CoreState } from "../state/core";
 import { CORE, EVENT, FPU_BYTES, RSP, SS } from "../state/layout";
-import type { Store } from "../state/store";
+import { isCanonical, type Store } from "../state/store";
 import type { HostCpu, Operand } from "./types";
 
 export type PortSize = 1 | 2 | 4;
@@ -102,7 +102,13 @@ export class Processor implements HostCpu {
   load(address: number, size: number): bigint {
     if (size > QUAD)
       return this.readBytes(address, size).reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
-    return BigInt.asUintN(8 * size, this.store.view.getBigUint64(this.bus.resolve(address, size, "read"), true));
+    const quad = this.store.view.getBigUint64(this.placeToRead(address, size), true);
+    return size === QUAD ? quad : BigInt.asUintN(8 * size, quad);
+  }
+
+  /** Reads four bytes. A number is far quicker to work with than a `bigint`. */
+  loadWord(address: number): number {
+    return this.store.view.getUint32(this.placeToRead(address, 4), true);
   }
 
   /** Writes all the values or, on a fault, none. */
@@ -116,7 +122,9 @@ export class Processor implements HostCpu {
 
   /** The values on top of the stack, in the order of popping. */
   peek(count: number, size: number): bigint[] {
-    return Array.from({ length: count }, (_, position) => this.load(this.stackAddress(position * size), size));
+    const values = [];
+    for (let position = 0; position < count; position++) values.push(this.load(this.stackAddress(position * size), size));
+    return values;
   }
 
   push(values: readonly bigint[], size: number): void {
@@ -126,6 +134,7 @@ export class Processor implements HostCpu {
 
   /** Like `storeValues`, with the first value at the highest address, which is also the first that can fault. */
   storeDownwards(lowest: number, values: readonly bigint[], size: number): void {
+    if (this.storeDownwardsQuickly(lowest, values, size)) return;
     for (let slot = values.length - 1; slot > 0; slot--) this.bus.mmu.translate(lowest + slot * size, "write");
     this.storeValues(lowest, values.toReversed(), size);
   }
@@ -139,11 +148,31 @@ export class Processor implements HostCpu {
     this.store.raise(EVENT.reschedule);
   }
 
+  private placeToRead(address: number, size: number): number {
+    return this.bus.fastPlace(address, size, "read") ?? this.bus.resolve(address, size, "read");
+  }
+
+  /** Stores nothing unless every value can take the fast path. */
+  private storeDownwardsQuickly(lowest: number, values: readonly bigint[], size: number): boolean {
+    const start = size < 4 ? undefined : this.bus.fastPlace(lowest, size, "write");
+    if (start === undefined) return false;
+    for (let slot = 1; slot < values.length; slot++)
+      if (this.bus.fastPlace(lowest + slot * size, size, "write") === undefined) return false;
+    for (let slot = 0; slot < values.length; slot++) {
+      const value = values[values.length - 1 - slot];
+      if (size === QUAD) this.store.view.setBigUint64(start + slot * size, value, true);
+      else this.store.view.setUint32(start + slot * size, Number(BigInt.asUintN(32, value)), true);
+    }
+    return true;
+  }
+
   private get stackSize(): number {
     return this.core.bits === 64 ? 8 : this.core.system.stackBits === 16 ? 2 : 4;
   }
 
   private stackAddress(distance: number): number {
+    const { sp, bits } = this.core;
+    if (bits === 64 && isCanonical(sp)) return sp + distance;
     return this.linear(SS, BigInt.asUintN(8 * this.stackSize, this.core.register(RSP) + BigInt(distance)));
   }
 }

@@ -42,6 +42,12 @@ interface Cell {
   readonly offset: number;
 }
 
+interface BufferedWrite {
+  readonly address: number;
+  readonly physical: number;
+  readonly size: number;
+}
+
 const REGISTER_BYTES = 4;
 
 /** The slow path for memory: paging, devices, watches, and accesses that cross a page. */
@@ -55,12 +61,10 @@ export class Bus {
   /** The watches that the current instruction has touched, once each. */
   hits: WatchHit[] = [];
   private readonly watches = new Watches();
-  /** Every interrupt ends with a write to a register, and making a buffer for each would be slow. */
-  private readonly register = new DataView(new ArrayBuffer(REGISTER_BYTES));
   /** Their addresses are those that `canonical` gives. */
   private physicalWatches: readonly Watch[] = [];
   /** A write that translated code has left in the buffer. */
-  private buffered?: { readonly address: number; readonly size: number };
+  private buffered?: BufferedWrite;
 
   constructor(private readonly store: Store) {
     const start = shadowStart(store.ramBytes);
@@ -133,11 +137,17 @@ export class Bus {
     return inVideo === undefined ? RAM + physical : VIDEO + inVideo;
   }
 
+  /** Like `resolve`, for the host's own accesses. It is undefined unless the fast path is open. */
+  fastPlace(address: number, size: number, access: Access): number | undefined {
+    const physical = this.store.word(RUN.shadowMask) === 0 ? undefined : this.shadow.pass(address, size, access);
+    return physical === undefined ? undefined : RAM + physical;
+  }
+
   /** Completes the accesses of an instruction. */
   finish(): void {
     const { buffered } = this;
     this.buffered = undefined;
-    if (buffered) this.write(buffered.address, this.store.bytes.slice(WRITE_BUFFER, WRITE_BUFFER + buffered.size));
+    if (buffered) this.writeBuffered(buffered);
     this.mmu.followTables();
   }
 
@@ -173,9 +183,9 @@ export class Bus {
 
   private resolveIndirectly(address: number, size: number, access: Access, physical: number): number {
     if (access !== "read") {
-      this.pieces(address, size, "write");
+      if (lengthInPage(address, size) < size) this.pieces(address, size, "write");
       if (access === "modify") this.store.bytes.set(this.read(address, size), WRITE_BUFFER);
-      this.buffered = { address, size };
+      this.buffered = { address, physical, size };
       this.store.raise(EVENT.memory);
       return WRITE_BUFFER;
     }
@@ -187,6 +197,15 @@ export class Bus {
       this.store.setWord(RUN.apicIdReadable, 1);
     this.noteAccess(address, size, access);
     return CORE.apicId;
+  }
+
+  private writeBuffered({ address, physical, size }: BufferedWrite): void {
+    // Every interrupt ends with a write to a whole register. No aligned word crosses a page, so it is a device's.
+    if (size !== REGISTER_BYTES || physical % REGISTER_BYTES !== 0)
+      return this.write(address, this.store.bytes.slice(WRITE_BUFFER, WRITE_BUFFER + size));
+    this.devices.writeDevice(physical, this.store.word(WRITE_BUFFER) >>> 0);
+    this.notePhysicalWrite(physical, address, size);
+    this.noteAccess(address, size, "write");
   }
 
   private pieces(
@@ -203,7 +222,7 @@ export class Bus {
   }
 
   private writeRegisters(physical: number, bytes: Uint8Array): void {
-    const { register } = this;
+    const register = new DataView(new ArrayBuffer(REGISTER_BYTES));
     for (let start = -(physical % REGISTER_BYTES); start < bytes.length; start += REGISTER_BYTES) {
       const isPartial = start < 0 || start + REGISTER_BYTES > bytes.length;
       if (isPartial) register.setUint32(0, this.devices.peekDevice(physical + start) ?? 0, true);

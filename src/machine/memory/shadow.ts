@@ -43,6 +43,14 @@ export class Shadow {
     return physical >= 0 && physical < this.bytes.length && this.levels[physical >>> 12] !== 0 ? physical : undefined;
   }
 
+  /** The physical address, if translated code could make this access without the host. */
+  pass(address: number, size: number, access: Access): number | undefined {
+    const physical = address - this.base;
+    if (!(physical >= 0 && physical < this.bytes.length) || size > LONGEST_ACCESS) return undefined;
+    const bits = shadowBits(size, access);
+    return (this.bytes[physical] & bits) === bits ? physical : undefined;
+  }
+
   moveTo(base: number): void {
     this.closeAll();
     this.base = base;

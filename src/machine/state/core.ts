@@ -169,7 +169,7 @@ export class CoreState implements Core {
   }
 
   setSegment(index: number, { selector, base, bits }: Segment): void {
-    this.system.selectors = this.system.selectors.with(index, selector);
+    if (this.system.selectors[index] !== selector) this.system.selectors = this.system.selectors.with(index, selector);
     this.setSegmentBase(index, base);
     if (index === CS) this.system.codeBits = bits;
     if (index === SS) this.system.stackBits = bits;
@@ -178,7 +178,7 @@ export class CoreState implements Core {
 
   jumpFar(segment: Segment, offset: bigint): void {
     this.setSegment(CS, segment);
-    this.set("rip", offset);
+    this.setRegister(CORE.rip / 8, this.bits === 64 ? offset : BigInt.asUintN(32, offset));
   }
 
   setControl(changes: Partial<Controls>): void {
@@ -278,7 +278,7 @@ export class CoreState implements Core {
     let mode = codeBits === 64 ? MODE.code64 : codeBits === 32 ? MODE.code32 : 0;
     if (codeBits !== 64) {
       if (stackBits !== 16) mode |= MODE.stack32;
-      if ([ES, CS, SS, DS].some((segment) => this.segmentBase(segment) !== 0)) mode |= MODE.segmented;
+      if (this.segmentBase(ES) || this.segmentBase(CS) || this.segmentBase(SS) || this.segmentBase(DS)) mode |= MODE.segmented;
       // The upper halves are undefined outside 64-bit mode. Regions count on their being zero.
       for (let index = 0; index < LEGACY_REGISTER_COUNT; index++) this.store.setWord(this.block + 8 * index + 4, 0);
     }

@@ -19,8 +19,8 @@ export interface InterruptFrame extends ExecutionPoint, HandlerEntry {
 export type Entry = Pick<InterruptFrame, "vector" | "cause" | "core">;
 
 interface FramesState {
-  /** By address, oldest first. */
-  readonly open: ReadonlyMap<number, InterruptFrame>;
+  /** Oldest first, and at most one for an address. */
+  readonly open: readonly InterruptFrame[];
   /** By core: the latest interrupt of each vector, and how many it has taken. Exceptions do not count. */
   readonly latest: readonly (readonly (InterruptFrame | undefined)[])[];
   readonly counts: readonly number[];
@@ -34,7 +34,8 @@ const MAX_OPEN_FRAMES = 1024;
 const HANDLER_STACK_BYTES = 2048;
 
 export class InterruptFrames {
-  private open = new Map<number, InterruptFrame>();
+  /** A `Map` would be slower, as it is rebuilt whenever it empties. */
+  private open: InterruptFrame[] = [];
   private latest: (InterruptFrame | undefined)[][];
   private counts: number[];
   private returns: number[] = [];
@@ -68,8 +69,8 @@ export class InterruptFrames {
         isFirst: !previous,
         repeats: isRepeat ? previous.repeats + 1 : 0,
       };
-      this.open.delete(address);
-      if (this.open.set(address, frame).size > MAX_OPEN_FRAMES) this.open.delete([...this.open.keys()][0]);
+      this.close(address);
+      if (this.open.push(frame) > MAX_OPEN_FRAMES) this.open.shift();
       if (cause === "external") {
         this.latest[id][vector] = frame;
         this.counts[id]++;
@@ -77,9 +78,8 @@ export class InterruptFrames {
       return listener.entered(core, frame);
     });
     machine.onInterruptReturn((core, address, pc) => {
-      const frame = this.open.get(address);
+      const frame = this.close(address);
       this.returns[core.id] = core.steps;
-      this.open.delete(address);
       return frame !== undefined && listener.returned(core, frame, pc);
     });
   }
@@ -94,7 +94,7 @@ export class InterruptFrames {
   }
 
   isOpen(frame: InterruptFrame): boolean {
-    return this.open.get(frame.frame) === frame;
+    return this.open.includes(frame);
   }
 
   /** The core's latest interrupt with this vector, or with any. */
@@ -105,7 +105,7 @@ export class InterruptFrames {
 
   /** The newest open frame that lies at most this far from a stack pointer. */
   near(sp: number, distance: number): InterruptFrame | undefined {
-    return [...this.open.values()].findLast(({ frame }) => Math.abs(frame - sp) <= distance);
+    return this.open.findLast(({ frame }) => Math.abs(frame - sp) <= distance);
   }
 
   /** The interrupt in whose handler the core is, if it has taken no other since. */
@@ -118,7 +118,7 @@ export class InterruptFrames {
 
   save(): FramesState {
     return {
-      open: new Map(this.open),
+      open: [...this.open],
       latest: this.latest.map((frames) => frames.slice()),
       counts: [...this.counts],
       returns: [...this.returns],
@@ -126,10 +126,18 @@ export class InterruptFrames {
   }
 
   restore({ open, latest, counts, returns }: FramesState): void {
-    this.open = new Map(open);
+    this.open = [...open];
     this.latest = latest.map((frames) => frames.slice());
     this.counts = [...counts];
     this.returns = [...returns];
+  }
+
+  private close(address: number): InterruptFrame | undefined {
+    const { open } = this;
+    for (let index = open.length - 1; index >= 0; index--) {
+      if (open[index].frame === address) return index === open.length - 1 ? open.pop() : open.splice(index, 1)[0];
+    }
+    return undefined;
   }
 }
 

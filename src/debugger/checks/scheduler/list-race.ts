@@ -15,21 +15,23 @@ interface ListAccess {
   readonly address: number;
   readonly isWrite: boolean;
   /** Another core's write since then. */
-  readonly otherWrite?: {
-    readonly core: number;
-    readonly thread: number | undefined;
-    readonly moment: Moment;
-    readonly pc: number;
-  };
+  otherWrite: OtherWrite | undefined;
+}
+
+interface OtherWrite {
+  readonly core: number;
+  readonly thread: number | undefined;
+  readonly moment: Moment;
+  readonly pc: number;
 }
 
 interface RaceState {
   readonly watched: readonly KnownQueue[];
   /** By core: its latest access, and its latest write. */
-  readonly accesses: readonly (ListAccess | undefined)[];
-  readonly writes: readonly (ListAccess | undefined)[];
+  readonly accesses: (ListAccess | undefined)[];
+  readonly writes: (ListAccess | undefined)[];
   /** The list has been changed by an atomic instruction, so it is taken to need no lock. */
-  readonly isLockFree: boolean;
+  isLockFree: boolean;
 }
 
 /**
@@ -67,12 +69,12 @@ export class ListRaceCheck implements Check {
   }
 
   save(): RaceState {
-    return this.state;
+    return copyOf(this.state);
   }
 
   restore(state: unknown): void {
     const before = this.state.watched;
-    this.state = state as RaceState;
+    this.state = copyOf(state as RaceState);
     if (!isSame(before, this.state.watched)) this.probes.want(false);
     this.probes.want(this.state.watched.length > 0);
   }
@@ -87,25 +89,17 @@ export class ListRaceCheck implements Check {
 
   private accessed(core: Core, { address, kind, atomic, pc }: MemoryAccess, list: number): boolean {
     const { id, atomics, steps } = core;
-    const accesses = [...this.state.accesses];
-    const access = { list, atomics, steps, address, isWrite: kind === "write" };
-    const [lastAccess, lastWrite] = [accesses[id], this.state.writes[id]];
+    const { accesses, writes } = this.state;
+    const access = { list, atomics, steps, address, isWrite: kind === "write", otherWrite: undefined };
+    const lastAccess = accesses[id];
+    const lastWrite = writes[id];
     accesses[id] = access;
-    if (kind === "read") {
-      this.state = { ...this.state, accesses };
-      return false;
-    }
-
-    const otherWrite = { core: id, thread: this.kernel.threadOn(id), moment: this.target.machine.moment - 1, pc };
-    const withOtherWrite = (other: ListAccess | undefined, index: number): ListAccess | undefined =>
-      index !== id && other?.list === list && (other.isWrite || other.address === address)
-        ? { ...other, otherWrite }
-        : other;
-    const writes = this.state.writes.map(withOtherWrite);
+    if (kind === "read") return false;
     writes[id] = access;
-    const isLockFree = this.state.isLockFree || atomic;
-    this.state = { ...this.state, accesses: accesses.map(withOtherWrite), writes, isLockFree };
-
+    const otherWrite = { core: id, thread: this.kernel.threadOn(id), moment: this.target.machine.moment - 1, pc };
+    noteWrite(accesses, access, otherWrite);
+    noteWrite(writes, access, otherWrite);
+    const isLockFree = (this.state.isLockFree ||= atomic);
     // If this core had held a lock, the other could not have written. If it had taken one since, its count of atomics
     // would have grown.
     const isUnguarded = (earlier: ListAccess | undefined): boolean =>
@@ -131,6 +125,18 @@ export class ListRaceCheck implements Check {
       };
     });
   }
+}
+
+function noteWrite(latest: RaceState["accesses"], write: ListAccess, otherWrite: OtherWrite): void {
+  for (const other of latest) {
+    if (other !== write && other?.list === write.list && (other.isWrite || other.address === write.address))
+      other.otherWrite = otherWrite;
+  }
+}
+
+function copyOf({ watched, accesses, writes, isLockFree }: RaceState): RaceState {
+  const copy = (access: ListAccess | undefined): ListAccess | undefined => access && { ...access };
+  return { watched, accesses: accesses.map(copy), writes: writes.map(copy), isLockFree };
 }
 
 function isSame(first: readonly KnownQueue[], second: readonly KnownQueue[]): boolean {

@@ -20,6 +20,7 @@ const MAX_ENTRIES = 2 ** 15;
 export class Activities {
   /** A thread may leave its core inside a handler, and takes that with it. */
   private depths = new Map<number, number>();
+  private openHandlers = 0;
   private readonly lanes: Lane[];
 
   constructor({ machine }: Target, kernel: KernelModel, isNew: () => boolean) {
@@ -30,16 +31,19 @@ export class Activities {
       return false;
     };
     const change = (core: number, by: number): false => {
-      const depth = (this.depths.get(keyOf(core)) ?? 0) + by;
-      if (depth > 0) this.depths.set(keyOf(core), depth);
-      else this.depths.delete(keyOf(core));
+      const key = keyOf(core);
+      const before = this.depths.get(key) ?? 0;
+      const depth = Math.max(0, before + by);
+      // Deleting from a map is slow, so a depth of 0 stays in it.
+      if (depth !== before) this.depths.set(key, depth);
+      this.openHandlers += depth - before;
       return record(core, depth > 0 ? "handler" : undefined);
     };
     machine.onInterrupt(({ id }) => change(id, 1));
     machine.onInterruptReturn(({ id }) => change(id, -1));
     machine.onSleep(({ id }) => record(id, "halted"));
     machine.onHalt(({ id }) => record(id, "halted"));
-    kernel.onSwitch(({ core }) => this.depths.size > 0 && change(core, 0));
+    kernel.onSwitch(({ core }) => this.openHandlers > 0 && change(core, 0));
   }
 
   /** By core. A stretch that is too short to be shown is counted to what took most of the time around it. */
@@ -57,10 +61,11 @@ export class Activities {
   }
 
   save(): HandlerDepths {
-    return new Map(this.depths);
+    return new Map([...this.depths].filter(([, depth]) => depth > 0));
   }
 
   restore(depths: HandlerDepths): void {
     this.depths = new Map(depths);
+    this.openHandlers = [...depths.values()].reduce((sum, depth) => sum + depth, 0);
   }
 }

@@ -8,7 +8,7 @@ export class ThinningList<Event extends { readonly moment: Moment }> {
   constructor(private readonly capacity: number) {}
 
   get last(): Event | undefined {
-    return this.events.at(-1);
+    return this.events[this.events.length - 1];
   }
 
   at(moment: Moment): Event[] {

@@ -78,8 +78,9 @@ class Recorder implements Timeline {
     machine.onInterrupt((core, vector) => {
       const { moment, time } = machine;
       if (moment <= this.recordedUntil) return false;
-      this.events[core.id].interrupts.add({ moment, kind: "interrupt", subject: vector });
-      this.clock.add({ moment, time });
+      const event = { moment, time, kind: "interrupt", subject: vector } as const;
+      this.events[core.id].interrupts.add(event);
+      this.clock.add(event);
       return false;
     });
     kernel.onEnding(({ kind, thread, core, moment }) => {
