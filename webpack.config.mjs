@@ -22,6 +22,22 @@ const copyDecoder = {
   },
 };
 
+/** V8 takes in a bundle of plain ASCII several times as fast as one with a single other character. */
+const escapeToAscii = {
+  apply(compiler) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    compiler.hooks.thisCompilation.tap("escapeToAscii", (compilation) => {
+      const stage = webpack.Compilation.PROCESS_ASSETS_STAGE_OPTIMIZE_COMPATIBILITY;
+      compilation.hooks.processAssets.tap({ name: "escapeToAscii", stage }, (assets) => {
+        for (const name of Object.keys(assets).filter((each) => each.endsWith(".js"))) {
+          const text = assets[name].source().toString();
+          compilation.updateAsset(name, new webpack.sources.RawSource(text.replace(/[\u0080-\uffff]/g, escaped)));
+        }
+      });
+    });
+  },
+};
+
 const common = {
   context: root,
   mode: "production",
@@ -60,6 +76,7 @@ const node = {
   node: { __dirname: false, __filename: false },
   plugins: [
     copyDecoder,
+    escapeToAscii,
     new LicenseWebpackPlugin({
       outputFilename: "THIRD-PARTY-NOTICES.txt",
       perChunkOutput: false,

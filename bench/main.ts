@@ -6,12 +6,13 @@ import { cpus, loadavg, tmpdir } from "node:os";
 import { parseArgs } from "node:util";
 import { join, resolve } from "pathe";
 import { lacks } from "../test/support/judges";
-import { conditions, starts, steps, stops } from "./debugging";
+import { conditions, steps, stops } from "./debugging";
 import { frames, redrawing } from "./graphics";
 import { history, idle } from "./long-run";
 import { cacheFolder, ROOT, type Bench } from "./product";
 import { formatRow, TABLE_HEAD, type Row } from "./rows";
 import { scaling } from "./scaling";
+import { starts } from "./starts";
 import { compute, delay, opening, switches } from "./throughput";
 
 const GROUPS: Record<string, (bench: Bench) => AsyncGenerator<Row>> = {
@@ -60,6 +61,8 @@ export async function main(args: string[]): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "stubs-bench-"));
   const bench = { cli: resolve(values.cli ?? join(ROOT, "dist/cli.js")), folder, runs };
   process.env.STUBS_CACHE = cacheFolder(bench);
+  // With this set, every Node process begins by reading certificates. A laptop does not have it.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const lines: string[] = [];
   const print = (line: string): void => {
     lines.push(line);

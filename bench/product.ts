@@ -12,6 +12,7 @@ export const ROOT = resolve(__dirname, "..");
 /** Our rates are those after this much machine time, when the hot code has been translated. */
 export const WARM_UP_MACHINE_MS = 500;
 const POLL_MS = 100;
+const BETWEEN_SESSIONS_MS = 500;
 
 export interface Bench {
   readonly cli: string;
@@ -47,6 +48,18 @@ export async function debug<Result>(
   }
 }
 
+/** Runs the body in two sessions of one adapter, as F5 does, and gives its second result. */
+export async function afterFirstSession<Result>(
+  { cli }: Bench,
+  body: (session: DapClient) => Promise<Result>,
+): Promise<Result> {
+  const first = await DapClient.spawn(cli, "--reusable");
+  await body(first);
+  const session = await first.next();
+  await sleep(BETWEEN_SESSIONS_MS);
+  return body(session).finally(() => session.close());
+}
+
 export async function launchIn(session: DapClient, launch: LaunchArguments): Promise<void> {
   const { exceptionBreakpointFilters } = await session.request("initialize", FULL_CLIENT);
   await session.request("launch", { pacing: false, ...launch });
@@ -55,14 +68,14 @@ export async function launchIn(session: DapClient, launch: LaunchArguments): Pro
 }
 
 /** The screen of a kernel that should be running. */
-export async function runningScreen(session: Session): Promise<Uint8Array> {
+export async function runningScreen(session: DapClient): Promise<Uint8Array> {
   const { cells } = await session.request("stubs/screen");
   const stop = session.events("stopped").find(({ reason }) => reason !== "pause" && reason !== "step");
   if (stop) throw new Error(`The kernel stopped: ${stop.text ?? stop.description ?? stop.reason}`);
   return Buffer.from(cells, "base64");
 }
 
-export async function startAndWarmUp(session: Session): Promise<void> {
+export async function startAndWarmUp(session: DapClient): Promise<void> {
   await session.request("configurationDone");
   do {
     await sleep(POLL_MS);
@@ -88,4 +101,9 @@ export function processorMilliseconds({ pid }: Session): number {
     .replace(/^.*\) /s, "")
     .split(" ");
   return 10 * (Number(fields[11]) + Number(fields[12]));
+}
+
+/** The processor time of the thread that answers requests. */
+export function mainThreadMilliseconds({ pid }: Session): number {
+  return Number(readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0]) / 1e6;
 }

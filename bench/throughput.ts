@@ -2,9 +2,19 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { screenText } from "../src/formats/screen";
+import type { DapClient } from "../test/support/dap-client";
 import { Qemu } from "../test/support/qemu";
 import { built, computeGuest, countingRate, cppExample, sumOfCounters, typeScriptExample } from "./guests";
-import { debug, runningScreen, startAndWarmUp, stubs, WARM_UP_MACHINE_MS, type Bench } from "./product";
+import {
+  afterFirstSession,
+  debug,
+  launchIn,
+  runningScreen,
+  startAndWarmUp,
+  stubs,
+  WARM_UP_MACHINE_MS,
+  type Bench,
+} from "./product";
 import { coresLabel, median, medians, milliseconds, type Row } from "./rows";
 
 /** The long run takes at least this much longer on the host. */
@@ -84,17 +94,19 @@ export async function* compute(bench: Bench): AsyncGenerator<Row> {
 export async function* opening(bench: Bench): AsyncGenerator<Row> {
   const guests = { TypeScript: built(bench, typeScriptExample(bench)), "C++ -O3": cppExample().elf32 };
   for (const [language, elf] of Object.entries(guests)) {
-    const [ours, qemu] = await medians(
+    const rateIn = async (session: DapClient): Promise<number> => {
+      const wall = await milliseconds(() => startAndWarmUp(session));
+      return (1000 * sumOfCounters(screenText(await runningScreen(session)))) / wall;
+    };
+    const [first, second, qemu] = await medians(
       bench.runs,
-      () =>
-        debug(bench, { program: elf }, async (session) => {
-          const wall = await milliseconds(() => startAndWarmUp(session));
-          return (1000 * sumOfCounters(screenText(await runningScreen(session)))) / wall;
-        }),
+      () => debug(bench, { program: elf }, rateIn),
+      () => afterFirstSession(bench, (session) => launchIn(session, { program: elf }).then(() => rateIn(session))),
       () => Qemu.run({ elf, cores: 4 }, (peer) => countingRate(() => peer.screen(), OPENING)),
     );
-    const measure = `switches in the first half second under the debugger, ${language}`;
-    yield { measure, unit: "/s", ours, baseline: { name: "QEMU", value: qemu } };
+    const common = { unit: "/s", baseline: { name: "QEMU", value: qemu } };
+    yield { measure: `debugged switches in a second start's first half second, ${language}`, ours: second, ...common };
+    yield { measure: "the same in a new process", ours: first, ...common };
   }
 }
 

@@ -1,4 +1,5 @@
 import { diffArrays } from "diff";
+import { areSameBytes } from "../formats/byte-reader";
 import { basename, pathKey } from "../formats/paths";
 import { type SourcePosition, UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
@@ -118,7 +119,7 @@ export class Sources {
 
 /** Pairs the unchanged lines; undefined if all are. */
 function compare(built: Uint8Array, current: Uint8Array): LineMap | undefined {
-  if (built.length === current.length && built.every((byte, index) => byte === current[index])) return undefined;
+  if (areSameBytes(built, current)) return undefined;
   const [before, after] = [built, current].map((bytes) => decodeText(bytes).split(/\r\n?|\n/));
   const changes = diffArrays(before, after, { maxEditLength: MAX_EDITED_LINES }) ?? [];
   if (changes.length === 1 && !changes[0].added && !changes[0].removed) return undefined;

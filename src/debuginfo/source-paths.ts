@@ -11,6 +11,7 @@ import {
   sharedDepth,
   splitPath,
 } from "../formats/paths";
+import { areSameBytes } from "../formats/byte-reader";
 import { UserError } from "../formats/diagnostic";
 import type { FileHost } from "../formats/file-host";
 import { firstAnswer, lazy, memoize } from "./lazy";
@@ -68,9 +69,7 @@ export class SourcePaths {
 
   private haveSameBytes(...paths: [string, string]): boolean {
     const [first, second] = paths.map((path) => readIfPossible(this.host, path));
-    return (
-      first !== undefined && first.length === second?.length && first.every((byte, index) => byte === second[index])
-    );
+    return areSameBytes(first, second);
   }
 
   /** Compilers record real paths. The editor knows a project by the links and the case with which it was opened. */

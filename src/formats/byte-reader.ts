@@ -152,3 +152,10 @@ export function isZero(bytes: Uint8Array): boolean {
   for (let index = 4 * wordCount; index < bytes.length; index++) if (bytes[index] !== 0) return false;
   return true;
 }
+
+/** False if either is missing. */
+export function areSameBytes(left: Uint8Array | undefined, right: Uint8Array | undefined): boolean {
+  if (!left || left.length !== right?.length) return false;
+  for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
+  return true;
+}

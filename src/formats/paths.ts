@@ -25,7 +25,19 @@ const WSL_SHARE = /^\/\/wsl(?:\$|\.localhost)\//i;
 /** The host's own conventions. A browser has none, and counts as POSIX. */
 const IS_WINDOWS = globalThis.process?.platform === "win32";
 
+/** A start splits the same few hundred paths many thousand times. */
+const recentSplits = new Map<string, PathParts>();
+const MAX_RECENT_SPLITS = 4096;
+
 export function splitPath(path: string): PathParts {
+  let parts = recentSplits.get(path);
+  if (parts) return parts;
+  if (recentSplits.size >= MAX_RECENT_SPLITS) recentSplits.clear();
+  recentSplits.set(path, (parts = split(path)));
+  return parts;
+}
+
+function split(path: string): PathParts {
   const text = path.replaceAll("\\", "/").replace(LITERAL_DRIVE, "").replace(LITERAL_SHARE, "//");
   const [drive, share] = [DRIVE.exec(text), SHARE.exec(text)];
   let root = text.startsWith("/") ? "/" : "";

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { readFileSync } from "node:fs";
 import Module from "node:module";
 import { Script } from "node:vm";
@@ -27,7 +28,7 @@ export function cacheCompiledCode(folder: string, cache: Cache): void {
 
   const loadPlainly = extensions[".js"];
   extensions[".js"] = (module, filename) => {
-    const source = isSamePath(dirname(filename), folder) ? readFileSync(filename, "utf8") : "";
+    const source = isSamePath(dirname(filename), folder) ? readScript(filename) : "";
     if (source.length < MIN_SOURCE_LENGTH) return loadPlainly(module, filename);
     const key = `code ${filename}`;
     const cachedData = cache.read(key);
@@ -39,4 +40,10 @@ export function cacheCompiledCode(folder: string, cache: Cache): void {
     }
     return script.runInThisContext()(module.exports, createRequire(filename), module, filename, folder);
   };
+}
+
+/** Decoding the compiler's 9 MB as UTF-8 would take a tenth of a second. */
+function readScript(path: string): string {
+  const bytes = readFileSync(path);
+  return bytes.toString(isAscii(bytes) ? "latin1" : "utf8");
 }

@@ -1,9 +1,10 @@
+import { areSameBytes } from "../formats/byte-reader";
 import { dirname } from "../formats/paths";
 import { type Diagnostic, UserError } from "../formats/diagnostic";
 import { assemble, assembleText } from "./assembler";
 import { compile } from "./compiler";
 import { FileJournal } from "./file-journal";
-import { checkSymbols, link, unresolvedNames } from "./linker";
+import { link, unresolvedNames } from "./linker";
 import type { ObjectFile } from "./object-file";
 import type { AssembleResult, BuildOptions, BuildResult, CompiledProgram } from "./types";
 
@@ -15,7 +16,9 @@ interface Translation {
   readonly parts?: { readonly objects: ObjectFile[]; readonly declarations: CompiledProgram["declarations"] };
 }
 
-const assembledLibrary = new Map<string, { readonly result: AssembleResult; readonly contents: string }>();
+type Contents = readonly (Uint8Array | undefined)[];
+
+const assembledLibrary = new Map<string, { readonly result: AssembleResult; readonly contents: Contents }>();
 
 /** Compiles, assembles and links a TypeScript kernel. */
 export function build(options: BuildOptions): BuildResult {
@@ -26,12 +29,6 @@ export function buildFrom(files: FileJournal, options: BuildOptions): BuildResul
   const { parts, diagnostics } = translate({ ...options, host: files });
   const linked = parts && link(parts.objects, parts.declarations);
   return { elf: linked?.elf, diagnostics: [...diagnostics, ...(linked?.diagnostics ?? [])], inputs: files.contents };
-}
-
-/** What `build` would report, except for addresses that do not fit, without making the ELF. */
-export function diagnose(options: BuildOptions): Diagnostic[] {
-  const { parts, diagnostics } = translate({ ...options, host: new FileJournal(options.host) });
-  return [...diagnostics, ...(parts ? checkSymbols(parts.objects, parts.declarations) : [])];
 }
 
 function translate(options: JournalOptions): Translation {
@@ -65,10 +62,10 @@ function assembleAll({ entry, libraryFolder, host }: JournalOptions): AssembleRe
 
 /** The library is the same in every build of a process, but its files are still read, so that the journal has them. */
 function assembleOnce(path: string, host: FileJournal): AssembleResult {
-  const contentsOf = ({ includes }: AssembleResult): string =>
-    [path, ...includes].map((file) => new TextDecoder().decode(host.readFile(file))).join("\0");
+  const contentsOf = ({ includes }: AssembleResult): Contents => [path, ...includes].map((file) => host.readFile(file));
   const known = assembledLibrary.get(path);
-  if (known && contentsOf(known.result) === known.contents) return known.result;
+  if (known && contentsOf(known.result).every((bytes, index) => areSameBytes(bytes, known.contents[index])))
+    return known.result;
   const result = assemble(path, host);
   if (result.object) assembledLibrary.set(path, { result, contents: contentsOf(result) });
   return result;

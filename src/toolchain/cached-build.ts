@@ -1,4 +1,4 @@
-import { ByteReader } from "../formats/byte-reader";
+import { areSameBytes, ByteReader } from "../formats/byte-reader";
 import { ByteWriter } from "../formats/byte-writer";
 import { type Diagnostic, UserError } from "../formats/diagnostic";
 import { type Answer, FileJournal } from "./file-journal";
@@ -19,19 +19,26 @@ interface BuildRecord {
  * it then: the same contents, byte for byte, and the same files present and absent. File times play no part.
  */
 export async function buildCached(options: BuildOptions): Promise<BuildResult> {
-  const { host, entry, libraryFolder } = options;
-  const key = JSON.stringify(["build", entry, libraryFolder]);
-  const stored = host.cache?.read(key);
-  const cached = stored && restore(stored, new FileJournal(host));
-  if (cached) return cached;
+  const { host } = options;
+  const stored = host.cache?.read(keyOf(options));
+  return (stored && restore(stored, new FileJournal(host))) ?? buildIntoCache(options);
+}
 
+/** Builds in any case, and keeps the result for `buildCached`. */
+export async function buildIntoCache(options: BuildOptions): Promise<BuildResult> {
+  const { host } = options;
   // Loading the `typescript` package takes longer than all the rest of a start.
   const { buildFrom } = await import("./build");
   const files = new FileJournal(host);
   const result = buildFrom(files, options);
   const size = [...result.inputs.values()].reduce((sum, bytes) => sum + bytes.length, result.elf?.length ?? 0);
-  if (result.elf && size <= MAX_RECORD_BYTES) host.cache?.write(key, store(result.elf, result.diagnostics, files));
+  if (result.elf && size <= MAX_RECORD_BYTES)
+    host.cache?.write(keyOf(options), store(result.elf, result.diagnostics, files));
   return result;
+}
+
+function keyOf({ entry, libraryFolder }: BuildOptions): string {
+  return JSON.stringify(["build", entry, libraryFolder]);
 }
 
 function store(elf: Uint8Array, diagnostics: readonly Diagnostic[], { answers, contents }: FileJournal): Uint8Array {
@@ -49,17 +56,11 @@ function restore(stored: Uint8Array, files: FileJournal): BuildResult | undefine
   ) as BuildRecord;
   try {
     if (!answers.every((answer) => files.confirms(answer))) return undefined;
-    if (!inputs.every(([path, size]) => areEqual(reader.bytes(size), files.readFile(path)))) return undefined;
+    if (!inputs.every(([path, size]) => areSameBytes(reader.bytes(size), files.readFile(path)))) return undefined;
   } catch (error) {
     // The build will meet the same error, and report it.
     if (error instanceof UserError) return undefined;
     throw error;
   }
   return { elf: stored.slice(reader.skip(0)), diagnostics, inputs: files.contents };
-}
-
-function areEqual(left: Uint8Array, right: Uint8Array | undefined): boolean {
-  if (left.length !== right?.length) return false;
-  for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
-  return true;
 }

@@ -1,2 +1,2 @@
-export { build, diagnose } from "./build";
+export { build } from "./build";
 export type { BuildOptions, BuildResult } from "./types";

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { loadDebugInfo } from "../../src/debuginfo";
 import { nodeHost } from "../../src/host/node-host";
 import { createMachine } from "../../src/machine";
-import { build, diagnose } from "../../src/toolchain";
+import { build } from "../../src/toolchain";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
 
 const libraryFolder = join(PROJECT_ROOT, "kernel");
@@ -117,7 +117,6 @@ describe("joining TypeScript and assembly", () => {
     const folder = scratchFolder({ ...FILES, ...changes });
     const { elf, diagnostics } = build(optionsFor(folder));
     expect(elf).toBeUndefined();
-    expect(diagnose(optionsFor(folder))).toEqual(diagnostics);
     return diagnostics.map(
       ({ position, message }) =>
         `${relative(folder, position.file)}:${position.line}:${position.column} ${message.replaceAll(`${folder}/`, "")}`,

@@ -1,6 +1,6 @@
 /** Remembers what was learned from a piece of code for as long as its bytes stay the same. */
 import type { AddressRange } from "../../debuginfo/types";
-import { areSameBytes } from "./memory";
+import { areSameBytes } from "../../formats/byte-reader";
 
 interface Entry<Result> {
   readonly result: Result;

@@ -1,6 +1,7 @@
 /** Turns bytes into instructions. No other file of the debugger uses iced-x86. */
 import * as iced from "iced-x86";
 import { addressOf, wordOf } from "../../formats/addresses";
+import { areSameBytes } from "../../formats/byte-reader";
 import type { Core } from "../../machine/types";
 import {
   BP,
@@ -10,7 +11,6 @@ import {
   type MemoryOperand,
   type Operand,
 } from "./instructions";
-import { areSameBytes } from "./memory";
 import type { AddressSpace } from "./target";
 
 type Bits = Core["bits"];

@@ -50,9 +50,3 @@ export function writeWhole(memory: GuestMemory, address: number, bytes: Uint8Arr
   }
   return memory.write(address, bytes);
 }
-
-export function areSameBytes(first: Uint8Array, second: Uint8Array): boolean {
-  if (first.length !== second.length) return false;
-  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
-  return true;
-}

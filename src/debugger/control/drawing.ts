@@ -6,7 +6,7 @@ import { SCREEN_COLUMNS, SCREEN_ROWS } from "../../formats/screen";
 import type { Core, MemoryAccess, Moment, Screen } from "../../machine/types";
 import { instructionAt } from "../basics/decoder";
 import { operandAddress } from "../basics/instructions";
-import { areSameBytes } from "../basics/memory";
+import { areSameBytes } from "../../formats/byte-reader";
 import { allOf } from "../basics/probes";
 import type { Work } from "../basics/work";
 import { searchBackwards } from "../history/search";

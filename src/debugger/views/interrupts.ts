@@ -1,17 +1,11 @@
 /** What the Interrupts view shows: the sources with their routes and handlers, and the descriptor tables. */
-import type { SourcePosition } from "../../formats/diagnostic";
 import type { Core, InterruptRoute, InterruptSource } from "../../machine/types";
-import { type Gate, gateOf, problemOfGate, type Segment, segmentOf, VECTORS } from "../basics/descriptor-tables";
+import { gateOf, problemOfGate } from "../basics/descriptor-tables";
 import { hasInterruptsOn } from "../basics/instructions";
 import { lineOf, problemOfRoute } from "../basics/interrupt-names";
 import type { Observer } from "../basics/observer";
 import type { Target } from "../basics/target";
-import { describeAddress } from "../values";
-
-export interface Handler {
-  readonly name: string | undefined;
-  readonly position: SourcePosition | undefined;
-}
+import { type Handler, handlerOf, type ShownTables, TableReader } from "./shown-tables";
 
 export interface ShownRoute extends InterruptRoute {
   /** By core: how many interrupts with this vector it has taken. They are 0 for a route that shares it and is masked. */
@@ -21,34 +15,21 @@ export interface ShownRoute extends InterruptRoute {
   readonly problem?: string;
 }
 
-type ShownGates = readonly (Gate & { readonly vector: number } & Handler)[];
-
-export interface ShownTables {
-  /** The cores that have loaded these two tables. */
-  readonly cores: readonly number[];
-  readonly idt: Core["idt"] & { readonly gates: ShownGates };
-  readonly gdt: Core["gdt"] & { readonly segments: readonly Segment[] };
-}
-
 export interface InterruptsView {
   readonly cores: readonly (Pick<Core, "id" | "state"> & { readonly areInterruptsOn: boolean })[];
   readonly sources: readonly (Omit<InterruptSource, "routes"> & { readonly routes: readonly ShownRoute[] })[];
   readonly tables: readonly ShownTables[];
 }
 
-/** A kernel has a handful, but a wrong limit may make the table look far longer. */
-const MAX_SEGMENTS = 64;
-const SEGMENT_BYTES = 8;
-
 export class InterruptCounts implements Observer<readonly (readonly number[])[]> {
   /** By core and vector. */
   private counts: number[][];
   /** The vectors that have come as IPIs. That holds at every moment, so it is no part of snapshots. */
   private readonly ipis = new Set<number>();
-  /** Each stop asks for all 256 gates, and they rarely change. */
-  private lastIdt?: { readonly base: number; readonly bytes: Uint8Array; readonly gates: ShownGates };
+  private readonly tables: TableReader;
 
   constructor(private readonly target: Target) {
+    this.tables = new TableReader(target);
     this.counts = target.machine.cores.map(() => []);
     target.machine.onInterrupt(({ id }, vector, _pc, { cause }) => {
       if (cause !== "external") return false;
@@ -78,7 +59,7 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
     return {
       cores: machine.cores.map((core) => ({ id: core.id, state: core.state, areInterruptsOn: hasInterruptsOn(core) })),
       sources: all.map((source) => ({ ...source, routes: source.routes.map((route) => this.shown(route, open)) })),
-      tables: tablesOf(this.target, (core) => this.gatesOf(core)),
+      tables: this.tables.read(),
     };
   }
 
@@ -91,20 +72,6 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
   }
 
   settle(): void {}
-
-  private gatesOf(core: Core): ShownGates {
-    const { target, lastIdt } = this;
-    const { base, limit } = core.idt;
-    const bytes = target.memory.read(base, Math.min(limit + 1, VECTORS * 2 * target.info.pointerSize));
-    const isAsBefore = lastIdt?.base === base && lastIdt.bytes.length === bytes.length;
-    if (isAsBefore && bytes.every((byte, at) => byte === lastIdt.bytes[at])) return lastIdt.gates;
-    const gates = Array.from({ length: VECTORS }, (_, vector) => {
-      const gate = gateOf(target, core, vector);
-      return gate && (gate.isPresent || gate.handler !== 0) ? [{ ...gate, vector, ...handlerOf(target, gate) }] : [];
-    }).flat();
-    this.lastIdt = { base, bytes, gates };
-    return gates;
-  }
 
   private shown(route: InterruptRoute, open: readonly InterruptRoute[]): ShownRoute {
     const { target } = this;
@@ -120,31 +87,4 @@ export class InterruptCounts implements Observer<readonly (readonly number[])[]>
     const gate = problem ? undefined : gateOf(target, core, route.vector);
     return { ...route, counts, problem, handler: gate && handlerOf(target, gate) };
   }
-}
-
-function handlerOf({ info }: Target, { handler }: Gate): Handler {
-  return { name: describeAddress(info, handler), position: info.lineAt(handler)?.position };
-}
-
-function tablesOf(target: Target, gatesOf: (core: Core) => ShownGates): ShownTables[] {
-  const cores = target.machine.cores.filter(
-    ({ state, bits }) => state !== "off" && bits === target.info.pointerSize * 8,
-  );
-  const keyOf = ({ idt, gdt }: Core): string => JSON.stringify([idt, gdt]);
-  return cores
-    .filter((core) => core === cores.find((other) => keyOf(other) === keyOf(core)))
-    .map((core) => {
-      const segments: Segment[] = [];
-      for (let index = 1; index < MAX_SEGMENTS; index++) {
-        const segment = segmentOf(target, core, index * SEGMENT_BYTES);
-        if (segment?.isPresent) segments.push(segment);
-        // In 64-bit code, a task state segment's descriptor takes two entries.
-        if (segment?.kind === "task state" && core.bits === 64) index++;
-      }
-      return {
-        cores: cores.filter((other) => keyOf(other) === keyOf(core)).map(({ id }) => id),
-        idt: { ...core.idt, gates: gatesOf(core) },
-        gdt: { ...core.gdt, segments },
-      };
-    });
 }

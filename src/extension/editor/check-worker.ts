@@ -1,8 +1,13 @@
-/** The worker thread that checks a project, so that the extension host never waits for the compiler. */
+/**
+ * The worker thread that checks a project, so that the extension host never waits for the compiler. It leaves the
+ * kernel in the cache, where F5 finds it once the same text is saved.
+ */
 import { parentPort } from "node:worker_threads";
 import type { Diagnostic } from "../../formats/diagnostic";
-import type { FileHost } from "../../formats/file-host";
+import type { FileHost, FileStatus } from "../../formats/file-host";
+import { openUserCache } from "../../host/disk-cache";
 import { nodeHost } from "../../host/node-host";
+import { buildCached, buildIntoCache } from "../../toolchain/cached-build";
 import { LIBRARY_FOLDER } from "../installation";
 
 export interface CheckRequest {
@@ -12,22 +17,33 @@ export interface CheckRequest {
   readonly unsaved: ReadonlyMap<string, string>;
 }
 
+const cache = openUserCache(__dirname);
+let hasBuilt = false;
+
 function hostWith(unsaved: ReadonlyMap<string, string>): FileHost {
-  const texts = new Map([...unsaved].map(([path, text]) => [nodeHost.realPath(path), text]));
+  const files = new Map([...unsaved].map(([path, text]) => [nodeHost.realPath(path), new TextEncoder().encode(text)]));
+  const unsavedAt = (path: string): Uint8Array | undefined =>
+    files.size > 0 ? files.get(nodeHost.realPath(path)) : undefined;
   return {
     ...nodeHost,
-    readFile(path: string): Uint8Array | undefined {
-      const text = texts.size > 0 ? texts.get(nodeHost.realPath(path)) : undefined;
-      return text === undefined ? nodeHost.readFile(path) : new TextEncoder().encode(text);
+    cache,
+    readFile: (path) => unsavedAt(path) ?? nodeHost.readFile(path),
+    stat(path: string): FileStatus | undefined {
+      const status = nodeHost.stat(path);
+      return status && { ...status, size: unsavedAt(path)?.length ?? status.size };
     },
   };
 }
 
-/** The toolchain is imported lazily, as in the command, so that both share one bundle of it. */
+/** The assembler is imported lazily, as in the command, so that both share one bundle of it. */
 async function check({ entry, unsaved }: CheckRequest): Promise<readonly Diagnostic[]> {
   const host = hostWith(unsaved);
-  if (entry.endsWith(".ts"))
-    return (await import("../../toolchain")).diagnose({ entry, libraryFolder: LIBRARY_FOLDER, host });
+  if (entry.endsWith(".ts")) {
+    // The first check gets the compiler going before the user types.
+    const build = hasBuilt ? buildCached : buildIntoCache;
+    hasBuilt = true;
+    return (await build({ entry, libraryFolder: nodeHost.realPath(LIBRARY_FOLDER), host })).diagnostics;
+  }
 
   // Only the Makefile knows whether the file is 32-bit or 64-bit code. The reading with fewer errors is the one meant.
   const { assemble } = await import("../../toolchain/assembler");

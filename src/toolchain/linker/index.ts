@@ -6,7 +6,7 @@ import { buildImage } from "./image";
 import { IMAGE_START, type Placement, place } from "./placement";
 import { checkSymbols, ENTRY_SYMBOL, globalAddresses } from "./symbols";
 
-export { checkSymbols, unresolvedNames } from "./symbols";
+export { unresolvedNames } from "./symbols";
 
 const MAX_INITIALIZED_MIB = 128;
 /** Compiled code holds addresses in 32 bits with a sign. */

@@ -1,6 +1,6 @@
 /** Tells whether a forced order has done harm that no check would notice. */
 import type { Trial } from "../../../machine/types";
-import { areSameBytes } from "../../basics/memory";
+import { areSameBytes } from "../../../formats/byte-reader";
 import type { Target } from "../../basics/target";
 import { trace } from "../../basics/trace";
 import { spinIn } from "../locks/spin";
