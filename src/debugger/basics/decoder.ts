@@ -92,13 +92,14 @@ class DecodedInstruction implements Instruction {
     readonly address: number,
     readonly bits: Bits,
   ) {
-    this.bytes = Uint8Array.from(bytes);
+    this.bytes = bytes.slice();
     this.mnemonic = iced.Mnemonic[decoded.mnemonic].toLowerCase();
     this.next = address + (this.mnemonic === "invalid" ? 1 : decoded.length);
     this.flow = FLOWS.get(decoded.flowControl) ?? "next";
     const isDirect = this.flow !== "next" && NEAR_BRANCHES.includes(decoded.op0Kind);
     this.target = isDirect ? addressOf(decoded.nearBranchTarget) : undefined;
-    this.operands = Array.from({ length: decoded.opCount }, (_, index) => operandOf(decoded, index, bits));
+    const operands: Operand[] = (this.operands = []);
+    for (let index = 0, { opCount } = decoded; index < opCount; index++) operands.push(operandOf(decoded, index, bits));
     this.stackIncrement = decoded.stackPointerIncrement;
     const last = this.operands.at(-1);
     this.source = last?.kind === "register" ? last.register : undefined;

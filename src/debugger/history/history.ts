@@ -26,8 +26,8 @@ const CHECKPOINT_INTERVAL_MS = 5;
 /** Dearer snapshots wait until the guest has run this many times as long as one takes. */
 const CHEAP_SNAPSHOT_MS = 0.3;
 const RUNNING_PER_SNAPSHOT = 12;
-/** Replaying this much is quick even with a probe on every line. The first reaches across another core's turn. */
-const NEARBY_STEPS = [30_000, 1500];
+/** Replaying is slow with a probe on every line, so a search goes back by stretches that grow: across a line, a turn, a round of turns. */
+const NEARBY_STEPS = [600_000, 120_000, 25_000, 1500];
 /**
  * The length of a slice adapts to the guest's speed, so that Pause works quickly even while much code has to be
  * translated.

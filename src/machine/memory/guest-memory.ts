@@ -15,6 +15,8 @@ export class ObservedMemory implements GuestMemory {
   ) {}
 
   read(address: number, length: number): Uint8Array {
+    const start = length > 0 && lengthInPage(address, length) === length ? this.physical(address) : undefined;
+    if (start !== undefined && this.isRam(start)) return this.store.ram.slice(start, start + length);
     // No gap-free range is longer than RAM unless it maps the same pages again.
     const bytes = new Uint8Array(Math.max(0, Math.min(length, this.store.ramBytes)));
     const filled = this.forEachPiece(address, bytes, (physical, piece) => {
@@ -31,8 +33,7 @@ export class ObservedMemory implements GuestMemory {
     if ((address & (PAGE_BYTES - 1)) + size <= PAGE_BYTES) {
       const physical = this.bus.shadow.translate(address) ?? this.physical(address);
       if (physical === undefined) return undefined;
-      if (physical < store.ramBytes && this.bus.video.offsetOf(physical) === undefined)
-        return numberAt(store.view, RAM + physical, size);
+      if (this.isRam(physical)) return numberAt(store.view, RAM + physical, size);
     }
     const bytes = this.read(address, size);
     return bytes.length < size ? undefined : numberAt(new DataView(bytes.buffer), 0, size);
@@ -55,6 +56,10 @@ export class ObservedMemory implements GuestMemory {
     const borrowed = isOutsideRam && !this.bus.mmu.isPaging ? this.mappingOfOtherCore(page) : undefined;
     const mapping = borrowed ?? this.bus.mmu.look(page);
     return mapping && mapping.frame + (address - page * PAGE_BYTES);
+  }
+
+  private isRam(physical: number): boolean {
+    return physical < this.store.ramBytes && this.bus.video.offsetOf(physical) === undefined;
   }
 
   /** A core that is still booting has no paging, but must not hide a higher-half kernel that the others already run. */

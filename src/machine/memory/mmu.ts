@@ -27,6 +27,8 @@ export class Mmu {
   onRemapped: () => void = () => undefined;
   private controls: Controls = { cr0: 0, cr3: 0, cr4: 0, efer: 0 };
   private readonly cache = new Map<number, Mapping>();
+  /** The debugger scans memory word by word, also where nothing is mapped. */
+  private latest: { readonly page: number; readonly found: Walk } | undefined;
   private readonly tablePages = new Set<number>();
 
   constructor(
@@ -57,8 +59,10 @@ export class Mmu {
 
   /** The mapping of a page, with no effect that the guest could see. */
   look(page: number): Mapping | undefined {
-    const found = this.lookUp(page);
-    return typeof found === "string" || !addressExists(this.controls, page * PAGE_BYTES) ? undefined : found;
+    if (!addressExists(this.controls, page * PAGE_BYTES)) return undefined;
+    if (this.latest?.page !== page) this.latest = { page, found: this.lookUp(page) };
+    const { found } = this.latest;
+    return typeof found === "string" ? undefined : found;
   }
 
   /** The physical address, or a `Fault`. Fetching sets no accessed bit, as code is fetched ahead and only once. */
@@ -119,6 +123,7 @@ export class Mmu {
   private flush(): void {
     this.ram.tablesChanged = false;
     this.cache.clear();
+    this.latest = undefined;
     this.ram.shadow.closeAll();
     this.videoShadow.closeAll();
     for (const page of this.tablePages) this.ram.shadow.unguard(page, GUARD.pageTable);

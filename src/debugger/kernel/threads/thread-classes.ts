@@ -132,8 +132,11 @@ export class ThreadClasses {
     const { info } = this.target;
     // A vtable also holds the addresses of functions.
     if (sp === 0 || info.isCode(sp) || this.objects.isInVtable(sp)) return false;
-    const code = this.wordsAt(sp, PREPARED_FRAME_WORDS).find((word) => info.isCode(word));
-    return code !== undefined && info.symbolAt(code)?.address === code;
+    for (let index = 0; index < PREPARED_FRAME_WORDS; index++) {
+      const word = this.objects.read(sp + index * this.objects.word);
+      if (info.isCode(word)) return info.symbolAt(word)?.address === word;
+    }
+    return false;
   }
 
   wordsAt(address: number, count: number): number[] {
