@@ -32,6 +32,7 @@ interface RaceState {
   readonly writes: (ListAccess | undefined)[];
   /** The list has been changed by an atomic instruction, so it is taken to need no lock. */
   isLockFree: boolean;
+  readsSinceWrite: number;
 }
 
 /**
@@ -42,10 +43,13 @@ const SWITCHES_PER_PERIOD = 32;
 /** A read and a write this close together belong to one operation. */
 const STEPS_IN_OPERATION = 64;
 
+/** Idle cores look at an empty list for ever. After this many reads in a row, only writes are watched until one comes. */
+const MAX_READS_IN_A_ROW = 2000;
+
 const NOTHING: readonly KnownQueue[] = [];
 
 export class ListRaceCheck implements Check {
-  private state: RaceState = { watched: NOTHING, accesses: [], writes: [], isLockFree: false };
+  private state: RaceState = { watched: NOTHING, accesses: [], writes: [], isLockFree: false, readsSinceWrite: 0 };
   private readonly probes = new OptionalProbes(() =>
     this.state.watched.flatMap((list, index) => this.watch(list, index)),
   );
@@ -73,16 +77,30 @@ export class ListRaceCheck implements Check {
   }
 
   restore(state: unknown): void {
-    const before = this.state.watched;
+    const { watched: before } = this.state;
+    const { watchesReads } = this;
     this.state = copyOf(state as RaceState);
-    if (!isSame(before, this.state.watched)) this.probes.want(false);
+    if (!isSame(before, this.state.watched) || watchesReads !== this.watchesReads) this.probes.want(false);
     this.probes.want(this.state.watched.length > 0);
+  }
+
+  private get watchesReads(): boolean {
+    return this.state.readsSinceWrite < MAX_READS_IN_A_ROW;
+  }
+
+  private countReads(readsSinceWrite: number): void {
+    const { watchesReads } = this;
+    this.state.readsSinceWrite = readsSinceWrite;
+    if (watchesReads === this.watchesReads) return;
+    this.probes.want(false);
+    this.probes.want(true);
   }
 
   private watch({ header }: KnownQueue, list: number): Dispose[] {
     return header.map(({ start, end }) =>
-      this.target.machine.onAccess({ address: start, size: end - start, read: true, write: true }, (core, access) =>
-        this.accessed(core, access, list),
+      this.target.machine.onAccess(
+        { address: start, size: end - start, read: this.watchesReads, write: true },
+        (core, access) => this.accessed(core, access, list),
       ),
     );
   }
@@ -94,6 +112,7 @@ export class ListRaceCheck implements Check {
     const lastAccess = accesses[id];
     const lastWrite = writes[id];
     accesses[id] = access;
+    this.countReads(kind === "read" ? this.state.readsSinceWrite + 1 : 0);
     if (kind === "read") return false;
     writes[id] = access;
     const otherWrite = { core: id, thread: this.kernel.threadOn(id), moment: this.target.machine.moment - 1, pc };
@@ -134,9 +153,9 @@ function noteWrite(latest: RaceState["accesses"], write: ListAccess, otherWrite:
   }
 }
 
-function copyOf({ watched, accesses, writes, isLockFree }: RaceState): RaceState {
+function copyOf({ watched, accesses, writes, isLockFree, readsSinceWrite }: RaceState): RaceState {
   const copy = (access: ListAccess | undefined): ListAccess | undefined => access && { ...access };
-  return { watched, accesses: accesses.map(copy), writes: writes.map(copy), isLockFree };
+  return { watched, accesses: accesses.map(copy), writes: writes.map(copy), isLockFree, readsSinceWrite };
 }
 
 function isSame(first: readonly KnownQueue[], second: readonly KnownQueue[]): boolean {
