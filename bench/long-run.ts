@@ -18,7 +18,7 @@ const CORES = 4;
 const BILLION = 1e9;
 const POLL_MS = 100;
 const PAUSES = 11;
-const IDLE_MS = 2000;
+const IDLE_MS = 5000;
 
 /** Waits until the running kernel has made this many steps, and gives the wall time that each took, in nanoseconds. */
 async function runUntil(session: Session, steps: number): Promise<number> {
@@ -74,7 +74,7 @@ export async function* history(bench: Bench): AsyncGenerator<Row> {
 
 async function hostLoad(session: Session): Promise<number> {
   // The host's compiler and collector, and the checks that run once, finish their work first.
-  await sleep(3 * IDLE_MS);
+  await sleep(2 * IDLE_MS);
   const before = processorMilliseconds(session);
   await sleep(IDLE_MS);
   return (100 * (processorMilliseconds(session) - before)) / IDLE_MS;

@@ -15,7 +15,7 @@ import type { Site } from "./translator/site";
 
 /**
  * Why `run` has returned. "spent": the budget is used up. "trait": the next instruction has a trait to stop at.
- * "event": the last instruction has raised an `EVENT`. "stopped": `onStackLoad` has asked for a stop.
+ * "event": the last instruction has raised an `EVENT`. "stopped": `onStackLoad` or `onProbe` has asked for a stop.
  */
 export type RunEnd = "spent" | "trait" | "event" | "stopped";
 
@@ -28,6 +28,8 @@ export class Engine {
   onSteps: (steps: number) => void = () => undefined;
   /** Is told of a stack load in a region, and returns whether to stop. The interpreter raises an event instead. */
   onStackLoad: (pc: number) => boolean = () => false;
+  /** The same for a probed instruction that a region is about to run. The interpreter ends with "trait" instead. */
+  onProbe: (pc: number) => boolean = () => false;
   private isStopped = false;
   private readonly functions: FunctionTable;
   private readonly shadowPlacement: ShadowPlacement;
@@ -45,7 +47,8 @@ export class Engine {
     this.shadowPlacement = new ShadowPlacement(this.bus.mmu, store.ramBytes);
     this.functions = new FunctionTable(store, {
       resolve: (request) => this.resolve(request),
-      stackLoaded: (length) => this.stackLoaded(length),
+      stackLoaded: (length) => this.callProbes(this.onStackLoad, store.signed(CORE.rip) - length),
+      reachedProbe: () => this.callProbes(this.onProbe, store.signed(CORE.rip)),
       readPort: (size) => this.usePort(size as PortSize),
       writePort: (size) => this.usePort(size as PortSize, store.word(RUN.portValue) >>> 0),
     });
@@ -78,7 +81,7 @@ export class Engine {
     store.setWord(RUN.events, 0);
     store.setWord(RUN.stopTraits, stopTraits);
     store.setWord(RUN.shadowMask, observed ? 0 : 0xff);
-    // Regions contain no probed instruction and can stop before locked ones. Other traits need the interpreter.
+    // Regions call probes, and can stop before locked instructions. Other traits need the interpreter.
     const needsInterpreter =
       observed || this.tiering === "never" || stopTraits & ~(TRAIT.probed | TRAIT.locked | TRAIT.takesTicket);
     store.setWord(RUN.useRegions, needsInterpreter ? 0 : 1);
@@ -185,10 +188,11 @@ export class Engine {
     return 0;
   }
 
-  private stackLoaded(length: number): number {
+  /** Returns 1 if the region cannot go on: a probe has asked for a stop, or has added or removed another. */
+  private callProbes(fire: (pc: number) => boolean, pc: number): number {
     const { removals } = this.code.regions;
     this.countSteps();
-    this.isStopped = this.onStackLoad(this.store.signed(CORE.rip) - length);
+    this.isStopped = fire(pc);
     return this.isStopped || this.code.regions.removals !== removals ? 1 : 0;
   }
 

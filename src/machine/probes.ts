@@ -60,6 +60,7 @@ export class ProbeRegistry implements Probes {
     engine.code.onDecode = (pc) => {
       for (const { probe, active } of this.decode.entries) if (active) probe(pc, engine.cpu.core);
     };
+    engine.onProbe = () => this.fireExecute();
     engine.onStackLoad = (pc) => this.fireStackLoad(pc);
     this.stackLoad = new ProbeList((isUsed) => engine.store.setWord(RUN.watchStackLoads, Number(isUsed)));
     this.stackLimit = new ProbeList(() => engine.code.regions.checkStackLimit());

@@ -158,6 +158,10 @@ describe.each([64, 32] as const)("a busy %i-bit kernel", (bits) => {
         };
       for (const core of machine.cores) core.stackLimit = kernel.at("side_stacks") + 512 * core.id + 512;
       machine.onExecute(kernel.at("switch"), probe("execute"));
+      const probed = new Set<number>();
+      machine.onDecode((pc) => {
+        if (pc % 5 === seed % 5 && probed.size < probed.add(pc).size) machine.onExecute(pc, probe("execute"));
+      });
       machine.onAccess({ address: kernel.at("shared.serving"), size: 1, read: false, write: true }, probe("access"));
       machine.onStackLoad(probe("load"));
       machine.onStackLimit(probe("limit"));

@@ -9,6 +9,9 @@ import { nameOf, stopForHits } from "./hits";
 import type { Pacer } from "./pacer";
 import { type Debuggee, Interruption, type Stop } from "./types";
 
+/** Nanoseconds. Looking for interrupts that wait in vain at every sleep would be much of an idle kernel's cost. */
+const TIME_BETWEEN_LOOKS = 150e6;
+
 /** Runs forwards for one command, at the wall clock's pace. Breakpoints, findings and the end interrupt it. */
 export class ForwardRun {
   /** Whether a breakpoint hit on this core may stop the command. */
@@ -24,6 +27,7 @@ export class ForwardRun {
   private interrupted: { readonly pc: number; readonly sp: number } | undefined;
   private readonly passed = new Map<Breakpoint, number>();
   private hits: Hit[] = [];
+  private lookedAt = -Infinity;
 
   /** `shownCore` is the core that the user was looking at. A breakpoint at its next instruction does not stop again. */
   constructor(
@@ -127,7 +131,9 @@ export class ForwardRun {
     const { debuggee, findings } = this;
     const { machine, checks, history } = debuggee;
     let toShow: LoggedFinding | undefined;
-    for (const finding of checks.take(history, result.kind)) {
+    const skipsLook = result.kind === "time" && machine.time < this.lookedAt + TIME_BETWEEN_LOOKS;
+    if (result.kind === "time" && !skipsLook) this.lookedAt = machine.time;
+    for (const finding of checks.take(history, skipsLook ? undefined : result.kind)) {
       const stops = findings.stopsRun(finding);
       if (!stops && findings.isWorthMentioning(finding)) this.mention(finding);
       const entry = findings.add(finding);

@@ -8,7 +8,7 @@ import { PAGE_BYTES } from "../memory/pages";
 import { CORE, RCX } from "../state/layout";
 import { FLAG } from "../state/rflags";
 import { load, offsetPlace } from "../wasm/code";
-import { i32, i64, type Value } from "../wasm/value";
+import { i64, type Value } from "../wasm/value";
 
 const BATCH_BYTES = 32;
 /** By size: the factor that fills 8 bytes with copies of a value. */
@@ -43,7 +43,6 @@ const copy: Definition = {
     rounds: (e) => BATCH_BYTES / e.size(),
     applies(e) {
       const { addressSize, operands } = e.instruction;
-      if (addressSize < 4) return i32(0);
       const fitsPage = (address: Value): Value => address.and(PAGE_BYTES - 1).leU(PAGE_BYTES - BATCH_BYTES);
       const isForwards = load(4, CORE.controlFlags).and(FLAG.direction).not();
       const goesOn = e

@@ -107,9 +107,10 @@ class TraceCompiler {
   }
 
   private step({ site, next = site.nextPc, taken, target }: Step): void {
-    const { flow, definition } = site.instruction;
-    if (flow === "repeat" && definition.batch && site.pc === this.start && this.repeat)
-      this.emitter.emitBatch(site, definition.batch, this.repeat);
+    const { flow, definition, addressSize } = site.instruction;
+    // A batch would skip probes, and would not wrap around at 16 bits.
+    const batch = flow === "repeat" && site.pc === this.start && !site.isProbed && addressSize >= 4 && definition.batch;
+    if (batch && this.repeat) this.emitter.emitBatch(site, batch, this.repeat);
     const jump = this.emitter.emitInstruction(site);
     if (!jump) return this.follow(next);
     const known = jump.target.constant === undefined ? undefined : addressOf(jump.target.constant);

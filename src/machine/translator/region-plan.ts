@@ -51,10 +51,10 @@ interface Path {
 }
 
 /** Regions are for flat 32-bit and for 64-bit code. */
-export function canCompile({ instruction: { mode, definition, mnemonic }, isProbed }: Site): boolean {
+export function canCompile({ instruction: { mode, definition, mnemonic } }: Site): boolean {
   const shape = mode & (MODE.code32 | MODE.code64 | MODE.stack32 | MODE.segmented);
   const isFlat = shape === MODE.code64 || shape === (MODE.code32 | MODE.stack32);
-  return isFlat && definition.emit !== undefined && mnemonic !== Mnemonic.Pause && !isProbed;
+  return isFlat && definition.emit !== undefined && mnemonic !== Mnemonic.Pause;
 }
 
 /** Grows traces along the paths that the interpreter has seen. */

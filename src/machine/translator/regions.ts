@@ -1,7 +1,7 @@
 import { RUN } from "../state/layout";
 import type { Store } from "../state/store";
 import type { CodeCache } from "./code-cache";
-import { startsWith, type Decoded } from "./decoder";
+import { startsWith } from "./decoder";
 import { REGION_SLOTS, type FunctionTable } from "./function-table";
 import { compileRegion } from "./region-compiler";
 import { canCompile, planRegion } from "./region-plan";
@@ -20,11 +20,11 @@ const MAX_VARIANTS = 4;
 /** Which code is compiled. The guest cannot tell, and the tests use "eager" and "never" to prove it. */
 export type Tiering = "adaptive" | "eager" | "never";
 
-/** A compiled region is valid in any machine that has these instructions at these addresses. */
+/** A compiled region is valid in any machine that has these instructions and probes at these addresses. */
 interface CompiledRegion extends RegionOptions {
   readonly module: WebAssembly.Module;
   readonly entries: readonly number[];
-  readonly members: readonly { readonly pc: number; readonly instruction: Decoded; readonly usesVideo: boolean }[];
+  readonly members: readonly Pick<Site, "pc" | "instruction" | "usesVideo" | "isProbed">[];
 }
 
 interface InstalledRegion {
@@ -51,8 +51,8 @@ function keepForReuse(region: CompiledRegion): void {
 export class Regions {
   private readonly installed = new Set<InstalledRegion>();
   private readonly containing = new Map<Site, InstalledRegion[]>();
-  /** The sites for which no reusable region fitted. */
-  private readonly failedToReuse = new WeakSet<Site>();
+  /** The sites for which no reusable region fitted. They must get hot anew, as a step's probes are soon gone again. */
+  private readonly failedToReuse = new Set<Site>();
   private checksStackLimit = false;
   /** How many regions have been dropped so far. */
   removals = 0;
@@ -75,8 +75,7 @@ export class Regions {
 
   /** Starts counting a site's runs afresh. */
   resetHeat(site: Site): void {
-    const mayReuse = reusable.has(site.pc) && !this.failedToReuse.has(site);
-    site.heat = !canCompile(site) ? NEVER : Math.min(this.runsUntilHot, mayReuse ? RUNS_UNTIL_REUSE : NEVER);
+    site.heat = !canCompile(site) ? NEVER : this.mayReuse(site) ? RUNS_UNTIL_REUSE : this.runsUntilHot;
   }
 
   onHot(site: Site): void {
@@ -84,8 +83,8 @@ export class Regions {
     const variants = reusable.get(site.pc);
     const fits = (region: CompiledRegion): boolean => region.members[0].instruction.mode === site.instruction.mode;
     if (canCompile(site) && !variants?.some((region) => fits(region) && this.install(region)) && !site.isDropped) {
-      if (site.runs >= this.runsUntilHot) this.compile(site);
-      else this.failedToReuse.add(site);
+      if (this.mayReuse(site)) this.failedToReuse.add(site);
+      else this.compile(site);
     }
     if (!site.isDropped) this.resetHeat(site);
   }
@@ -94,16 +93,29 @@ export class Regions {
   forget(site: Site): void {
     for (const region of this.containing.get(site) ?? []) this.remove(region);
     this.resetHeat(site);
+    this.retryReuse();
   }
 
   clear(): void {
     for (const region of this.installed) this.remove(region);
+    this.retryReuse();
   }
 
   /** Makes regions check the stack limit, which they do not do until there is a probe for it. */
   checkStackLimit(): void {
     if (!this.checksStackLimit) this.clear();
     this.checksStackLimit = true;
+  }
+
+  private mayReuse(site: Site): boolean {
+    return this.tiering !== "eager" && reusable.has(site.pc) && !this.failedToReuse.has(site);
+  }
+
+  private retryReuse(): void {
+    for (const site of this.failedToReuse) {
+      this.failedToReuse.delete(site);
+      if (!site.isDropped) this.resetHeat(site);
+    }
   }
 
   private compile(root: Site): void {
@@ -113,7 +125,12 @@ export class Regions {
     const region: CompiledRegion = {
       module: compileRegion(plan, options),
       entries: plan.traces.map(({ first }) => first.site.pc),
-      members: plan.members.map(({ pc, instruction, usesVideo }) => ({ pc, instruction, usesVideo })),
+      members: plan.members.map(({ pc, instruction, usesVideo, isProbed }) => ({
+        pc,
+        instruction,
+        usesVideo,
+        isProbed,
+      })),
       ...options,
     };
     keepForReuse(region);
@@ -125,9 +142,9 @@ export class Regions {
     if (ramBytes !== options.ramBytes || shadowBase !== options.shadowBase) return false;
     if (checksStackLimit !== options.checksStackLimit) return false;
     const sites: Site[] = [];
-    for (const { pc, instruction, usesVideo } of members) {
+    for (const { pc, instruction, usesVideo, isProbed } of members) {
       const site = this.code.peek(pc, instruction.mode);
-      if (!site || site.isProbed || !startsWith(site.instruction.bytes, instruction)) return false;
+      if (site?.isProbed !== isProbed || !startsWith(site.instruction.bytes, instruction)) return false;
       if (site.usesVideo && !usesVideo) return false;
       sites.push(site);
     }

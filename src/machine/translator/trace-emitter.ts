@@ -108,6 +108,7 @@ export class TraceEmitter extends Emitter {
     const { traits, stackChange } = site.instruction;
     [this.site, this.before, this.jumped, this.hasCalledHost] = [site, this.state, undefined, false];
     if (traits & TRAIT.locked) this.leaveIf(load("i32", RUN.stopTraits).and(traits));
+    if (site.isProbed) this.reportProbe();
     const checksLimit = this.frame.checksStackLimit && traits & TRAIT.lowersStack;
     const oldSp = checksLimit || traits & TRAIT.loadsStack ? this.wholeRegister(RSP) : undefined;
     // A push is checked before it stores; the other ways to lower the stack pointer store nothing.
@@ -315,6 +316,16 @@ export class TraceEmitter extends Emitter {
       code.store(8, RUN.oldSp, oldSp);
       code.if(callImport("stackLoaded", this.instruction.length), () => code.return(i32(SKIP.everything)));
     });
+  }
+
+  /** If the instruction is then left to the interpreter, its probes know that they have fired. */
+  private reportProbe(): void {
+    const { code, frame } = this;
+    this.flushForHost();
+    this.before = this.state;
+    code.store(8, CORE.rip, this.site.pc);
+    code.store("i32", RUN.budget, frame.budget);
+    code.if(callImport("reachedProbe", 0), () => code.return(i32(SKIP.everything)));
   }
 
   private leaveIf(condition: Value): void {

@@ -11,6 +11,8 @@ export interface HostCalls {
   readonly resolve: Runnable;
   /** Reports that a region has run a stack load of this length. A result other than 0 ends the region. */
   readonly stackLoaded: Runnable;
+  /** Reports that a region stands before a probed instruction. The result means the same. */
+  readonly reachedProbe: Runnable;
   /** These take the size of the access. */
   readonly readPort: Runnable;
   readonly writePort: Runnable;
@@ -30,7 +32,7 @@ const KIND = { function: 0, table: 1, memory: 2 } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const RUNNABLE = 0;
-const FUNCTIONS = ["flags", "resolve", "stackLoaded", "readPort", "writePort"] as const;
+const FUNCTIONS = ["flags", "resolve", "stackLoaded", "reachedProbe", "readPort", "writePort"] as const;
 
 export function callImport(name: (typeof FUNCTIONS)[number], argument: number): Value {
   return new Value("i32", [OP.call, FUNCTIONS.indexOf(name)], [i32(argument)]);

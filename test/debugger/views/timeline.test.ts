@@ -51,9 +51,11 @@ describe("a lane", () => {
 });
 
 it("keeps an even sample of old events, and all recent ones", () => {
-  const list = new ThinningList<{ moment: number }>(400);
-  for (let moment = 1; moment <= 100_000; moment++) list.add({ moment });
-  const moments = list.sample(0, 100_000, 0).map(({ moment }) => moment);
+  const list = new ThinningList<number>(400);
+  for (let moment = 1; moment <= 100_000; moment++) list.add(moment, -moment);
+  const entries = list.sample(0, 100_000, 0);
+  expect(entries.filter(([moment, value]) => value !== -moment)).toEqual([]);
+  const moments = entries.map(([moment]) => moment);
   expect(moments.length).toBeLessThan(400);
   expect(moments.slice(-200)).toEqual(Array.from({ length: 200 }, (_, index) => 99_801 + index));
   expect(Math.max(...moments.slice(1).map((moment, index) => moment - moments[index]))).toBeLessThan(3000);

@@ -4,7 +4,7 @@ import { FIRST_FREE_VECTOR, type Moment } from "../../../machine/types";
 import type { Finding } from "../../checks/types";
 import type { Observer } from "../../basics/observer";
 import type { Target } from "../../basics/target";
-import type { KernelModel } from "../../kernel/types";
+import type { Ending, KernelModel } from "../../kernel/types";
 import { Activities, type Activity, type HandlerDepths } from "./activities";
 import { Lane, type Span } from "./lane";
 import { ThinningList } from "./thinning-list";
@@ -33,11 +33,13 @@ export interface Timeline extends Observer {
   truncate(moment: Moment): void;
 }
 
-interface Event {
-  readonly moment: Moment;
-  readonly kind: Mark["kind"];
-  /** An interrupt's vector, a thread's id or a finding's message. */
-  readonly subject: number | string;
+/** A core's events. Frequent interrupts are kept apart, so that they crowd out nothing else. */
+interface Events {
+  /** Their vectors. */
+  readonly interrupts: ThinningList<number>;
+  readonly endings: ThinningList<Pick<Ending, "kind" | "thread">>;
+  /** Their messages. */
+  readonly findings: ThinningList<string>;
 }
 
 const MAX_EVENTS = 16_384;
@@ -55,9 +57,9 @@ class Recorder implements Timeline {
   private recordedUntil: Moment = 0;
   private readonly lanes: Lane[];
   private readonly activities: Activities;
-  /** By core. Frequent interrupts are kept apart, so that they crowd out nothing else. */
-  private readonly events: Record<"interrupts" | "endings" | "findings", ThinningList<Event>>[];
-  private readonly clock = new ThinningList<{ moment: Moment; time: number }>(MAX_EVENTS);
+  private readonly events: Events[];
+  /** Machine time. */
+  private readonly clock = new ThinningList<number>(MAX_EVENTS);
   private timeAtEnd = 0;
 
   constructor(
@@ -65,11 +67,11 @@ class Recorder implements Timeline {
     private readonly kernel: KernelModel,
   ) {
     const { machine } = target;
-    const list = (): ThinningList<Event> => new ThinningList(MAX_EVENTS);
+    const list = <Value>(): ThinningList<Value> => new ThinningList(MAX_EVENTS);
     this.lanes = machine.cores.map(() => new Lane());
     this.activities = new Activities(target, kernel, () => machine.moment > this.recordedUntil);
     this.events = machine.cores.map(() => ({ interrupts: list(), endings: list(), findings: list() }));
-    this.clock.add({ moment: 0, time: 0 });
+    this.clock.add(0, 0);
 
     kernel.onSwitch(({ moment, core, to }) => {
       if (moment > this.recordedUntil) this.lanes[core].add(moment, to);
@@ -78,13 +80,14 @@ class Recorder implements Timeline {
     machine.onInterrupt((core, vector) => {
       const { moment, time } = machine;
       if (moment <= this.recordedUntil) return false;
-      const event = { moment, time, kind: "interrupt", subject: vector } as const;
-      this.events[core.id].interrupts.add(event);
-      this.clock.add(event);
+      this.events[core.id].interrupts.add(moment, vector);
+      this.clock.add(moment, time);
       return false;
     });
     kernel.onEnding(({ kind, thread, core, moment }) => {
-      if (machine.moment >= this.recordedUntil) addOnce(this.events[core].endings, { moment, kind, subject: thread });
+      const { endings } = this.events[core];
+      const isKnown = endings.at(moment).some((other) => other.thread === thread);
+      if (machine.moment >= this.recordedUntil && !isKnown) endings.add(moment, { kind, thread });
       return false;
     });
   }
@@ -93,7 +96,7 @@ class Recorder implements Timeline {
     const start = Math.max(0, range.start ?? 0);
     const end = Math.min(this.recordedUntil, range.end ?? Infinity);
     const width = (end - start) / Math.min(MAX_RESOLUTION, Math.max(1, range.resolution));
-    const samples = this.clock.sample(start, end, width, 1).map(({ moment, time }): [number, number] => [moment, time]);
+    const samples = this.clock.sample(start, end, width, 1);
     if ((samples.at(-1)?.[0] ?? 0) < end) samples.push([this.recordedUntil, this.timeAtEnd]);
     return {
       lanes: this.lanes.map((lane) => lane.spans(start, end, width)),
@@ -104,7 +107,8 @@ class Recorder implements Timeline {
   }
 
   addFinding({ moment, core, message }: Pick<Finding, "moment" | "core" | "message">): void {
-    addOnce(this.events[core].findings, { moment, kind: "finding", subject: message });
+    const { findings } = this.events[core];
+    if (!findings.at(moment).includes(message)) findings.add(moment, message);
   }
 
   truncate(moment: Moment): void {
@@ -119,7 +123,7 @@ class Recorder implements Timeline {
     }
     this.clock.truncate(moment);
     const { machine } = this.target;
-    this.timeAtEnd = machine.moment === moment ? machine.time : (this.clock.last?.time ?? 0);
+    this.timeAtEnd = machine.moment === moment ? machine.time : (this.clock.last?.[1] ?? 0);
   }
 
   settle(): void {
@@ -127,7 +131,7 @@ class Recorder implements Timeline {
     if (moment <= this.recordedUntil) return;
     this.recordedUntil = moment;
     this.timeAtEnd = time;
-    if (moment >= (this.clock.last?.moment ?? 0) + CLOCK_SPACING) this.clock.add({ moment, time });
+    if (moment >= (this.clock.last?.[0] ?? 0) + CLOCK_SPACING) this.clock.add(moment, time);
   }
 
   save(): HandlerDepths {
@@ -140,24 +144,22 @@ class Recorder implements Timeline {
 
   private marksIn(start: Moment, end: Moment, width: number): Mark[] {
     const names = lazy(() => new Map(this.kernel.state().threads.map(({ id, name }) => [id, name])));
-    const labelOf = ({ kind, subject }: Event): string => {
-      if (typeof subject === "string") return subject;
-      if (kind !== "interrupt")
-        return `${names().get(subject) ?? "A thread"} ${kind === "exit" ? "exits" : "is killed"}`;
-      return subject === NMI
-        ? "Non-maskable interrupt"
-        : `${subject < FIRST_FREE_VECTOR ? "Exception" : "Interrupt"} ${subject}`;
-    };
-    return this.events
-      .flatMap(({ interrupts, endings, findings }, core) =>
-        [interrupts, endings, findings]
-          .flatMap((list) => list.sample(start, end, width))
-          .map((event) => ({ moment: event.moment, core, kind: event.kind, label: labelOf(event) })),
-      )
-      .sort((a, b) => a.moment - b.moment);
+    const marksOf = ({ interrupts, endings, findings }: Events, core: number): Mark[] => [
+      ...interrupts
+        .sample(start, end, width)
+        .map(([moment, vector]): Mark => ({ moment, core, kind: "interrupt", label: labelOf(vector) })),
+      ...endings.sample(start, end, width).map(([moment, { kind, thread }]) => {
+        const label = `${names().get(thread) ?? "A thread"} ${kind === "exit" ? "exits" : "is killed"}`;
+        return { moment, core, kind, label };
+      }),
+      ...findings.sample(start, end, width).map(([moment, label]): Mark => ({ moment, core, kind: "finding", label })),
+    ];
+    return this.events.flatMap(marksOf).sort((a, b) => a.moment - b.moment);
   }
 }
 
-function addOnce(list: ThinningList<Event>, event: Event): void {
-  if (!list.at(event.moment).some(({ subject }) => subject === event.subject)) list.add(event);
+function labelOf(vector: number): string {
+  return vector === NMI
+    ? "Non-maskable interrupt"
+    : `${vector < FIRST_FREE_VECTOR ? "Exception" : "Interrupt"} ${vector}`;
 }
