@@ -7,7 +7,9 @@ const DELAY_MS = 500;
 /** Reports the one long operation that can be under way. */
 export class Progress {
   private count = 0;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  /** One timer serves all steps, as a new one would slow each down. */
+  private timer: NodeJS.Timeout | undefined;
+  private delayedTitle: string | undefined;
   private current: { readonly id: string; readonly requestId: number; isShown: boolean } | undefined;
 
   constructor(
@@ -23,7 +25,8 @@ export class Progress {
 
   startCancellable(title: string, requestId: number): void {
     this.begin(requestId);
-    this.timer = setTimeout(() => this.show({ title, cancellable: true }), DELAY_MS);
+    this.delayedTitle = title;
+    this.timer = this.timer?.refresh() ?? setTimeout(() => this.showDelayed(), DELAY_MS).unref();
   }
 
   isAbout({ progressId, requestId }: { progressId?: string; requestId?: number }): boolean {
@@ -31,7 +34,7 @@ export class Progress {
   }
 
   end(): void {
-    clearTimeout(this.timer);
+    this.delayedTitle = undefined;
     if (this.current?.isShown) this.connection.event("progressEnd", { progressId: this.current.id });
     this.current = undefined;
   }
@@ -39,6 +42,10 @@ export class Progress {
   private begin(requestId: number): void {
     this.end();
     this.current = { id: `progress-${++this.count}`, requestId, isShown: false };
+  }
+
+  private showDelayed(): void {
+    if (this.delayedTitle !== undefined) this.show({ title: this.delayedTitle, cancellable: true });
   }
 
   private show(body: { title: string; requestId?: number; cancellable?: boolean }): void {

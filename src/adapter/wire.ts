@@ -4,13 +4,15 @@ import { isAscii } from "node:buffer";
 /** Far above the largest `writeMemory`. */
 const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
 const MAX_HEADER_BYTES = 4096;
+const MAX_SHORT_LENGTH = 16_384;
 const HEADER_END = "\r\n\r\n";
 
-export function frameMessage(message: object): Buffer {
+export function frameMessage(message: object): string | Buffer {
   const json = JSON.stringify(message);
-  // A picture has megabytes, and Node is slow to encode and to count UTF-8.
-  const encoding = /[\u0080-\uffff]/.test(json) ? "utf8" : "latin1";
-  return Buffer.from(`Content-Length: ${Buffer.byteLength(json, encoding)}${HEADER_END}${json}`, encoding);
+  // A picture has megabytes, and Node is slow to encode and to count UTF-8. Short text is written fastest as it is.
+  const isLongAscii = json.length > MAX_SHORT_LENGTH && !/[\u0080-\uffff]/.test(json);
+  const text = `Content-Length: ${isLongAscii ? json.length : Buffer.byteLength(json)}${HEADER_END}${json}`;
+  return isLongAscii ? Buffer.from(text, "latin1") : text;
 }
 
 /** Cuts a stream into messages. What is no message is reported and skipped. */

@@ -21,7 +21,7 @@ describe.skipIf(process.platform !== "linux")("at a limit", () => {
   beforeAll(() => {
     folder = scratchFolder({
       "endless/main.ts": `for (;;) console.log("again");`,
-      request: frameMessage({ seq: 1, type: "request", command: "initialize", arguments: FULL_CLIENT }).toString(),
+      request: frameMessage({ seq: 1, type: "request", command: "initialize", arguments: FULL_CLIENT }),
     });
     expect(stubs(["build", EXAMPLE, "-o", "good.elf"], folder).status).toBe(0);
     expect(stubs(["build", "endless", "-o", "endless.elf"], folder).status).toBe(0);

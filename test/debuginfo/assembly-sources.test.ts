@@ -183,6 +183,19 @@ describe.skipIf(lacks("nasm", "g++"))("matching assembly sources", () => {
     expect([lineAt(lines[0][0]), warnings]).toMatchObject([undefined, [{ position: { line: 6 } }]]);
   });
 
+  it("does not call a file outdated that only shares a label with a kernel which names no sources", () => {
+    const { folder } = buildKernel({ linkerFlags: ["--discard-all"] });
+    rmSync(join(folder, "boot/startup.asm"));
+    writeFileSync(join(folder, "exercise.asm"), "global _start\n_start: mov eax, 60\nsyscall\n");
+    const { lineAt, warnings } = open(folder);
+    expect(lineAt(0x100000)).toBeUndefined();
+    expect(warnings.map(({ message }) => message)).toEqual([
+      expect.stringMatching(
+        /^system has a label of exercise.asm, but other code.*If the kernel is built from this file/,
+      ),
+    ]);
+  });
+
   it("says that a source has an error, or is missing", () => {
     const { folder } = buildKernel();
     edit(folder, "machine/context.asm", (text) => text.replace("xor", "xro"));

@@ -12,6 +12,8 @@ import type { AddressSpace } from "./target";
 /** These are far above what a switch or an interrupt entry needs. They bound the work on random bytes. */
 const MAX_PATH_INSTRUCTIONS = 2000;
 const MAX_ROUTINE_BYTES = 64 * 1024;
+const MAX_PADDING_BYTES = 64;
+const NOP = 0x90;
 /** The direct call is tried first, because its last bytes can look like an indirect one. */
 const CALL_LENGTHS = [5, 2, 3, 6, 7, 4, 8];
 
@@ -104,6 +106,12 @@ export class Code {
     return bytes.length > 0 ? bytes : this.space.info.bytesInFile(address, length);
   }
 
+  private isPadding(start: number, end: number): boolean {
+    if (end <= start || end - start > MAX_PADDING_BYTES) return false;
+    this.cache.dependOn({ start, end });
+    return this.bytesAt(start, end - start).every((byte) => byte === NOP);
+  }
+
   /** The first range holds the entry. */
   private rangesAround(address: number): readonly AddressRange[] {
     const described = this.space.info.functionsAt(address).at(0)?.ranges;
@@ -138,6 +146,8 @@ export class Code {
         const instruction = this.instructionAt(address);
         if (instruction) instructions.push(instruction);
         address = instruction?.next ?? address + 1;
+        // Most of a table of 256 interrupt entries is padding.
+        if (instruction?.flow === "jump" && this.isPadding(address, end)) break;
       }
     }
     return instructions;

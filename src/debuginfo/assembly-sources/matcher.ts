@@ -32,7 +32,7 @@ export class SourceMatcher {
       if (isMatch(attempt)) return this.accept(attempt);
       closest ??= attempt;
     }
-    if (closest) this.warnAbout(candidates[0], closest);
+    if (closest) this.warnAbout(candidates[0], closest, true);
     else if (namesakes.length === 0) {
       const advice = "If the sources are elsewhere, name their folder in `sourceFileMap`.";
       const message = `Cannot find ${recorded.name}, so its code is shown as disassembly. ${advice}`;
@@ -54,7 +54,7 @@ export class SourceMatcher {
     const placed = attempts.filter(isMatch).flatMap((attempt) => this.accept(attempt));
     attempts.forEach((attempt, index) => {
       const address = attempt.match?.difference?.address;
-      if (address !== undefined && !this.isTaken(address, 1)) this.warnAbout(paths[index], attempt);
+      if (address !== undefined && !this.isTaken(address, 1)) this.warnAbout(paths[index], attempt, false);
     });
     return placed;
   }
@@ -78,13 +78,17 @@ export class SourceMatcher {
     return this.options.hasLines(start) || this.matched.some(overlaps);
   }
 
-  private warnAbout(path: string, { match, errors: [error] }: Attempt): void {
+  /** Unless the ELF names the file, a common label such as `_start` may be all that the two share. */
+  private warnAbout(path: string, { match, errors: [error] }: Attempt, isRecorded: boolean): void {
     const { imagePath, hasLines, locate, warn } = this.options;
     const address = match?.difference?.address;
     if (address !== undefined && hasLines(address)) return;
     const [source, kernel] = [basename(path), basename(imagePath)];
+    const mismatch = isRecorded
+      ? `${source} no longer matches its code in ${kernel}, so that is shown as disassembly. If it,`
+      : `${kernel} has a label of ${source}, but other code behind it, so that is shown as disassembly. If the kernel is built from this file, and it,`;
     const message = match
-      ? `${source} no longer matches its code in ${kernel}, so that is shown as disassembly. If it, or a file that it includes, has changed, build the kernel again. If make misses the change, run "make clean" first.`
+      ? `${mismatch} or a file that it includes, has changed, build the kernel again. If make misses the change, run "make clean" first.`
       : `${source} cannot be assembled, so its code in ${kernel} is shown as disassembly: ${error.message}`;
     const position = (match ? match.difference?.position : error.position) ?? { file: path, line: 1, column: 1 };
     warn({ severity: "warning", message, position: { ...position, file: locate(position.file) } });

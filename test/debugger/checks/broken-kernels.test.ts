@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { FINDING_KINDS, runKernel } from "../../../src/debugger/checks";
-import { BROKEN_CPP_KERNELS } from "../../kernels/broken/cpp";
+import { BROKEN_CPP_KERNELS, NO_LOCK } from "../../kernels/broken/cpp";
 import { INTERRUPT_MISTAKES, PLATFORMS } from "../../kernels/broken/interrupts";
 import { type BrokenKernel, buildKernel, type Line } from "../../kernels/broken/kernel";
 import { BROKEN_TYPESCRIPT_KERNELS } from "../../kernels/broken/typescript";
@@ -30,6 +30,13 @@ describe("a broken TypeScript kernel gets its finding at its line", () => {
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a broken C++ kernel gets its finding at its line", () => {
   for (const kernel of share(BROKEN_CPP_KERNELS, 6)) it(kernel.name, () => expectFinding(kernel));
+
+  it("also if the cores have long only read the list that lacks its lock", () => {
+    const resume = "void Scheduler::resume() {";
+    const poll = `for (int round = 0; round < 3000; round++) asm volatile("" : : "r"(readyList.isEmpty()) : "memory");`;
+    const unlocked = BROKEN_CPP_KERNELS.find(({ kind }) => kind === "ready-list-race");
+    return expectFinding({ ...unlocked, patches: [...NO_LOCK, ["thread/scheduler.cc", resume, resume + poll]] });
+  });
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("in the higher half it gets the same finding", () => {
