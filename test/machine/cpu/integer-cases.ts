@@ -241,6 +241,8 @@ export function undefinedFlags(code: Uint8Array, bits: number) {
     const mayDoNothing = /^(rep|(sh|sa|ro|rc)\w+ .*,cl$)/.test(instruction.toString());
     if (!mayDoNothing) unknown &= ~instruction.rflagsModified;
     unknown |= instruction.rflagsUndefined;
+    // The decoder takes a whole turn through the carry for no rotation, but any count above 1 leaves OF undefined.
+    if (/^rc[lr] (?!.*,1$)/.test(instruction.toString())) unknown |= RflagsBits.OF;
     instruction.free();
   }
   decoder.free();
