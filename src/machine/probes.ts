@@ -222,10 +222,11 @@ export class ProbeRegistry implements Probes {
   private fireAccess(pc: number, atomic: boolean): boolean {
     const { bus, cpu } = this.engine;
     const { hits } = bus;
+    const isEntry = cpu.entered !== undefined && cpu.entered.cause !== "software";
     let stops = false;
     if (hits.length > 0) bus.hits = [];
     for (const { watch, address, size, kind } of hits) {
-      if (watch.active && watch.probe(cpu.core, { address, size, kind, atomic, pc })) stops = true;
+      if (watch.active && watch.probe(cpu.core, { address, size, kind, atomic, pc, isEntry })) stops = true;
     }
     return stops;
   }

@@ -169,6 +169,8 @@ export interface MemoryAccess {
   readonly atomic: boolean;
   /** The instruction that made it. */
   readonly pc: number;
+  /** The core has made it to enter the handler of an interrupt or an exception, and the instruction at `pc` has not. */
+  readonly isEntry: boolean;
 }
 
 /** Removes a probe. */

@@ -176,6 +176,21 @@ describe.each([64, 32] as const)("a busy %i-bit kernel", (bits) => {
     expect(events("eager", true)).toEqual(expected);
   });
 
+  test("tells the pushes of an interrupt from those of an instruction", () => {
+    const machine = kernel.boot({ cores: 1, seed: 0 });
+    const [entries, writes] = [[], []];
+    machine.onInterrupt((_core, _vector, _pc, { frame, cause }) => {
+      if (entries.length === 0) {
+        const stack = { address: frame - 2048, size: 4096, read: false, write: true };
+        machine.onAccess(stack, (_, { isEntry }) => writes.push({ moment: machine.moment, isEntry }) < 0);
+      }
+      return entries.push(cause !== "software" && machine.moment) < 0;
+    });
+    runTo(machine, 100_000);
+    expect(new Set(writes.map(({ isEntry }) => isEntry)).size).toBe(2);
+    expect(writes.filter(({ moment, isEntry }) => isEntry !== entries.includes(moment))).toEqual([]);
+  });
+
   test("takes another course with each seed", () => {
     const courses = [0, 1, 2, 2 ** 32 + 1].map((seed) => runTo(kernel.boot({ cores: 3, seed }), 60_000).memory);
     expect(new Set(courses).size).toBe(courses.length);

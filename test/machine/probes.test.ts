@@ -70,11 +70,11 @@ describe("access probes", () => {
     machine.onAccess({ address, size: 2, read: true, write: true }, (_, access) => (seen.push(access), false));
     machine.run({});
     expect(seen).toEqual([
-      { pc: at("straddles"), address: address - 7, size: 8, kind: "write", atomic: false },
-      { pc: at("reads"), address: address + 1, size: 1, kind: "read", atomic: false },
-      { pc: at("atomic"), address, size: 2, kind: "write", atomic: true },
-      { pc: at("vector"), address: address - 15, size: 16, kind: "write", atomic: false },
-      { pc: at("host"), address: address + 1, size: 2, kind: "write", atomic: false },
+      { pc: at("straddles"), address: address - 7, size: 8, kind: "write", atomic: false, isEntry: false },
+      { pc: at("reads"), address: address + 1, size: 1, kind: "read", atomic: false, isEntry: false },
+      { pc: at("atomic"), address, size: 2, kind: "write", atomic: true, isEntry: false },
+      { pc: at("vector"), address: address - 15, size: 16, kind: "write", atomic: false, isEntry: false },
+      { pc: at("host"), address: address + 1, size: 2, kind: "write", atomic: false, isEntry: false },
     ]);
   });
 

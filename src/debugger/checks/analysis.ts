@@ -148,13 +148,17 @@ export class Analysis {
   }
 
   /**
-   * Searches history backwards from the origin, and returns the latest value found. It replays stretch after stretch,
+   * Searches history backwards from `until`, and returns the latest value found. It replays stretch after stretch,
    * the latest first. At the start of each it calls `watch`, which adds probes that call `found`.
    */
-  findLast<Value>(watch: (found: (value: Value) => void) => Dispose, since: Moment = 0): Value | undefined {
-    const earliest = Math.max(since, this.earliest);
+  findLast<Value>(
+    watch: (found: (value: Value) => void) => Dispose,
+    since: Moment = 0,
+    until: Moment = this.origin,
+  ): Value | undefined {
+    const earliest = Math.max(since, this.earliestBefore(until));
     let result: Value | undefined;
-    for (let end = this.origin, length = FIRST_STRETCH; result === undefined && end > earliest; length *= 4) {
+    for (let end = until, length = FIRST_STRETCH; result === undefined && end > earliest; length *= 4) {
       const start = Math.max(earliest, end - length);
       this.goTo(start);
       const stopWatching = watch((value) => (result = value));
@@ -217,21 +221,26 @@ export class Analysis {
     addresses: readonly number[],
     accepts: (point: ExecutionPoint) => boolean,
     since?: Moment,
+    until?: Moment,
   ): ExecutionPoint | undefined {
-    return this.findLast((found) => {
-      const probes = addresses.map((address) =>
-        this.target.machine.onExecute(address, (core) => {
-          const point = this.here(core);
-          if (accepts(point)) found(point);
-          return false;
-        }),
-      );
-      return allOf(probes);
-    }, since);
+    return this.findLast(
+      (found) => {
+        const probes = addresses.map((address) =>
+          this.target.machine.onExecute(address, (core) => {
+            const point = this.here(core);
+            if (accepts(point)) found(point);
+            return false;
+          }),
+        );
+        return allOf(probes);
+      },
+      since,
+      until,
+    );
   }
 
   /** The step after which something holds, found by halving. Undefined unless it holds at the origin, and not at `since`. */
-  stepThatMakes(holds: () => boolean, since: Moment = this.earliest): ExecutionPoint | undefined {
+  stepThatMakes(holds: () => boolean, since: Moment = this.earliestBefore(this.origin)): ExecutionPoint | undefined {
     const { cores } = this.target.machine;
     const holdsAt = (moment: Moment): boolean => this.goTo(moment) && holds();
     let [before, after] = [since, this.origin];
@@ -249,8 +258,8 @@ export class Analysis {
   }
 
   /** Whether `findLast` searches as far back as this. */
-  reaches(moment: Moment): boolean {
-    return moment >= this.earliest;
+  reaches(moment: Moment, until: Moment = this.origin): boolean {
+    return moment >= this.earliestBefore(until);
   }
 
   watchWrites(ranges: readonly AddressRange[], listener: (core: Core, access: MemoryAccess) => void): Dispose {
@@ -331,8 +340,8 @@ export class Analysis {
     return library !== undefined && position !== undefined && isInside(library, position.file);
   }
 
-  private get earliest(): Moment {
-    return Math.max(this.history.first, this.origin - MAX_SEARCH_STEPS);
+  private earliestBefore(until: Moment): Moment {
+    return Math.max(this.history.first, until - MAX_SEARCH_STEPS);
   }
 
   /** Executes every step up to `end`, so that probes see them. `goTo` may skip ahead to a checkpoint. */

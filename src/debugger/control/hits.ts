@@ -21,10 +21,11 @@ function explain(info: DebugInfo, hit: Hit, direction: "forwards" | "backwards")
   if (problem) return `The condition of the breakpoint at ${nameOf(breakpoint)} cannot be evaluated: ${problem}`;
   if (!access) return undefined;
   const verb = access.kind === "write" ? "written" : "read";
-  if (direction === "backwards") return `${nameOf(breakpoint)} is about to be ${verb} here.`;
+  if (direction === "backwards")
+    return `${nameOf(breakpoint)} is about to be ${verb} ${access.isEntry ? "as the core enters a handler" : "here"}.`;
   const position = info.lineAt(access.pc)?.position;
   const place = position ? `${basename(position.file)}:${position.line}` : formatAddress(access.pc);
-  return `${nameOf(breakpoint)} was ${verb} at ${place}.`;
+  return `${nameOf(breakpoint)} was ${verb} ${access.isEntry ? "as the core entered a handler, coming from" : "at"} ${place}.`;
 }
 
 export function nameOf({ request: { location } }: Breakpoint): string {

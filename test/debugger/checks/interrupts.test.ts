@@ -22,6 +22,36 @@ describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a mistake with interru
       expect(lineAt(finding.position)).toEqual([at[0], expect.stringContaining(at[1])]);
     });
   });
+
+  it("is found at its cli, although a fast core has made hundreds of millions of steps since", async () => {
+    const [platform] = PLATFORMS;
+    const changes = program(
+      platform,
+      'asm volatile("cli");\nfor (;;) count = count + 1;',
+      "for (;;) ping.p();",
+      "",
+      "volatile int count;",
+    );
+    const built = await buildKernel({ base: platform.base, changes });
+    const [finding] = runKernel(built.program, { ...LIMITS, time: 1e9, rate: 400 }).findings;
+    expect(finding.message).toMatch(/turns interrupts off here, and does not turn them on again/);
+    expect(built.lineAt(finding.position)).toEqual(["main.cc", expect.stringContaining("cli")]);
+  });
+
+  it("is found in the keyboard's handler after hundreds of timer interrupts", async () => {
+    const [platform] = PLATFORMS;
+    const end = "Platform::endOfInterrupt();";
+    const once = `static unsigned all, done;
+      if (++all > 220 && context->vector == Interrupts::KEYBOARD && !done++) context->flags ^= 1;`;
+    const changes = program(platform, "for (;;) keyboard.read();", "for (;;) ping.p();");
+    const built = await buildKernel({
+      base: platform.base,
+      changes,
+      patches: [["interrupt/handler.cc", end, end + once]],
+    });
+    const { findings } = runKernel(built.program, { ...LIMITS, time: 1e9, keys: keysOf("a".repeat(80)) });
+    expect(findings).toMatchObject([{ message: expect.stringMatching(/keyboard.* with the flags changed/) }]);
+  });
 });
 
 describe.skipIf(lacks("g++", "clang++", "nasm", "make"))("a kernel with interrupts", () => {

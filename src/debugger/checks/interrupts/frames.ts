@@ -10,8 +10,8 @@ export interface InterruptFrame extends ExecutionPoint, HandlerEntry {
   readonly vector: number;
   readonly interruptedPc: number;
   readonly time: number;
-  /** The core has not taken this interrupt before. */
-  readonly isFirst: boolean;
+  /** How often the core has taken this interrupt before. */
+  readonly timesBefore: number;
   /** How often in a row it has come again before the interrupted code could make a step. */
   readonly repeats: number;
 }
@@ -66,7 +66,7 @@ export class InterruptFrames {
         interruptedPc,
         cause,
         frame: address,
-        isFirst: !previous,
+        timesBefore: previous ? previous.timesBefore + 1 : 0,
         repeats: isRepeat ? previous.repeats + 1 : 0,
       };
       this.close(address);

@@ -32,7 +32,7 @@ interface HandlerState {
   readonly floatChanges: number;
 }
 
-/** Reading all registers takes longer than a short handler. So after a core's first interrupts, only a sample is compared. */
+/** Reading all registers takes longer than a short handler. So after a core's first interrupts of a vector, only a sample is compared. */
 const FIRST_COMPARED = 200;
 const COMPARED_PERIOD = 53;
 const MAX_EXPECTED = 64;
@@ -109,8 +109,7 @@ export class HandlerCheck implements Check {
     if (frame.cause !== "external") return false;
     if (frame.repeats === STORM_REPEATS)
       return candidates.addOnce("storm", (analysis) => describeStorm(analysis, frame));
-    const count = this.frames.countOn(core.id);
-    if (count <= FIRST_COMPARED || count % COMPARED_PERIOD === 0)
+    if (frame.timesBefore < FIRST_COMPARED || frame.timesBefore % COMPARED_PERIOD === 0)
       this.update({
         expected: new Map([...expected].slice(1 - MAX_EXPECTED)).set(frame, interruptedRegisters(target, core, frame)),
       });

@@ -1,4 +1,5 @@
 /** Finds the lines that findings about interrupts point to. The interrupted instruction is never one of them. */
+import type { Moment } from "../../../machine/types";
 import { Code } from "../../basics/code";
 import { instructionAt } from "../../basics/decoder";
 import { hasInterruptsOn, isInterruptReturn } from "../../basics/instructions";
@@ -10,13 +11,19 @@ import type { InterruptFrame } from "./frames";
 const MAX_STEPS_IN_ENTRY = 200;
 
 /** The core's latest `sti` or `cli` that has changed the flag. It names the line that has asked for it, rather than a wrapper. */
-export function lastFlagChange(analysis: Analysis, mnemonic: "sti" | "cli", core: number): ExecutionPoint | undefined {
+export function lastFlagChange(
+  analysis: Analysis,
+  mnemonic: "sti" | "cli",
+  core: number,
+  until?: Moment,
+): ExecutionPoint | undefined {
   const { target } = analysis;
   const point = lastUseOf(
     analysis,
     mnemonic,
     core,
     () => hasInterruptsOn(target.machine.cores[core]) === (mnemonic === "cli"),
+    until,
   );
   return point && { ...point, pickFrame: pastWrappers(target) };
 }
@@ -26,11 +33,14 @@ export function lastUseOf(
   mnemonic: string,
   core: number,
   counts = (): boolean => true,
+  until?: Moment,
 ): ExecutionPoint | undefined {
   const addresses = Code.of(analysis.target)
     .instructionsWhere((instruction) => instruction.mnemonic === mnemonic)
     .map(({ address }) => address);
-  return addresses.length > 0 ? analysis.lastVisit(addresses, (visit) => visit.core === core && counts()) : undefined;
+  return addresses.length > 0
+    ? analysis.lastVisit(addresses, (visit) => visit.core === core && counts(), 0, until)
+    : undefined;
 }
 
 /** The start of the first compiled function that a handler calls, or else of the handler. */

@@ -110,7 +110,8 @@ export class StarvationCheck {
     const { enteredAt = 0, turns = 0 } = this.kernel.runningOn(core.id) ?? {};
     const entry = this.frames.latestOn(core.id);
     const isInHandler = entry && entry.moment > enteredAt && this.frames.isOpen(entry);
-    const cli = lastFlagChange(analysis, "cli", core.id);
+    // The core may have made a billion steps since it was first seen so.
+    const cli = lastFlagChange(analysis, "cli", core.id, since.moment);
     const isOwnCli = cli && cli.moment > Math.max(enteredAt, entry?.moment ?? 0);
     const long = `for more than ${milliseconds(MAX_TIME_DEAF)}`;
     const waits = pending
@@ -129,8 +130,16 @@ export class StarvationCheck {
       const message = `${analysis.who(here)} stays in this handler with interrupts off${waits}.`;
       return { ...common, message, advice: "Check why the handler does not return.", at: here };
     }
+    if (!analysis.reaches(Math.max(enteredAt, entry?.moment ?? 0), since.moment)) {
+      const message = `${analysis.who(here)} has had interrupts off for a long time, and does not turn them on${waits}.`;
+      return { ...common, message, advice: "Check that an sti comes before this line, and after every cli.", at: here };
+    }
     const start =
-      !cli && !entry && turns > 0 && !lastFlagChange(analysis, "sti", core.id)
+      !cli &&
+      !entry &&
+      turns > 0 &&
+      analysis.reaches(0, since.moment) &&
+      !lastFlagChange(analysis, "sti", core.id, since.moment)
         ? this.firstSwitchOf(analysis, core)
         : undefined;
     if (start) {
@@ -151,7 +160,9 @@ export class StarvationCheck {
       message: `${analysis.who(here)} ${how} with interrupts off, and does not turn them on${waits}.`,
       advice:
         here.thread === undefined
-          ? "Each core starts with interrupts off. Check that it gets to an sti."
+          ? entry
+            ? "Check that every way to this line leads through an sti."
+            : "Each core starts with interrupts off. Check that it gets to an sti."
           : "A switch leaves the interrupt flag as it is. Check that the thread that comes turns interrupts on, in its first function and after each switch.",
       at:
         turns === 1

@@ -35,7 +35,7 @@ export function watchHalts(
       const name = nameOfEntry(analysis, frame);
       const draft = examine(analysis, kernel, at, "halt");
       // Any later one may as well halt for what the interrupted thread has done.
-      if (draft && !frame.isFirst) return draft;
+      if (draft && frame.timesBefore > 0) return draft;
       return draft || kernel.switches === 0 ? describeHaltInHandler(analysis, at, frame, name, draft) : undefined;
     }),
   );
@@ -52,12 +52,13 @@ function describeHaltInHandler(
   return {
     kind: "halt",
     ...(general ?? { severity: "warning" }),
-    message: `core ${at.core} halts for good in the handler of ${name}${frame.isFirst ? ", which it takes for the first time" : ""}.${quoteOutput(lastOutput(analysis, at.core))}`,
-    advice: frame.isFirst
-      ? "Check that this vector has the right handler before the interrupt is turned on, and what has led here."
-      : "Check what has led here.",
+    message: `core ${at.core} halts for good in the handler of ${name}${frame.timesBefore === 0 ? ", which it takes for the first time" : ""}.${quoteOutput(lastOutput(analysis, at.core))}`,
+    advice:
+      frame.timesBefore === 0
+        ? "Check that this vector has the right handler before the interrupt is turned on, and what has led here."
+        : "Check what has led here.",
     at: { ...at, pickFrame: pastGivingUp(analysis.target) },
-    cause: general?.cause ?? (frame.isFirst ? enablingOf(analysis, frame) : undefined),
+    cause: general?.cause ?? (frame.timesBefore === 0 ? enablingOf(analysis, frame) : undefined),
   };
 }
 
