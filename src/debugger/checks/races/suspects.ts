@@ -15,7 +15,7 @@ import { RED_ZONE_BYTES } from "../threads/red-zone";
 import type { HeldLocks } from "./held-locks";
 import { Windows } from "./windows";
 
-export interface Access extends ExecutionPoint, Omit<Omit<MemoryAccess, "isEntry">, "pc"> {
+export interface Access extends ExecutionPoint, Omit<MemoryAccess, "pc" | "isEntry"> {
   readonly locks: readonly Lock[];
   /** The moment of the interrupt whose handler may have made it; undefined for a thread's own code. */
   readonly interruptedAt: Moment | undefined;
