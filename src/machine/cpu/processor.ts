@@ -123,7 +123,8 @@ export class Processor implements HostCpu {
   /** The values on top of the stack, in the order of popping. */
   peek(count: number, size: number): bigint[] {
     const values = [];
-    for (let position = 0; position < count; position++) values.push(this.load(this.stackAddress(position * size), size));
+    for (let position = 0; position < count; position++)
+      values.push(this.load(this.stackAddress(position * size), size));
     return values;
   }
 

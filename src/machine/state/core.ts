@@ -278,7 +278,8 @@ export class CoreState implements Core {
     let mode = codeBits === 64 ? MODE.code64 : codeBits === 32 ? MODE.code32 : 0;
     if (codeBits !== 64) {
       if (stackBits !== 16) mode |= MODE.stack32;
-      if (this.segmentBase(ES) || this.segmentBase(CS) || this.segmentBase(SS) || this.segmentBase(DS)) mode |= MODE.segmented;
+      if (this.segmentBase(ES) || this.segmentBase(CS) || this.segmentBase(SS) || this.segmentBase(DS))
+        mode |= MODE.segmented;
       // The upper halves are undefined outside 64-bit mode. Regions count on their being zero.
       for (let index = 0; index < LEGACY_REGISTER_COUNT; index++) this.store.setWord(this.block + 8 * index + 4, 0);
     }
