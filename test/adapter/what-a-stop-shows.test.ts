@@ -53,6 +53,8 @@ describe("the names of the cores", () => {
     await client.waitFor(({ event }) => event === "thread", from);
     expect(await names()).toEqual(["Core 0", "Core 1"]);
 
+    // On a busy host, the second core may still be on its way to its first thread.
+    await expect.poll(async () => (await client.state()).cores[1].thread, { timeout: 60_000 }).not.toBeNull();
     await client.move("pause");
     expect(await names()).toHaveLength(12);
   });
