@@ -82,11 +82,9 @@ describe("the views of the example", () => {
     const span = timeline.lanes[0].filter(({ thread }) => thread !== null)[1];
     const from = client.messages.length;
     await client.move("stubs/goToMoment", { moment: span.start + 1, core: 0 });
-    expect(client.messages.slice(from).map(({ event, command }) => event ?? command)).toEqual([
-      "stubs/goToMoment",
-      "continued",
-      "stopped",
-    ]);
+    // On a busy host, the way there takes long enough to show its progress.
+    const names = client.messages.slice(from).map(({ event, command }) => event ?? command);
+    expect(names.filter((name) => !name.startsWith("progress"))).toEqual(["stubs/goToMoment", "continued", "stopped"]);
     expect((await client.state()).cores[0].thread).toBe(span.thread);
     expect(await textOnScreen(client)).not.toContain(": 5");
     expect(await client.request("stubs/timeline", { resolution: 10 })).toMatchObject({
