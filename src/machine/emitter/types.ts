@@ -1,7 +1,6 @@
 import type { Code as Opcode, Mnemonic } from "iced-x86";
 import type { HostCpu, Operand } from "../cpu/types";
-import type { Size } from "../wasm/value";
-import type { Value } from "../wasm/value";
+import type { Size, Value } from "../wasm/value";
 import type { Emitter } from "./emitter";
 
 /** Where control goes after an instruction. With "repeat" that is the same instruction again, or the next one. */

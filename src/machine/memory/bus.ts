@@ -61,6 +61,8 @@ export class Bus {
   /** The watches that the current instruction has touched, once each. */
   hits: WatchHit[] = [];
   private readonly watches = new Watches();
+  /** A kernel may fill absent memory byte by byte, and making a buffer for each write would be slow. */
+  private readonly register = new DataView(new ArrayBuffer(REGISTER_BYTES));
   /** Their addresses are those that `canonical` gives. */
   private physicalWatches: readonly Watch[] = [];
   /** A write that translated code has left in the buffer. */
@@ -200,7 +202,7 @@ export class Bus {
   }
 
   private writeBuffered({ address, physical, size }: BufferedWrite): void {
-    // Every interrupt ends with a write to a whole register. No aligned word crosses a page, so it is a device's.
+    // Every interrupt ends with a write to a whole register. An aligned word crosses no page, so only a device makes it come here.
     if (size !== REGISTER_BYTES || physical % REGISTER_BYTES !== 0)
       return this.write(address, this.store.bytes.slice(WRITE_BUFFER, WRITE_BUFFER + size));
     this.devices.writeDevice(physical, this.store.word(WRITE_BUFFER) >>> 0);
@@ -222,7 +224,7 @@ export class Bus {
   }
 
   private writeRegisters(physical: number, bytes: Uint8Array): void {
-    const register = new DataView(new ArrayBuffer(REGISTER_BYTES));
+    const { register } = this;
     for (let start = -(physical % REGISTER_BYTES); start < bytes.length; start += REGISTER_BYTES) {
       const isPartial = start < 0 || start + REGISTER_BYTES > bytes.length;
       if (isPartial) register.setUint32(0, this.devices.peekDevice(physical + start) ?? 0, true);

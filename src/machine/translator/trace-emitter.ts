@@ -234,8 +234,7 @@ export class TraceEmitter extends Emitter {
   protected callingHost(call: Value): Value {
     const { code, frame } = this;
     this.flushForHost();
-    code.store(8, CORE.rip, this.site.pc);
-    code.store("i32", RUN.budget, frame.budget);
+    this.storePlace(this.site.pc);
     const result = code.keep(call);
     code.set(frame.budget, load("i32", RUN.budget));
     this.hasCalledHost = true;
@@ -306,13 +305,18 @@ export class TraceEmitter extends Emitter {
     this.state = { ...this.state, dirty: 0, flags: STORED, steps: 0, passed: [] };
   }
 
+  /** Tells the host where the region stands, and how many steps it has made. */
+  private storePlace(rip: Value | number): void {
+    this.code.store(8, CORE.rip, rip);
+    this.code.store("i32", RUN.budget, this.frame.budget);
+  }
+
   /** Tells the host of a stack load. That happens at every thread switch, so the region goes on if it can. */
   private reportStackLoad(oldSp: Value): void {
-    const { code, frame } = this;
+    const { code } = this;
     this.flushForHost();
     code.if(load("i32", RUN.watchStackLoads), () => {
-      code.store(8, CORE.rip, this.nextRip());
-      code.store("i32", RUN.budget, frame.budget);
+      this.storePlace(this.nextRip());
       code.store(8, RUN.oldSp, oldSp);
       code.if(callImport("stackLoaded", this.instruction.length), () => code.return(i32(SKIP.everything)));
     });
@@ -320,11 +324,10 @@ export class TraceEmitter extends Emitter {
 
   /** If the instruction is then left to the interpreter, its probes know that they have fired. */
   private reportProbe(): void {
-    const { code, frame } = this;
+    const { code } = this;
     this.flushForHost();
     this.before = this.state;
-    code.store(8, CORE.rip, this.site.pc);
-    code.store("i32", RUN.budget, frame.budget);
+    this.storePlace(this.site.pc);
     code.if(callImport("reachedProbe", 0), () => code.return(i32(SKIP.everything)));
   }
 
