@@ -1,4 +1,4 @@
-import { Color, Core, TextStream } from "stubs";
+import { Color, Core, Interrupts, TextStream } from "stubs";
 import { keyboard } from "./device/keyboard";
 import { watch } from "./device/watch";
 import { IdleThread } from "./thread/idle-thread";
@@ -31,6 +31,8 @@ export function main(): void {
 /** Runs on each other core. */
 export function main_ap(): void {
   IdleThread.install();
+  // The timer must not interrupt a core that has no thread yet. On the boot core, `ready` has turned interrupts on.
+  Interrupts.disable();
   watch.activate();
   Scheduler.schedule();
 }

@@ -1,4 +1,4 @@
-import { Core, TextStream } from "stubs";
+import { Core, Interrupts, TextStream } from "stubs";
 import { watch } from "./device/watch";
 import { Scheduler } from "./thread/scheduler";
 import { Application } from "./user/application";
@@ -21,6 +21,8 @@ export function main(): void {
 
 /** Runs on each other core. */
 export function main_ap(): void {
+  // The timer must not interrupt a core that has no thread yet. On the boot core, `ready` has turned interrupts on.
+  Interrupts.disable();
   watch.activate();
   Scheduler.schedule();
 }

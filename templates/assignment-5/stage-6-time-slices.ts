@@ -67,6 +67,7 @@ export function main(): void {
 }
 
 export function main_ap(): void {
+  Interrupts.disable();
   watch.activate();
   const slice = Math.round((load32(TIMER_INITIAL_COUNT) * 1000) / ticksPerMillisecond);
   assert(load32(TIMER_INITIAL_COUNT) > 0, `watch.activate has not started the timer of core ${Core.id}`);

@@ -2,7 +2,7 @@
  * @title Sleeping
  * @cores 1,4
  */
-import { assert, Core, Gate, Plugbox, Vector } from "stubs";
+import { assert, Core, Gate, Interrupts, Plugbox, Vector } from "stubs";
 import { watch } from "./device/watch";
 import { pass, waitUntil } from "./stages-5";
 import { Bell } from "./sync/bell";
@@ -90,6 +90,7 @@ export function main(): void {
 
 export function main_ap(): void {
   IdleThread.install();
+  Interrupts.disable();
   watch.activate();
   Scheduler.schedule();
 }

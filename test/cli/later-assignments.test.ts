@@ -7,6 +7,7 @@ import { findStageTests, runStageTest } from "../../src/cli/stages";
 import { stubs } from "../support/command";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
 import { share } from "../support/sweep";
+import { withSlowStart } from "../support/typescript-kernels";
 import { MISTAKES } from "./later-mistakes";
 
 vi.mock("../../src/cli/installation", () => import("../support/installation"));
@@ -96,6 +97,16 @@ it.each(
   expect(results.map(({ message, warnings }) => warnings ?? message)).toEqual(
     Array(last - first + 1).fill(expect.stringMatching(/^Passed/)),
   );
+});
+
+it("no stage lets the timer interrupt a core before that has a thread", async () => {
+  const folder = folderOf(...TESTS, EXAMPLE);
+  const watch = join(folder, "device/watch.ts");
+  writeFileSync(watch, withSlowStart(readFileSync(watch, "utf8")));
+  expect(await resultsOf(folder, (stage) => stage === 6 || stage === 10)).toMatchObject([
+    { passed: true },
+    { passed: true },
+  ]);
 });
 
 it.each(share(MISTAKES, 5))("stage $stage explains that $name", async ({ stage, file, find, replace, says, at }) => {

@@ -9,7 +9,7 @@ import { modelOf } from "../support/kernel-model";
 import { Qemu } from "../support/qemu";
 import { PROJECT_ROOT, scratchFolder } from "../support/scratch";
 import { share, SWEEP } from "../support/sweep";
-import { exampleWith, kernelIn } from "../support/typescript-kernels";
+import { exampleWith, kernelIn, withSlowStart } from "../support/typescript-kernels";
 
 const TIME_SLICES = join(PROJECT_ROOT, "examples/time-slices");
 const keysOf = (text: string) => typedKeys(text, "keys");
@@ -23,6 +23,11 @@ test.each(share([1, 2, 4, 8], 3))("the example sleeps on time, kills and reads k
   expect(result.serial).toBe("The prime finder has been killed.\nYou have typed: aB!\n");
   expect(counts(result.text)).toHaveLength(6);
   counts(result.text).forEach((count, id) => expect((count * 2 * (id + 1)) / milliseconds).toBeCloseTo(1, 0.6));
+});
+
+test("the example survives a core that is held up for a whole slice after it has started its timer", async () => {
+  const run = await kernelIn(exampleWith({ "device/watch.ts": withSlowStart }, TIME_SLICES));
+  expect(run({ cores: 2, time: 60e6 })).toMatchObject({ messages: [], serial: "The prime finder has been killed.\n" });
 });
 
 test("the example's waiting rooms are shown as queues", async () => {
@@ -49,7 +54,7 @@ test.skipIf(lacks("qemu-system-x86_64"))("the example reads keys in QEMU", async
 
 /** Threads, epilogues and prologues all allocate and print, until the collector has run several times. */
 const CHURN = `
-import { assert, Core, Gate, Plugbox, Vector } from "stubs";
+import { assert, Core, Gate, Interrupts, Plugbox, Vector } from "stubs";
 import { watch } from "./device/watch";
 import { Scheduler } from "./thread/scheduler";
 import { Thread } from "./thread/thread";
@@ -75,7 +80,7 @@ export function main(): void {
   Core.startOthers();
   main_ap();
 }
-export function main_ap(): void { watch.activate(); Scheduler.schedule(); }`;
+export function main_ap(): void { Interrupts.disable(); watch.activate(); Scheduler.schedule(); }`;
 
 test("allocation, collection and console.log are safe on every level, on 1 and 8 cores", async () => {
   const run = await kernelIn(exampleWith({ "main.ts": CHURN }, TIME_SLICES));

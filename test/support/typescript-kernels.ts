@@ -35,3 +35,9 @@ export async function kernelIn(folder: string) {
     };
   };
 }
+
+/** Edits a solved `watch.ts`, so that the boot core's first slice has ended when `activate` returns, as on a busy host. */
+export function withSlowStart(watch: string) {
+  const wait = "if (Core.id === 0) PIT.delay(2 * this.interval);";
+  return watch.replace("Plugbox,", "PIT, Plugbox,").replace(/LAPIC\.startTimer.*/, `$& ${wait}`);
+}

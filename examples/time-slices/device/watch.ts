@@ -15,7 +15,7 @@ class Watch extends Gate {
     Plugbox.assign(Vector.Timer, this);
   }
 
-  /** Starts the calling core's timer. Its interrupts stay off until the scheduler enters the Guard. */
+  /** Starts the calling core's timer. The caller keeps interrupts off until the scheduler enters the Guard. */
   activate(): void {
     LAPIC.startTimer(Vector.Timer, this.ticks, true);
   }

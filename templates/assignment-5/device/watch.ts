@@ -7,7 +7,7 @@ class Watch extends Gate {
     panic("TODO: Watch.windUp"); // stage 6
   }
 
-  /** Starts the calling core's timer. It is called on each core, just before `Scheduler.schedule`. */
+  /** Starts the calling core's timer. It is called on each core, with interrupts off, just before `Scheduler.schedule`. */
   activate(): void {
     panic("TODO: Watch.activate"); // stage 6
   }
