@@ -8,7 +8,7 @@ import { plainText } from "../../src/extension/plain-text";
 import { chromeTrace } from "../../src/extension/views/chrome-trace";
 import { arrangeStacks, stackKey } from "../../src/extension/views/stack-order";
 import { threadRows } from "../../src/extension/views/thread-rows";
-import { keepInView, recentRange } from "../../src/extension/views/timeline-range";
+import { fetchUpToPresent, keepInView, recentRange } from "../../src/extension/views/timeline-range";
 import { panned, zoomed } from "../../src/extension/webviews/timeline-layout";
 import { stack, thread, timeline } from "./samples";
 
@@ -96,6 +96,23 @@ describe("the timeline's range", () => {
   it("narrows in on spans that are summed up", () => {
     const lanes = [[{ start: 0, end: 10_000, thread: 100, switches: 1000 }]];
     expect(recentRange(timeline(100, { lanes }), everything).start).toBe(9900);
+  });
+
+  it("has no future while the kernel runs on between the requests", async () => {
+    const asked: unknown[] = [];
+    const request = async (range?: object) => {
+      const last = 10_000 * asked.push(range);
+      return timeline(100, {
+        now: last,
+        last,
+        ...(!range && { lanes: [[{ ...everything, thread: 1, switches: 100 }]] }),
+      });
+    };
+    expect(await fetchUpToPresent(request, "recent")).toMatchObject({
+      body: { now: 10_000, last: 10_000 },
+      range: { start: 9000, end: 10_040 },
+    });
+    expect(asked).toEqual([undefined, { start: 9000, end: 10_000 }, { start: 9000, end: 10_000 }]);
   });
 
   it("leaves out most of the boot", () => {

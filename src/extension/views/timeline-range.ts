@@ -9,6 +9,26 @@ const RECENT_SPANS = 30;
 /** Keeps the present off the edge. */
 const MARGIN = 0.04;
 
+/** Each round narrows a summed-up range by the resolution, so that these reach across billions of switches. */
+const NARROWING_ROUNDS = 4;
+
+/** The whole history, or its recent part. What a running kernel adds between the requests is left out. */
+export async function fetchUpToPresent(
+  request: (range?: TimeRange) => Promise<TimelineBody>,
+  window: "recent" | "all",
+): Promise<{ body: TimelineBody; range: TimeRange }> {
+  let body = await request();
+  const { first, now, last } = body;
+  let range = { start: first, end: Math.max(last, first + 1) };
+  for (let round = 0; window === "recent" && round < NARROWING_ROUNDS; round++) {
+    const isExact = body.lanes.every((lane) => lane.every((span) => !span.switches));
+    range = recentRange(body, range);
+    body = { ...(await request({ start: range.start, end: Math.min(range.end, last) })), now, last };
+    if (isExact) break;
+  }
+  return { body, range };
+}
+
 /** The range with the last few switches before the present, as far as `body`, which covers `covered`, tells. */
 export function recentRange({ lanes, now, last }: TimelineBody, covered: TimeRange): TimeRange {
   const start = startOfRecentSpans(lanes, now) ?? startBeforeFirstThread(lanes, now, covered.start);

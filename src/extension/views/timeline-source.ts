@@ -4,14 +4,11 @@ import type { KernelLink } from "../debug/kernel-link";
 import { plainText } from "../plain-text";
 import type { TimelineAction, TimelineModel, TimelineWindow, TimeRange } from "../webviews/messages";
 import { chromeTrace } from "./chrome-trace";
-import { keepInView, recentRange } from "./timeline-range";
+import { fetchUpToPresent, keepInView } from "./timeline-range";
 import type { ViewSource } from "./webview-host";
 
 /** Spans a lane in an exported trace. With eight cores that is some 30 MB, which Perfetto opens with ease. */
 const EXPORT_RESOLUTION = 50_000;
-
-/** Each round narrows a summed-up range by the resolution, so that these reach across billions of switches. */
-const NARROWING_ROUNDS = 4;
 
 export class TimelineSource implements ViewSource<TimelineModel, TimelineAction> {
   readonly name = "timeline";
@@ -51,16 +48,7 @@ export class TimelineSource implements ViewSource<TimelineModel, TimelineAction>
     const request = (range?: TimeRange): Promise<TimelineBody> =>
       this.link.request("stubs/timeline", { ...range, resolution: this.resolution });
     if (typeof window === "object") return { body: await request(window), range: window };
-
-    let body = await request();
-    let range = { start: body.first, end: Math.max(body.last, body.first + 1) };
-    for (let round = 0; window === "recent" && round < NARROWING_ROUNDS; round++) {
-      const isExact = body.lanes.every((lane) => lane.every((span) => !span.switches));
-      range = recentRange(body, range);
-      body = { ...(await request(range)), now: body.now };
-      if (isExact) break;
-    }
-    return { body, range };
+    return fetchUpToPresent(request, window);
   }
 }
 
