@@ -11,6 +11,8 @@ const MAKEFILE_NAMES = ["GNUmakefile", "makefile", "Makefile"];
 const UNOPTIMISED = /^((all|build|kernel|system)[-_])?(no[-_]?opt|unopt\w*|O0)$/;
 const FLAVOUR_TARGET = /^(?:(?:all|build|kernel|system)[-_])?(?!all$)(\w+)$/;
 const VARIABLE = /\$[({](\w+)[)}]/;
+/** Given one path, these functions of make return the same file. */
+const SAME_FILE = /\$\((?:wildcard|abspath|realpath|firstword|strip)[ \t]+((?:[^\s()]|\$\(\w+\))+)[ \t]*\)/g;
 const MAX_EXPANSIONS = 200;
 /** A kernel lies beside its Makefile, or in a build folder at most this deep. */
 const MAX_BUILD_DEPTH = 4;
@@ -42,12 +44,12 @@ export function modulesOf(program: string): MakefileModules {
     .slice(0, MAX_BUILD_DEPTH + 1)
     .find((above) => nodeHost.stat(makefileOf(above)));
   if (folder === undefined || program.endsWith(".ts")) return {};
-  const text = `CURDIR = .\nPWD = .\n${withIncludes(folder).replace(/#.*/g, "")}`;
+  const text = `CURDIR = .\nPWD = .\n${withPlainPaths(withIncludes(folder).replace(/#.*/g, ""))}`;
   const given = [...text.matchAll(/-initrd[ \t]+(?:"(.*?)"|'(.*?)'|(\S+))/g)].map((match) => match.slice(1).join(""));
   const lists = expansionsOf([...given, "$(INITRD)"], text);
   // Each flavour has its own build folder, which only make can work out.
   const locate = (path: string): string | undefined =>
-    [join(dirname(program), basename(path)), resolve(folder, path)].find(
+    [join(dirname(program), basename(path)), ...onlyMatchOf(resolve(folder, path))].find(
       (file) => nodeHost.stat(file)?.kind === "file",
     );
   for (const list of lists) {
@@ -62,6 +64,19 @@ export function modulesOf(program: string): MakefileModules {
   return {
     warning: `${makefileOf(folder)} gives QEMU the initrd ${given[0]}, but no such file was found, so the kernel gets none. Build it, or name it with "initrd" in launch.json or with --initrd.`,
   };
+}
+
+function withPlainPaths(text: string): string {
+  const plainer = text.replace(SAME_FILE, "$1");
+  return plainer === text ? text : withPlainPaths(plainer);
+}
+
+/** A name with one star, such as `*.img`, counts if it fits exactly one file. */
+function onlyMatchOf(path: string): string[] {
+  const [start, end, ...others] = basename(path).split("*");
+  if (end === undefined || others.length > 0) return [path];
+  const names = nodeHost.listDirectory(dirname(path)).filter((name) => name.startsWith(start) && name.endsWith(end));
+  return names.length === 1 ? [join(dirname(path), names[0])] : [];
 }
 
 /** Conditions may give a variable several values, and each of them counts. */

@@ -102,6 +102,23 @@ describe("the initrd of a Makefile", () => {
     expect(modulesOf(join(folder, ".build-noopt/system"))).toEqual({ initrd: expected && join(folder, expected) });
   });
 
+  it.each([
+    ["$(wildcard $(DIR)/one.img)", "data/one.img"],
+    ["$(abspath $(firstword $(wildcard $(DIR)/*.img)))", "data/one.img"],
+    ["$(wildcard $(DIR)/one.*)", undefined],
+    ["$(wildcard $(DIR)/*)", undefined],
+  ])("is found through %s, unless that is ambiguous", (value, expected) => {
+    const folder = scratchFolder({
+      Makefile: `DIR = data\nDISK := ${value}\nqemu:\n\tqemu -initrd $(DISK)\n`,
+      "data/one.img": "",
+      "data/one.txt": "",
+      "out/kernel": "",
+    });
+    expect(modulesOf(join(folder, "out/kernel"))).toEqual(
+      expected ? { initrd: join(folder, expected) } : { warning: expect.stringContaining("the initrd $(DISK)") },
+    );
+  });
+
   it("may be several files with arguments, and is missed aloud", () => {
     const found = (flag: string) => {
       const folder = scratchFolder({ Makefile: `R := $(CURDIR)/a\nqemu:\n\tqemu -initrd ${flag}\n`, a: "", b: "" });
