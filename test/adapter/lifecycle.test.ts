@@ -25,8 +25,10 @@ describe("a conversation", () => {
     expect((await client.run()).reason).toBe("terminated");
     await client.request("disconnect");
     await client.ended;
+    // A busy host may send the line in parts.
+    const order = names().filter((name, index, all) => name !== "output" || all[index - 1] !== name);
     // prettier-ignore
-    expect(names()).toEqual([
+    expect(order).toEqual([
       "initialize()", "initialized", "progressStart", "stubs/diagnostics", "progressEnd", "launch()", "thread",
       "configurationDone()", "output", "stubs/screen", "exited", "terminated", "disconnect()",
     ]);
