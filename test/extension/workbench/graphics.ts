@@ -29,9 +29,17 @@ export function graphicsSuite(shared: Shared) {
       await page.mouse.move(box.x + 70, box.y + 20);
       await eventually(paddle).toBeGreaterThan(300);
 
+      // On a laptop a stop covers the screen, and Continue brings it back.
+      const screenTab = page.locator(".tab.active", { hasText: /^Screen$/ });
       await workbench.press("F6");
       await workbench.stopAt(/./);
-      // On a laptop the stop has covered the screen. This opens it beside the code.
+      await screenTab.waitFor({ state: "detached" });
+      await workbench.toolbarButton("Continue").click();
+      await screenTab.waitFor();
+      await workbench.toolbarButton("Pause").click();
+      await workbench.stopAt(/./);
+
+      // This opens it beside the code.
       await workbench.run("StuBS: Show Screen");
       view = await workbench.webview("Screen");
       canvas = view.locator("canvas");
