@@ -89,7 +89,7 @@ export class Workbench {
   /** Types into the quick input that `key` opens, until it has an entry with `label`. */
   async offered(key, text, label) {
     const input = this.page.locator(".quick-input-widget input");
-    const entry = this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first();
+    const entry = this.page.locator(".quick-input-list .monaco-list-row .label-name", { hasText: label }).first();
     const type = async () => {
       // An open palette does not learn of new commands.
       if (key && (await input.isVisible())) await this.press("Escape");
@@ -116,8 +116,9 @@ export class Workbench {
     await this.page.keyboard.press(key);
   }
 
+  /** The palette may list a longer title first, such as "Start Debugging and Stop on Entry". */
   run(title) {
-    return this.pick("F1", `>${title}`, title);
+    return this.pick("F1", `>${title}`, new RegExp(`${title}$`));
   }
 
   /** Answers an input box. */

@@ -14,7 +14,7 @@ export function editorSuite(shared: Shared) {
         const workbench = shared();
         workbench.useSettings(AS_ON_THE_DESKTOP);
         await workbench.openKernel(copyOfExample("context-switch"));
-        await workbench.run("View: Focus Problems");
+        await workbench.run("Problems: Focus on Problems View");
         await workbench.openFile("main.ts", /\n\n/);
         await workbench.page.keyboard.insertText("Core.pau");
         await eventually(() => problems(workbench)).toEqual([

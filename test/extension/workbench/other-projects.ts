@@ -29,7 +29,7 @@ export function otherProjectsSuite(shared: Shared) {
       await workbench.press("Escape");
 
       await workbench.openFile("web/main.ts");
-      await workbench.run("View: Focus Problems");
+      await workbench.run("Problems: Focus on Problems View");
       await eventually(() => problems(workbench)).toEqual([expect.stringMatching(/not assignable.* ts /)]);
     });
   });
